@@ -1,0 +1,3 @@
+using System.CommandLine;
+
+return await new RootCommand("Certifies neural networks against attack.").Parse(args).InvokeAsync();

@@ -1,0 +1,44 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Certify.Core.Results;
+using Certify.Core.Summaries;
+
+namespace Certify.Core.Contract;
+
+/// <summary>A result row with its types. A failed row has neither evidence nor certificate, and stays in every denominator.</summary>
+internal sealed record Outcome<TEvidence, TCertificate>(Subject Subject, TEvidence? Evidence, TCertificate? Certificate)
+    where TEvidence : class
+    where TCertificate : class;
+
+/// <summary><see cref="Certifier{TEvidence, TCertificate}"/> over JSON.</summary>
+internal interface ICertifier
+{
+    /// <param name="evidence">The evidence's fields; any others are ignored, so a whole result row will do.</param>
+    JsonObject Decide(Subject subject, JsonObject evidence, IArtifacts artifacts);
+
+    MethodSummary Summarize(IEnumerable<ResultRow> rows, IArtifacts artifacts);
+}
+
+/// <summary>
+/// The statistics of one point. A result row holds the members of the certificate and then those of the evidence, so the two share
+/// no name and use none of <c>point idx id label seconds error</c>.
+/// </summary>
+internal abstract class Certifier<TEvidence, TCertificate> : ICertifier
+    where TEvidence : class
+    where TCertificate : class
+{
+    /// <summary>A pure function of its arguments; <c>certify verify</c> calls it again on the stored evidence.</summary>
+    public abstract TCertificate Decide(Subject subject, TEvidence evidence, IArtifacts artifacts);
+
+    /// <summary>The point's metrics and figures.</summary>
+    /// <param name="outcomes">By rising index, streamed anew for each enumeration. Of an unfinished run there may be few, or none.</param>
+    public abstract MethodSummary Summarize(IEnumerable<Outcome<TEvidence, TCertificate>> outcomes, IArtifacts artifacts);
+
+    JsonObject ICertifier.Decide(Subject subject, JsonObject evidence, IArtifacts artifacts) =>
+        JsonSerializer.SerializeToNode(Decide(subject, evidence.Deserialize<TEvidence>(Json.Compact)!, artifacts), Json.Compact)!.AsObject();
+
+    MethodSummary ICertifier.Summarize(IEnumerable<ResultRow> rows, IArtifacts artifacts) => Summarize(rows.Select(ToOutcome), artifacts);
+
+    private static Outcome<TEvidence, TCertificate> ToOutcome(ResultRow row) =>
+        row.Error is null ? new(row.Subject, row.Read<TEvidence>(), row.Read<TCertificate>()) : new(row.Subject, null, null);
+}

@@ -1,0 +1,120 @@
+using System.Text.Json;
+using Certify.Core.Options;
+using Certify.Core.Summaries;
+
+namespace Certify.Core.Contract;
+
+/// <param name="Name">The value of <c>method.name</c>.</param>
+/// <param name="Task">What the model does, such as "classification".</param>
+/// <param name="Threat">The attacker, in a few words.</param>
+/// <param name="Source">Authors and year of the paper.</param>
+internal sealed record MethodDescription(string Name, string Task, string Threat, string Source);
+
+/// <summary>A method as the grains and the client see it, without its types. Methods derive from <see cref="Method{TSettings, TFacts}"/>.</summary>
+internal interface IMethod
+{
+    MethodDescription Description { get; }
+
+    /// <summary>The options record of a whole point: model, data, method and seed.</summary>
+    Type SettingsType { get; }
+
+    /// <summary>Methods that only a command starts, such as this method's attack. Each is named <c>METHOD/ROLE</c>.</summary>
+    IReadOnlyList<IMethod> Companions { get; }
+
+    void Check(object settings, Findings findings);
+
+    object Sampled(object settings);
+
+    void CheckExtension(object earlier, object later, Findings findings);
+
+    (Inspection Inspection, JsonElement Facts) Inspect(IReadOnlyList<object> points, IWorkspace workspace, Findings findings);
+
+    ISampler Bind(IReadOnlyList<object> points, Inspection inspection, JsonElement facts);
+
+    Figures Compare(IReadOnlyList<(object Settings, PointSummary Summary)> points);
+}
+
+/// <summary>A method bound to one sampling: it makes the three parts that do the work.</summary>
+internal interface ISampler
+{
+    IEvaluator Prepare(IWorkspace workspace);
+
+    ITallier CreateTallier();
+
+    /// <param name="point">The position in the sampling's points.</param>
+    ICertifier CreateCertifier(int point);
+}
+
+/// <summary>
+/// A certification method. Its work is split three ways: an <see cref="Evaluator{TTally, TUnit, TPartial}"/> runs the model in a
+/// worker, a <see cref="Tallier{TTally, TUnit, TPartial, TEvidence}"/> plans and merges in the item grain, and a
+/// <see cref="Certifier{TEvidence, TCertificate}"/> turns evidence into certificates and those into a summary.
+/// </summary>
+/// <typeparam name="TSettings">The options record of a point. Its <c>Method</c> property holds the keys beside <c>method.name</c>.</typeparam>
+/// <typeparam name="TFacts">A small JSON-serialisable record of what inspection found.</typeparam>
+internal abstract class Method<TSettings, TFacts> : IMethod
+    where TSettings : class
+    where TFacts : class
+{
+    public abstract MethodDescription Description { get; }
+
+    public Type SettingsType => typeof(TSettings);
+
+    public virtual IReadOnlyList<IMethod> Companions => [];
+
+    /// <summary>Checks what the option attributes cannot, without opening a file.</summary>
+    public virtual void Check(TSettings settings, Findings findings)
+    {
+    }
+
+    /// <summary>The settings with a constant in place of each option that only affects deciding. Points equal under it share samples.</summary>
+    public virtual TSettings Sampled(TSettings settings) => settings;
+
+    /// <summary>Checks that a finished point's samples can go on to <paramref name="later"/>, which samples the same things.</summary>
+    public virtual void CheckExtension(TSettings earlier, TSettings later, Findings findings) =>
+        findings.Error("method", $"--extend does not apply to {Description.Name}. Use a new output folder.");
+
+    /// <summary>Opens, checks and hashes the model and data of points that share samples. It runs where the files are.</summary>
+    /// <exception cref="InputException">An input cannot be used.</exception>
+    public abstract (Inspection Inspection, TFacts Facts) Inspect(IReadOnlyList<TSettings> points, IWorkspace workspace, Findings findings);
+
+    /// <summary>Loads what all items share. It runs once a worker and sampling, on a compute thread.</summary>
+    public abstract IEvaluator Prepare(Sampling<TSettings, TFacts> sampling, IWorkspace workspace);
+
+    /// <summary>Must open no file: it also runs on silos that only coordinate.</summary>
+    public abstract ITallier CreateTallier(Sampling<TSettings, TFacts> sampling);
+
+    /// <summary>Must open no file: <c>verify</c> and <c>report</c> work without the model and data.</summary>
+    public abstract ICertifier CreateCertifier(TSettings point, Sampling<TSettings, TFacts> sampling);
+
+    /// <summary>Tables and plots across all of a sweep's points of this method, such as gain tables and Pareto fronts.</summary>
+    public virtual Figures Compare(IReadOnlyList<(TSettings Settings, PointSummary Summary)> points) => new();
+
+    void IMethod.Check(object settings, Findings findings) => Check((TSettings)settings, findings);
+
+    object IMethod.Sampled(object settings) => Sampled((TSettings)settings);
+
+    void IMethod.CheckExtension(object earlier, object later, Findings findings) =>
+        CheckExtension((TSettings)earlier, (TSettings)later, findings);
+
+    (Inspection, JsonElement) IMethod.Inspect(IReadOnlyList<object> points, IWorkspace workspace, Findings findings)
+    {
+        var (inspection, facts) = Inspect([.. points.Cast<TSettings>()], workspace, findings);
+        return (inspection, JsonSerializer.SerializeToElement(facts, Json.Compact));
+    }
+
+    ISampler IMethod.Bind(IReadOnlyList<object> points, Inspection inspection, JsonElement facts) =>
+        new Sampler(this, new([.. points.Cast<TSettings>()], facts.Deserialize<TFacts>(Json.Compact)!, inspection));
+
+    Figures IMethod.Compare(IReadOnlyList<(object Settings, PointSummary Summary)> points) =>
+        Compare([.. points.Select(point => ((TSettings)point.Settings, point.Summary))]);
+
+    private sealed class Sampler(Method<TSettings, TFacts> method, Sampling<TSettings, TFacts> sampling) : ISampler
+    {
+        public IEvaluator Prepare(IWorkspace workspace) => method.Prepare(sampling, workspace);
+
+        public ITallier CreateTallier() => method.CreateTallier(sampling);
+
+        public ICertifier CreateCertifier(int point) => method.CreateCertifier(sampling.Points[point], sampling);
+    }
+}

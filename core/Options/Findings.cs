@@ -1,0 +1,36 @@
+namespace Certify.Core.Options;
+
+/// <param name="Key">The dotted key at fault, such as <c>method.n</c>; it leads to the line in the user's file. Empty for none.</param>
+internal sealed record Finding(bool IsError, string Key, string Message);
+
+/// <summary>Collects what is wrong with an input, so that the user sees every problem at once.</summary>
+internal sealed class Findings
+{
+    private readonly List<Finding> _all = [];
+
+    public IReadOnlyList<Finding> All => _all;
+
+    public bool HasErrors => _all.Exists(finding => finding.IsError);
+
+    /// <example><c>Error("method.n", "method.n = 5 can never certify at alpha = 0.001. The smallest n that can is 10.")</c></example>
+    public void Error(string key, string message) => Add(new Finding(true, key, message));
+
+    public void Warn(string key, string message) => Add(new Finding(false, key, message));
+
+    public void Add(Finding finding)
+    {
+        if (!_all.Contains(finding))
+        {
+            _all.Add(finding);
+        }
+    }
+
+    /// <exception cref="InputException">There are errors; it lists them all.</exception>
+    public void ThrowIfErrors()
+    {
+        if (HasErrors)
+        {
+            throw new InputException(string.Join('\n', _all.Where(finding => finding.IsError).Select(finding => finding.Message)));
+        }
+    }
+}

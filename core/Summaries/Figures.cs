@@ -1,0 +1,84 @@
+namespace Certify.Core.Summaries;
+
+/// <summary>What a report draws. Methods declare figures as data, so that the report knows no method by name.</summary>
+internal sealed record Figures
+{
+    public IReadOnlyList<Table> Tables { get; init; } = [];
+
+    public IReadOnlyList<Plot> Plots { get; init; } = [];
+
+    public IReadOnlyList<Gallery> Galleries { get; init; } = [];
+}
+
+internal enum ValueFormat
+{
+    Text,
+    Integer,
+    Number,
+
+    /// <summary>A fraction, shown as a percentage.</summary>
+    Percent,
+}
+
+internal enum Better
+{
+    Neither,
+    Higher,
+    Lower,
+}
+
+internal sealed record Column(string Title, ValueFormat Format, Better Better = Better.Neither);
+
+/// <summary>Text or a number, with a 95% confidence interval over items where there is one. A cell with neither is empty.</summary>
+internal sealed record Cell(double? Value = null, string? Text = null, double? Low = null, double? High = null)
+{
+    public static implicit operator Cell(double? value) => new(value is { } number && double.IsFinite(number) ? number : null);
+
+    public static implicit operator Cell(string text) => new(Text: text);
+}
+
+/// <param name="Id">Stable and kebab-case; it names exported files.</param>
+internal sealed record Table(string Id, string Title, IReadOnlyList<Column> Columns, IReadOnlyList<IReadOnlyList<Cell>> Rows)
+{
+    /// <summary>The tables of all points with this id are stacked into one, behind a column that names the point.</summary>
+    public bool Stacked { get; init; }
+
+    public string? Note { get; init; }
+}
+
+internal enum SeriesStyle
+{
+    Line,
+
+    /// <summary>Each y holds for x in (previous x, this x], as certified accuracy does.</summary>
+    Steps,
+    Markers,
+    Bars,
+}
+
+internal sealed record Series(string Name, IReadOnlyList<double> X, IReadOnlyList<double> Y, SeriesStyle Style = SeriesStyle.Line)
+{
+    /// <summary>With <see cref="High"/>, an interval around each y.</summary>
+    public IReadOnlyList<double>? Low { get; init; }
+
+    public IReadOnlyList<double>? High { get; init; }
+}
+
+internal sealed record Axis(string Title, ValueFormat Format = ValueFormat.Number, bool Logarithmic = false);
+
+/// <summary>The plots of all points with the same id and axes are drawn as one. Keep a series to a few hundred values.</summary>
+internal sealed record Plot(string Id, string Title, Axis X, Axis Y, IReadOnlyList<Series> Series)
+{
+    /// <summary>Also draw the upper envelope of the points' first series, where there are several.</summary>
+    public bool Envelope { get; init; }
+
+    public string? Note { get; init; }
+}
+
+/// <summary>One image: a PNG among the artifacts, the input with data set index <paramref name="Input"/>, or the first over the second.</summary>
+internal sealed record Picture(string Caption, string? Artifact = null, int? Input = null);
+
+internal sealed record PictureRow(string Caption, IReadOnlyList<Picture> Pictures);
+
+/// <summary>Pictures of a dozen items at most, each item's side by side.</summary>
+internal sealed record Gallery(string Id, string Title, IReadOnlyList<PictureRow> Rows);

@@ -1,0 +1,44 @@
+using Certify.Core.Contract;
+
+namespace Certify.Core.Sweeps;
+
+/// <summary>A plan joined to its methods. It opens no file, and several threads may share it.</summary>
+internal sealed class Sweep
+{
+    private readonly (int Sampling, int Position)[] _places;
+    private readonly Lazy<object>[] _settings;
+    private readonly Lazy<ISampler>[] _samplers;
+
+    public Sweep(SweepPlan plan, MethodCatalog catalog)
+    {
+        Plan = plan;
+        Catalog = catalog;
+        _settings = [.. plan.Points.Select(point => new Lazy<object>(() => PointSettings.Read(point, catalog)))];
+        _samplers = [.. plan.Samplings.Select(sampling => new Lazy<ISampler>(() =>
+            Method(sampling.Points[0]).Bind([.. sampling.Points.Select(Settings)], sampling.Inspection, sampling.Facts)))];
+        _places = new (int, int)[plan.Points.Count];
+        foreach (var (index, sampling) in plan.Samplings.Index())
+        {
+            foreach (var (position, point) in sampling.Points.Index())
+            {
+                _places[point] = (index, position);
+            }
+        }
+    }
+
+    public SweepPlan Plan { get; }
+
+    public MethodCatalog Catalog { get; }
+
+    public IMethod Method(int point) => Catalog.Get(Plan.Points[point].Method);
+
+    public object Settings(int point) => _settings[point].Value;
+
+    public int SamplingOf(int point) => _places[point].Sampling;
+
+    public int PositionInSampling(int point) => _places[point].Position;
+
+    public ISampler Sampler(int sampling) => _samplers[sampling].Value;
+
+    public ICertifier Certifier(int point) => Sampler(SamplingOf(point)).CreateCertifier(PositionInSampling(point));
+}

@@ -1,0 +1,45 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Certify.Core.Contract;
+
+namespace Certify.Core.Sweeps;
+
+/// <summary>One setting of a sweep.</summary>
+/// <param name="Name">Unique in the sweep, and safe in a file name.</param>
+/// <param name="Settings">Every option with its value, defaults included, in the form of a sweep file.</param>
+internal sealed record PointPlan(string Name, string Method, JsonObject Settings);
+
+/// <summary>Points that share their samples, and what was found in their files.</summary>
+/// <param name="Points">Rising indices into the sweep's points.</param>
+internal sealed record SamplingPlan(IReadOnlyList<int> Points, Inspection Inspection, JsonElement Facts);
+
+/// <summary>A checked sweep with all that its results depend on: the content of <c>sweep.json</c>.</summary>
+internal sealed record SweepPlan
+{
+    public const int CurrentFormat = 1;
+
+    public int Format { get; init; } = CurrentFormat;
+
+    /// <summary>A hash of the settings, the inputs' contents and the kind of device, but not of where the files lie.</summary>
+    public required string Id { get; init; }
+
+    /// <summary>The sweep file's name, for lists.</summary>
+    public required string Name { get; init; }
+
+    public required DeviceKind Device { get; init; }
+
+    /// <summary>The number formats that the models compute in.</summary>
+    public string Precision => string.Join(", ", Samplings.Select(sampling => sampling.Inspection.Precision).Distinct());
+
+    public required IReadOnlyDictionary<string, string> Versions { get; init; }
+
+    public required IReadOnlyList<PointPlan> Points { get; init; }
+
+    public required IReadOnlyList<SamplingPlan> Samplings { get; init; }
+
+    /// <summary>The points of each run that this one extends, oldest first.</summary>
+    public IReadOnlyList<IReadOnlyList<PointPlan>> Extends { get; init; } = [];
+
+    /// <summary>Result rows over all points.</summary>
+    public long Rows => Samplings.Sum(sampling => (long)sampling.Inspection.Rows * sampling.Points.Count);
+}

@@ -1,0 +1,33 @@
+using static TorchSharp.torch;
+
+namespace Certify.Engine.Models;
+
+/// <summary>A model's answer for a batch, as finite float32 values. It is valid until the model runs again.</summary>
+/// <param name="Dimensions">Of one input's output: [classes] for a classifier, [classes, height, width] for maps.</param>
+internal readonly record struct ModelOutput(ReadOnlyMemory<float> Values, int Count, int[] Dimensions)
+{
+    public int Length => Values.Length / Count;
+
+    public ReadOnlySpan<float> this[int row] => Values.Span.Slice(row * Length, Length);
+}
+
+/// <summary>
+/// A loaded model in evaluation mode, behind its denoiser, normalisation and layout. It takes pixels as methods see them:
+/// channels first, in [0, 1] plus any noise. One thread uses an instance at a time.
+/// </summary>
+internal interface IModel : IDisposable
+{
+    /// <summary>The reused buffer for the next batch, to be filled whole. <see cref="Run"/> may overwrite it.</summary>
+    Span<float> Input(int count, Shape shape);
+
+    /// <summary>Runs the batch of the last <see cref="Input"/>, and counts its passes in the workspace.</summary>
+    /// <exception cref="Core.ItemFailedException">An output is NaN or infinite.</exception>
+    ModelOutput Run();
+}
+
+/// <summary>A model that gradients flow through: TorchScript or a built-in network, never ONNX.</summary>
+internal interface IDifferentiableModel : IModel
+{
+    /// <summary>Logits for N×C×H×W pixels on the workspace's device. It counts its passes in the workspace.</summary>
+    Tensor Forward(Tensor pixels);
+}

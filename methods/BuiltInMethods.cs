@@ -1,0 +1,11 @@
+using Certify.Core.Contract;
+
+namespace Certify.Methods;
+
+/// <summary>The one place where methods are registered.</summary>
+internal static class BuiltInMethods
+{
+    public static MethodCatalog Catalog { get; } = new(
+    [
+    ]);
+}
