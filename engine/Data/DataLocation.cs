@@ -1,0 +1,88 @@
+using Certify.Core;
+using Certify.Core.Contract;
+
+namespace Certify.Engine.Data;
+
+/// <summary>Where a data set lies on this machine, and the one way to the files around it.</summary>
+internal sealed class DataLocation
+{
+    /// <exception cref="InputException">There is nothing at the path, or it may not be read.</exception>
+    public DataLocation(DataOptions options, IInputFiles files, bool training = false)
+    {
+        Options = options;
+        Files = files;
+        Splits = new Splits(options.Split, training);
+        Path = Existing("data", options.Path);
+        LabelsPath = options.Labels is null ? null : Existing("data.labels", options.Labels);
+        ClassesPath = options.Classes is null ? null : Existing("data.classes", options.Classes);
+        IsFolder = Directory.Exists(Path);
+    }
+
+    public DataOptions Options { get; }
+
+    public IInputFiles Files { get; }
+
+    public Splits Splits { get; }
+
+    public string Path { get; }
+
+    public string? LabelsPath { get; }
+
+    public string? ClassesPath { get; }
+
+    public bool IsFolder { get; }
+
+    /// <summary>The path if it is a folder, or else the folder that holds it.</summary>
+    public string Folder => IsFolder ? Path : System.IO.Path.GetDirectoryName(Path)!;
+
+    /// <summary>What operating systems, archivers and notebooks leave behind: never data, and never a class.</summary>
+    public static bool IsClutter(string name) => name.StartsWith('.')
+        || name.ToUpperInvariant() is "__MACOSX" or "__PYCACHE__" or "THUMBS.DB" or "DESKTOP.INI" or "@EADIR" or "$RECYCLE.BIN" or "LOST+FOUND";
+
+    /// <summary>A folder's files and folders without clutter, in the order of Python's <c>sorted</c>. Links are followed.</summary>
+    public IReadOnlyList<FolderEntry> Entries(string folder)
+    {
+        try
+        {
+            var listing = new System.IO.Enumeration.FileSystemEnumerable<FolderEntry>(
+                Files.Allow(folder),
+                (ref entry) => new FolderEntry(folder, entry.FileName.ToString(), entry.IsDirectory),
+                new EnumerationOptions { AttributesToSkip = 0, IgnoreInaccessible = false });
+            return [.. listing.Where(entry => !IsClutter(entry.Name)).OrderBy(entry => entry.Name, CodePointOrder.Instance)];
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new InputException($"The folder {folder} cannot be listed: {error.Message}", error);
+        }
+    }
+
+    /// <summary>The first of these files that a folder holds, in any letter case. A folder that may not be read holds none.</summary>
+    public string? Find(string? folder, params IEnumerable<string> names)
+    {
+        IReadOnlyList<FolderEntry> entries;
+        try
+        {
+            entries = folder is null ? [] : Entries(folder);
+        }
+        catch (InputException)
+        {
+            return null;
+        }
+
+        return names
+            .SelectMany(name => entries.Where(entry => !entry.IsFolder && entry.Name.Equals(name, StringComparison.OrdinalIgnoreCase)))
+            .Select(entry => Files.Allow(entry.Path))
+            .FirstOrDefault();
+    }
+
+    private string Existing(string key, Core.Options.InputPath input)
+    {
+        var path = System.IO.Path.TrimEndingDirectorySeparator(System.IO.Path.GetFullPath(Files.Resolve(input)));
+        return System.IO.Path.Exists(path) ? path : throw new InputException($"{key}: {input} does not exist.");
+    }
+}
+
+internal readonly record struct FolderEntry(string Folder, string Name, bool IsFolder)
+{
+    public string Path => System.IO.Path.Join(Folder, Name);
+}

@@ -1,0 +1,66 @@
+using Certify.Core;
+using Certify.Core.Options;
+using Certify.Engine.Images;
+
+namespace Certify.Engine.Data;
+
+internal enum DataFormat
+{
+    Idx,
+    Cifar10,
+    Cifar100,
+    Npy,
+    Npz,
+    Folder,
+    Table,
+    Images,
+}
+
+/// <summary>The <c>data:</c> key of a sweep or training file.</summary>
+internal sealed record DataOptions
+{
+    public const int MaxSide = 16_384;
+
+    [Option("The data set's file or folder.", Shorthand = true)]
+    public required InputPath Path { get; init; }
+
+    [Option("How it is stored. Detected by default.")]
+    public DataFormat? Format { get; init; }
+
+    [Option("The labels, where they are not found beside the inputs: a table, an IDX file or an array.")]
+    public InputPath? Labels { get; init; }
+
+    [Option("A list of class names in index order, where none is found beside the data.")]
+    public InputPath? Classes { get; init; }
+
+    [Option("The part to use, such as test, val or train. By default test, and train for training.")]
+    public string? Split { get; init; }
+
+    [Option("Takes every k-th item.", Min = 1)]
+    public int Skip { get; init; } = 1;
+
+    [Option("Stops before this index; -1 for no limit.", Min = -1)]
+    public int? Max { get; init; }
+
+    [Option("Resizes images: the shorter side, or [height, width].", Min = 1, Max = MaxSide)]
+    public IReadOnlyList<int>? Resize { get; init; }
+
+    [Option("Crops images about the centre, after resizing: a side, or [height, width].", Min = 1, Max = MaxSide)]
+    public IReadOnlyList<int>? Crop { get; init; }
+
+    [Option("Turns images to grey (1) or RGB (3). By default image files follow the model, and arrays stay as stored.", Min = 1, Max = 3)]
+    public int? Channels { get; init; }
+
+    [Option("Turns photographs upright by their EXIF orientation. By default pixels stay as stored, as in torchvision.")]
+    public bool Upright { get; init; }
+
+    /// <param name="channels">What to convert to unless <see cref="Channels"/> says otherwise.</param>
+    /// <exception cref="InputException">The options do not describe a transform.</exception>
+    public ImageTransform Transform(int? channels = null) => Channels == 2
+        ? throw new InputException("data.channels = 2 is neither grey nor RGB. Use 1 or 3.")
+        : new ImageTransform(Size("resize", Resize), Size("crop", Crop), Channels ?? channels);
+
+    private static IReadOnlyList<int>? Size(string key, IReadOnlyList<int>? size) => size is null or { Count: 1 or 2 }
+        ? size
+        : throw new InputException($"data.{key} = [{string.Join(", ", size)}] must be one number or [height, width].");
+}

@@ -1,0 +1,46 @@
+using System.Text.Json;
+using Certify.Core.Contract;
+
+namespace Certify.Engine.Data;
+
+/// <summary>The selected inputs of a source, which it owns. A subclass adds one kind of label.</summary>
+/// <param name="labelFiles">The files behind the labels and the class names.</param>
+internal abstract class LabelledSet<TLabel>(IInputSource inputs, Selection selection, IEnumerable<string> labelFiles) : IDataSet<TLabel>
+{
+    public int Count => selection.Count;
+
+    public IReadOnlyList<string>? ClassNames { get; init; }
+
+    public Subject Identify(int position)
+    {
+        var index = selection.Index(position);
+        return new Subject(index, inputs.Name(index), RowLabel(index));
+    }
+
+    public Sample Read(int position) => inputs.Read(selection.Index(position));
+
+    public TLabel Label(int position) => LabelAt(selection.Index(position));
+
+    public InputHash Hash(string key)
+    {
+        using var hash = new ContentHash();
+        inputs.Hash(hash, selection);
+        foreach (var index in selection.Indices)
+        {
+            hash.Add(index);
+            HashLabel(hash, index);
+        }
+
+        return new InputHash(key, hash.Finish()) { Files = [.. inputs.Files.Concat(labelFiles).Distinct()] };
+    }
+
+    public virtual void Dispose() => inputs.Dispose();
+
+    /// <param name="index">In the whole data set.</param>
+    protected abstract TLabel LabelAt(int index);
+
+    protected abstract void HashLabel(ContentHash hash, int index);
+
+    /// <summary>The <c>label</c> of a result row, where it is small enough to print.</summary>
+    protected virtual JsonElement? RowLabel(int index) => null;
+}
