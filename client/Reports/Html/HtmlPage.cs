@@ -1,0 +1,149 @@
+using Certify.Core.Summaries;
+
+namespace Certify.Client.Reports.Html;
+
+/// <summary>The report as one page. It has no script, and its own policy forbids it any request.</summary>
+internal sealed class HtmlPage
+{
+    private const int OpenClaims = 4;
+    private const int MaxDetailedPoints = 50;
+    private const int MaxDetailedCells = 30_000;
+
+    private readonly Markup _page = new();
+    private readonly GalleryHtml _galleries;
+
+    private HtmlPage() => _galleries = new GalleryHtml(_page);
+
+    public static string Render(Exhibits exhibits)
+    {
+        using var style = new StreamReader(typeof(HtmlPage).Assembly.GetManifestResourceStream("report.css")!);
+        var html = new HtmlPage();
+        html._page.Add($"""
+            <!DOCTYPE html>
+            <html lang="en">
+            <head>
+            <meta charset="utf-8">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+            <link rel="icon" href="data:,">
+            <title>{exhibits.Report.Title} · Certification report</title>
+            <style>
+
+            """)
+            .AddTrusted(style.ReadToEnd())
+            .AddTrusted(FigureHtml.LegendRules(exhibits.AllCharts.Select(chart => chart.Curves.Count).DefaultIfEmpty().Max()))
+            .Add($"</style>\n</head>\n<body>\n<main>\n");
+        html.AddChapter(exhibits, "Certification report", repeatable: true);
+        foreach (var followUp in exhibits.FollowUps)
+        {
+            html.AddChapter(followUp, "Run on these results", repeatable: false);
+        }
+
+        var version = typeof(HtmlPage).Assembly.GetName().Version!.ToString(3);
+        return html._page.Add($"</main>\n<footer>Made by certify {version}.</footer>\n</body>\n</html>\n").ToString();
+    }
+
+    private static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
+
+    private void AddChapter(Exhibits exhibits, string kicker, bool repeatable)
+    {
+        var (report, points) = (exhibits.Report, exhibits.Report.Points);
+        var sizes = points.Select(point => point.Items).Distinct().Order().ToList();
+        var items = sizes.Count > 1 ? $"{sizes[0]:N0} to {Count(sizes[^1], "item")}" : Count(sizes.FirstOrDefault(), "item");
+        var size = points.Count == 1 ? items : $"{Count(points.Count, "point")} of {items}";
+        _page.Add($"""<article><header><p class="kicker">{kicker}</p><h1>{report.Title}</h1>""")
+            .Add($"""<p class="facts">{string.Join(", ", points.Select(point => point.Method).Distinct())} · {size}</p></header>""");
+        AddClaims(points);
+        AddWarnings(report);
+        _page.Add($"""<div class="charts">""");
+        foreach (var chart in exhibits.Charts)
+        {
+            FigureHtml.AddChart(_page, chart);
+        }
+
+        _page.Add($"</div>\n");
+        foreach (var table in exhibits.Overview)
+        {
+            FigureHtml.AddTable(_page, table);
+        }
+
+        foreach (var run in report.Runs)
+        {
+            AddGalleries(run.Summary.Figures, run, 0);
+        }
+
+        AddPoints(exhibits);
+        _page.Add($"<h2>Cost and provenance</h2>\n");
+        FigureHtml.AddTable(_page, exhibits.Cost);
+        foreach (var run in report.Runs.Where(run => run.Plan is not null))
+        {
+            ProvenanceHtml.Add(_page, report.Runs.Count == 1 ? "this run" : run.Name, run.Plan!, repeatable);
+        }
+
+        _page.Add($"</article>\n");
+    }
+
+    private void AddClaims(IReadOnlyList<PointSummary> points)
+    {
+        _page.Add($"""<section class="card claims">""");
+        foreach (var (index, point) in points.Index())
+        {
+            if (index == OpenClaims)
+            {
+                _page.Add($"<details><summary>{Count(points.Count - OpenClaims, "more point")}</summary>");
+            }
+
+            _ = points.Count == 1 ? _page.Add($"<p>{point.Claim}</p>") : _page.Add($"<p><strong>{point.Name}</strong>: {point.Claim}</p>\n");
+        }
+
+        _page.AddTrusted(points.Count > OpenClaims ? "</details></section>\n" : "</section>\n");
+    }
+
+    private void AddWarnings(Report report)
+    {
+        foreach (var warning in Caveats.Of(report))
+        {
+            _page.Add($"""<p class="warning" role="note">{warning}</p>""");
+        }
+    }
+
+    private void AddPoints(Exhibits exhibits)
+    {
+        var all = exhibits.Report.Runs.SelectMany(run => run.Summary.Points.Select((point, index) => (Run: run, Index: index, Point: point)))
+            .Zip(exhibits.ByPoint, (place, tables) => (place.Run, place.Index, place.Point, Tables: tables))
+            .Where(part => part.Tables.Count + part.Point.Figures.Galleries.Count > 0).ToList();
+        var several = exhibits.Report.Points.Count > 1;
+        _page.AddTrusted(several && all.Count > 0 ? "<h2>Point by point</h2>\n" : "");
+        var cells = 0;
+        foreach (var (position, (run, index, point, tables)) in all.Index())
+        {
+            if (position == MaxDetailedPoints || cells > MaxDetailedCells)
+            {
+                _page.Add($"""<p class="note">{Count(all.Count - position, "more point")} left out. certify report --export has every table.</p>""");
+                break;
+            }
+
+            if (several)
+            {
+                _page.Add($"""<details class="card"{(position == 0 ? " open" : "")}><summary>{point.Name}</summary>""");
+            }
+
+            foreach (var table in tables)
+            {
+                cells += table.Rows.Count * table.Columns.Count;
+                FigureHtml.AddTable(_page, table);
+            }
+
+            AddGalleries(point.Figures, run, index);
+            _page.AddTrusted(several ? "</details>\n" : "");
+        }
+    }
+
+    private void AddGalleries(Figures figures, ReportRun run, int point)
+    {
+        foreach (var gallery in figures.Galleries)
+        {
+            _galleries.Add(gallery, picture => run.Layers(point, picture));
+        }
+    }
+}

@@ -1,0 +1,50 @@
+using Certify.Core.Summaries;
+
+namespace Certify.Client.Reports.Plots;
+
+/// <summary>A series with its look. Colour never stands alone: curves also differ by dashes and markers.</summary>
+/// <param name="Colour">An index into the palette, or <see cref="Neutral"/>.</param>
+/// <param name="Pattern">An index into the dashes and marker shapes.</param>
+internal sealed record Curve(Series Series, int Colour, int Pattern)
+{
+    public const int Neutral = -1;
+}
+
+/// <summary>A plot as it is drawn, with the series of all the points that declare it.</summary>
+internal sealed record Chart(string Id, string Title, Axis X, Axis Y, IReadOnlyList<Curve> Curves, string? Note)
+{
+    /// <summary>More could not be told apart. The envelope still covers every point.</summary>
+    public const int MaxPoints = 24;
+
+    public static Chart Of(Plot plot) =>
+        new(plot.Id, plot.Title, plot.X, plot.Y, [.. plot.Series.Select((series, index) => new Curve(series, index, index))], plot.Note);
+
+    public static IEnumerable<Chart> Across(IReadOnlyList<PointSummary> points) =>
+        points.SelectMany(point => point.Figures.Plots.Where(HasValues).Select(plot => (point.Name, Plot: plot)))
+            .GroupBy(part => (part.Plot.Id, part.Plot.X, part.Plot.Y))
+            .Select(parts => points.Count == 1 ? Of(parts.First().Plot) : Join([.. parts]));
+
+    private static bool HasValues(Plot plot) => plot.Series.Any(series => series.X.Count > 0);
+
+    private static Chart Join(IReadOnlyList<(string Point, Plot Plot)> parts)
+    {
+        var first = parts[0].Plot;
+        var alone = parts.All(part => part.Plot.Series.Count == 1);
+        var curves = parts.Take(MaxPoints).SelectMany((part, point) => part.Plot.Series.Select((series, index) => alone
+            ? new Curve(series with { Name = part.Point }, point, point)
+            : new Curve(series with { Name = $"{part.Point}: {series.Name}" }, parts.Count == 1 ? index : point, index))).ToList();
+        var notes = parts.Select(part => part.Plot.Note).OfType<string>().Distinct().ToList();
+        if (parts.Count > MaxPoints)
+        {
+            notes.Add($"The first {MaxPoints} of {parts.Count} points are drawn.");
+        }
+
+        if (first.Envelope && parts.Count > 1)
+        {
+            curves.Insert(0, new Curve(Envelope.Of([.. parts.Select(part => part.Plot.Series[0])]), Curve.Neutral, 0));
+            notes.Add("The envelope takes the best point at each place, chosen after seeing the results. No single classifier reaches it.");
+        }
+
+        return new Chart(first.Id, first.Title, first.X, first.Y, curves, notes.Count == 0 ? null : string.Join(' ', notes));
+    }
+}

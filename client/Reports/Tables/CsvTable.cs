@@ -1,0 +1,41 @@
+using System.Globalization;
+using Certify.Core.Summaries;
+
+namespace Certify.Client.Reports.Tables;
+
+/// <summary>RFC 4180 with numbers in full and shares as fractions. Text never becomes a spreadsheet's formula.</summary>
+internal static class CsvTable
+{
+    /// <summary>One table as it is shown, with two more columns for each that has intervals.</summary>
+    public static string Render(Table table)
+    {
+        var rows = ShownTable.Of(table).Rows;
+        var ranged = table.Columns.Select((_, at) => rows.Any(row => row[at].Interval is not null)).ToList();
+        var header = table.Columns.SelectMany((column, at) =>
+            ranged[at] ? [column.Title, $"{column.Title} low", $"{column.Title} high"] : new[] { column.Title });
+        return Line(header.Select(Text)) + string.Concat(rows.Select(row => Line(row.SelectMany((shown, at) =>
+            ranged[at] ? [Value(shown.Cell), Number(shown.Cell.Low), Number(shown.Cell.High)] : new[] { Value(shown.Cell) }))));
+    }
+
+    /// <summary>Any number of tables in one rectangle, a line a cell. A row is named by its first cell where that is text.</summary>
+    public static string RenderLong(IEnumerable<Table> tables) => "table,row,name,column,value,low,high\n" + string.Concat(
+        from table in tables
+        from row in ShownTable.Of(table).Rows.Index()
+        let name = row.Item[0].Cell.Text
+        from shown in row.Item.Skip(name is null ? 0 : 1)
+        let cell = shown.Cell
+        select Line([table.Id, $"{row.Index}", Text(name ?? ""), Text(shown.Column.Title), Value(cell), Number(cell.Low), Number(cell.High)]));
+
+    private static string Line(IEnumerable<string> fields) => string.Join(',', fields) + "\n";
+
+    private static string Value(Cell cell) => cell.Text is { } text ? Text(text) : Number(cell.Value);
+
+    private static string Number(double? value) => value?.ToString("R", CultureInfo.InvariantCulture) ?? "";
+
+    private static string Text(string text)
+    {
+        text = string.Concat(text.Select(character => char.IsControl(character) ? ' ' : character));
+        text = text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + text : text;
+        return text.AsSpan().ContainsAny("\",;") ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
+    }
+}
