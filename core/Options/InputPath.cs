@@ -8,5 +8,27 @@ internal sealed record InputPath(string Location)
 {
     public const string RootScheme = "root:";
 
+    /// <summary>Reads a path as users write it: relative to <paramref name="folder"/>, from <c>~</c>, or with backslashes.</summary>
+    /// <param name="folder">Empty for a stored location, which is kept as it is.</param>
+    public static InputPath Parse(string text, string folder)
+    {
+        if (folder.Length == 0)
+        {
+            return new InputPath(text);
+        }
+
+        var forward = text.Replace('\\', '/');
+        if (forward.StartsWith(RootScheme, StringComparison.OrdinalIgnoreCase))
+        {
+            return new InputPath(RootScheme + forward[RootScheme.Length..]);
+        }
+
+        var literal = Path.GetFullPath(text, folder);
+        var home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile);
+        var path = Path.Exists(literal) ? literal
+            : Path.GetFullPath(forward.StartsWith("~/", StringComparison.Ordinal) ? home + forward[1..] : forward, folder);
+        return new InputPath(Path.TrimEndingDirectorySeparator(path));
+    }
+
     public override string ToString() => Location;
 }

@@ -4,7 +4,20 @@ namespace Certify.Core.Options;
 internal sealed record Origin(string Place, string Folder);
 
 /// <summary>A value as the user wrote it, before it has a type.</summary>
-internal abstract record Setting(Origin Origin);
+internal abstract record Setting(Origin Origin)
+{
+    /// <summary>The value in YAML's one-line form, cut short for a message.</summary>
+    public string Describe()
+    {
+        var text = this switch
+        {
+            Scalar scalar => scalar.Text ?? "null",
+            Sequence sequence => $"[{string.Join(", ", sequence.Items.Take(20).Select(item => item.Describe()))}]",
+            _ => $"{{{string.Join(", ", ((Mapping)this).Entries.Take(20).Select(entry => $"{entry.Key}: {entry.Value.Describe()}"))}}}",
+        };
+        return text.Length > 80 ? text[..80] + "…" : text;
+    }
+}
 
 /// <param name="Text">Null for YAML's null, which stands for the default.</param>
 internal sealed record Scalar(string? Text, Origin Origin) : Setting(Origin);
