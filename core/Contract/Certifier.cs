@@ -16,6 +16,9 @@ internal interface ICertifier
     /// <param name="evidence">The evidence's fields; any others are ignored, so a whole result row will do.</param>
     JsonObject Decide(Subject subject, JsonObject evidence, IArtifacts artifacts);
 
+    /// <summary>The certificate that a row states, in the form that <see cref="Decide"/> gives.</summary>
+    JsonObject Stated(ResultRow row);
+
     MethodSummary Summarize(IEnumerable<ResultRow> rows, IArtifacts artifacts);
 }
 
@@ -36,6 +39,8 @@ internal abstract class Certifier<TEvidence, TCertificate> : ICertifier
 
     JsonObject ICertifier.Decide(Subject subject, JsonObject evidence, IArtifacts artifacts) =>
         JsonSerializer.SerializeToNode(Decide(subject, evidence.Deserialize<TEvidence>(Json.Compact)!, artifacts), Json.Compact)!.AsObject();
+
+    JsonObject ICertifier.Stated(ResultRow row) => JsonSerializer.SerializeToNode(row.Read<TCertificate>(), Json.Compact)!.AsObject();
 
     MethodSummary ICertifier.Summarize(IEnumerable<ResultRow> rows, IArtifacts artifacts) => Summarize(rows.Select(ToOutcome), artifacts);
 

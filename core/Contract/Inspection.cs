@@ -44,4 +44,11 @@ internal sealed record Sampling<TSettings, TFacts>(IReadOnlyList<TSettings> Poin
 {
     /// <summary>The settings on which all the points agree.</summary>
     public TSettings Shared => Points[0];
+
+    /// <summary>The same points as they were in each run that <c>--extend</c> went on from, oldest first.</summary>
+    public IReadOnlyList<IReadOnlyList<TSettings>> Earlier { get; init; } = [];
+
+    /// <summary>What one of <see cref="Points"/> was in each earlier run, oldest first.</summary>
+    public IReadOnlyList<TSettings> EarlierOf(TSettings point) =>
+        [.. Earlier.Select(run => run[Points.Index().First(known => ReferenceEquals(known.Item, point)).Index])];
 }

@@ -29,7 +29,7 @@ internal interface IMethod
 
     (Inspection Inspection, JsonElement Facts) Inspect(IReadOnlyList<object> points, IWorkspace workspace, Findings findings);
 
-    ISampler Bind(IReadOnlyList<object> points, Inspection inspection, JsonElement facts);
+    ISampler Bind(Sampling<object, JsonElement> sampling);
 
     Figures Compare(IReadOnlyList<(object Settings, PointSummary Summary)> points);
 }
@@ -103,8 +103,11 @@ internal abstract class Method<TSettings, TFacts> : IMethod
         return (inspection, JsonSerializer.SerializeToElement(facts, Json.Compact));
     }
 
-    ISampler IMethod.Bind(IReadOnlyList<object> points, Inspection inspection, JsonElement facts) =>
-        new Sampler(this, new([.. points.Cast<TSettings>()], facts.Deserialize<TFacts>(Json.Compact)!, inspection));
+    ISampler IMethod.Bind(Sampling<object, JsonElement> sampling) =>
+        new Sampler(this, new([.. sampling.Points.Cast<TSettings>()], sampling.Facts.Deserialize<TFacts>(Json.Compact)!, sampling.Inspection)
+        {
+            Earlier = [.. sampling.Earlier.Select(run => run.Cast<TSettings>().ToList())],
+        });
 
     Figures IMethod.Compare(IReadOnlyList<(object Settings, PointSummary Summary)> points) =>
         Compare([.. points.Select(point => ((TSettings)point.Settings, point.Summary))]);

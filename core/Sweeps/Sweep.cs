@@ -14,8 +14,7 @@ internal sealed class Sweep
         Plan = plan;
         Catalog = catalog;
         _settings = [.. plan.Points.Select(point => new Lazy<object>(() => PointSettings.Read(point, catalog)))];
-        _samplers = [.. plan.Samplings.Select(sampling => new Lazy<ISampler>(() =>
-            Method(sampling.Points[0]).Bind([.. sampling.Points.Select(Settings)], sampling.Inspection, sampling.Facts)))];
+        _samplers = [.. plan.Samplings.Select(sampling => new Lazy<ISampler>(() => Bind(sampling)))];
         _places = new (int, int)[plan.Points.Count];
         foreach (var (index, sampling) in plan.Samplings.Index())
         {
@@ -41,4 +40,10 @@ internal sealed class Sweep
     public ISampler Sampler(int sampling) => _samplers[sampling].Value;
 
     public ICertifier Certifier(int point) => Sampler(SamplingOf(point)).CreateCertifier(PositionInSampling(point));
+
+    private ISampler Bind(SamplingPlan sampling) =>
+        Method(sampling.Points[0]).Bind(new([.. sampling.Points.Select(Settings)], sampling.Facts, sampling.Inspection)
+        {
+            Earlier = [.. Plan.Extends.Select(run => sampling.Points.Select(point => PointSettings.Read(run[point], Catalog)).ToList())],
+        });
 }
