@@ -1,0 +1,91 @@
+using System.Text.Json.Serialization;
+using static TorchSharp.torch;
+
+namespace Certify.Engine.Attacks;
+
+internal enum Norm
+{
+    [JsonStringEnumMemberName("linf")]
+    LInfinity,
+
+    [JsonStringEnumMemberName("l2")]
+    L2,
+}
+
+/// <summary>
+/// Projected gradient ascent (Madry et al., 2018): each input of a batch moves, within its own ball, so as to raise a loss.
+/// It leaves the gradients of the model's weights untouched, and works inside <c>no_grad</c>.
+/// </summary>
+internal sealed record Pgd(Norm Norm, int Steps)
+{
+    /// <summary>The length of a step, as a share of the radius.</summary>
+    public double StepSize { get; init; } = Math.Min(1, 2.0 / Steps);
+
+    /// <summary>Keep pixels in [0, 1].</summary>
+    public bool Clip { get; init; } = true;
+
+    /// <summary>Ones where the attacker may act, as under a patch, and zeros elsewhere. It is broadcast against the inputs.</summary>
+    public Tensor? Mask { get; init; }
+
+    /// <summary>Checked before each step.</summary>
+    public CancellationToken Cancellation { get; init; }
+
+    /// <summary>The fast gradient sign method (Goodfellow et al., 2015), or its ℓ2 form: one step to the edge of the ball.</summary>
+    public static Pgd Fgsm(Norm norm) => new(norm, 1);
+
+    /// <inheritdoc cref="Ascend(Tensor, Tensor, Func{Tensor, Tensor}, Tensor)"/>
+    public Tensor Ascend(Tensor inputs, double radius, Func<Tensor, Tensor> loss, Tensor? start = null)
+    {
+        using var radii = full([inputs.shape[0]], radius, inputs.dtype, inputs.device);
+        return Ascend(inputs, radii, loss, start);
+    }
+
+    /// <summary>The inputs after the last step.</summary>
+    /// <param name="radii">One for each input.</param>
+    /// <param name="loss">Of the moved inputs, once a step: a scalar, or a value an input.</param>
+    /// <param name="start">A first perturbation, such as a random one; it is projected into the ball.</param>
+    public Tensor Ascend(Tensor inputs, Tensor radii, Func<Tensor, Tensor> loss, Tensor? start = null)
+    {
+        using var outer = NewDisposeScope();
+        using var gradients = enable_grad();
+        var origin = inputs.detach();
+        var radius = radii.reshape(PerInput(origin));
+        var moved = start is null ? origin.clone() : Project(origin, start.detach(), radius);
+        for (var step = 0; step < Steps; step++)
+        {
+            Cancellation.ThrowIfCancellationRequested();
+            using var scope = NewDisposeScope();
+            var variable = moved.detach().requires_grad_();
+            var gradient = autograd.grad([loss(variable).sum()], [variable])[0].nan_to_num(0, 0, 0);
+            var direction = Direction(Mask is null ? gradient : gradient * Mask);
+            moved.copy_(Project(origin, moved - origin + (direction * (radius * StepSize)), radius));
+        }
+
+        return moved.MoveToOuterDisposeScope();
+    }
+
+    private static long[] PerInput(Tensor batch) => [-1, .. Enumerable.Repeat(1L, (int)batch.dim() - 1)];
+
+    private static Tensor Length(Tensor batch) => batch.flatten(1).norm(1).reshape(PerInput(batch));
+
+    private Tensor Direction(Tensor gradient)
+    {
+        if (Norm == Norm.LInfinity)
+        {
+            return gradient.sign();
+        }
+
+        // The gradient of a confident model is so small that its squares would underflow.
+        var scaled = gradient / gradient.flatten(1).abs().amax([1]).reshape(PerInput(gradient)).clamp_min(1e-37);
+        return scaled / Length(scaled).clamp_min(1e-12);
+    }
+
+    private Tensor Project(Tensor origin, Tensor change, Tensor radius)
+    {
+        change = Mask is null ? change : change * Mask;
+        var moved = origin + (Norm == Norm.LInfinity ? change.clamp(-radius, radius) : change * (radius / Length(change).clamp_min(1e-30)).clamp_max(1));
+
+        // A value that starts outside [0, 1] may stay there: clipping it could leave the ball.
+        return Clip ? moved.clamp(origin.clamp_max(0), origin.clamp_min(1)) : moved;
+    }
+}

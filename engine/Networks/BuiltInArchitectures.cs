@@ -1,0 +1,15 @@
+using Certify.Core.Options;
+
+namespace Certify.Engine.Networks;
+
+/// <summary>The one place where architectures are registered. It lies in the engine because loading a model file builds its network.</summary>
+internal static class BuiltInArchitectures
+{
+    public static Choices<Architecture> Catalog { get; } = new(
+    [
+        new("mlp", typeof(Mlp), "dense", "fc"),
+        new("cnn", typeof(SmallCnn), "small-cnn", "cnn-small", "convnet"),
+        new("resnet", typeof(ResNet), "cifar-resnet") { Numbered = "depth" },
+        new("dncnn", typeof(DnCnn), "denoiser"),
+    ]);
+}

@@ -1,0 +1,25 @@
+using Certify.Core.Options;
+using Certify.Engine.Training;
+using Certify.Engine.Training.Data;
+
+namespace Certify.Methods;
+
+/// <summary>The one place where training recipes and tasks are registered. The first of each is the default.</summary>
+internal static class BuiltInTraining
+{
+    private static readonly Choices<Recipe> Recipes = new(
+    [
+        new("standard", typeof(Methods.Recipes.StandardRecipe), "clean"),
+        new("adversarial", typeof(Methods.Recipes.AdversarialRecipe)),
+        new("gaussian", typeof(Gaussian.Training.GaussianRecipe)),
+        new("smoothadv", typeof(Gaussian.Training.SmoothAdvRecipe)),
+        new("adre", typeof(Gaussian.Training.AdreRecipe)),
+    ]);
+
+    private static readonly Choices<TrainingTask> Tasks = new(
+    [
+        new(ClassificationTask.Name, typeof(ClassificationTask)),
+    ]);
+
+    public static TrainingCatalog Catalog { get; } = new(Recipes, Tasks);
+}

@@ -1,0 +1,25 @@
+using Certify.Core.Options;
+using Certify.Engine.Training;
+using Certify.Engine.Training.Data;
+using static TorchSharp.torch;
+
+namespace Certify.Methods.Gaussian.Training;
+
+/// <summary>A recipe for models that are certified under Gaussian noise. As in certification, the noise is not clipped.</summary>
+internal abstract record NoiseRecipe : Recipe
+{
+    [Option("The deviation of the noise, with pixels in [0, 1]. Certify with the same.", Above = 0)]
+    public double Sigma { get; init; } = 0.25;
+
+    public override IReadOnlyList<string> Methods => ["gaussian", "segcertify", "multiguard", "conformal", "saliency", "serialized"];
+
+    public override void Check(TrainingSet data, Findings findings)
+    {
+        if (Sigma > 4)
+        {
+            findings.Warn("recipe.sigma", $"recipe.sigma = {Sigma} drowns the image: pixels are in [0, 1]. Did you mean {Sigma}/255?");
+        }
+    }
+
+    public override Batch Perturb(Batch batch, TrainingStep at) => batch with { Inputs = batch.Inputs.add(randn_like(batch.Inputs), Sigma) };
+}
