@@ -15,7 +15,9 @@ internal abstract class ByteSource : IDisposable
     {
         var gzipped = InputFile.Start(path, 3) is [0x1F, 0x8B, 8];
         var file = InputFile.Open(path);
-        return gzipped ? new InflatedBytes(new GZipStream(file, CompressionMode.Decompress), file.Length) : new FileBytes(file, 0, file.Length);
+        return gzipped
+            ? SpooledBytes.Inflate(new GZipStream(file, CompressionMode.Decompress), file.Length)
+            : new FileBytes(file, 0, file.Length);
     }
 
     /// <summary>Fills the destination, unless the bytes end first; returns how many it read.</summary>
@@ -23,19 +25,25 @@ internal abstract class ByteSource : IDisposable
     public abstract int Read(long offset, Span<byte> destination);
 
     /// <param name="name">What to call these bytes in a message.</param>
-    /// <exception cref="InputException">They are cut off or damaged.</exception>
-    public void ReadExactly(long offset, Span<byte> destination, string name)
+    /// <exception cref="InputException">They are damaged.</exception>
+    public int ReadUpTo(long offset, Span<byte> destination, string name)
     {
         try
         {
-            if (Read(offset, destination) < destination.Length)
-            {
-                throw new InputException($"{name} is cut off before byte {offset + destination.Length:N0}. Copy or download it again.");
-            }
+            return Read(offset, destination);
         }
-        catch (InvalidDataException error)
+        catch (Exception error) when (error is InvalidDataException or IOException)
         {
-            throw new InputException($"{name} is damaged and does not decompress. Copy or download it again.", error);
+            throw new InputException($"{name} is damaged and cannot be read. Copy or download it again.", error);
+        }
+    }
+
+    /// <exception cref="InputException">The bytes are cut off or damaged.</exception>
+    public void ReadExactly(long offset, Span<byte> destination, string name)
+    {
+        if (ReadUpTo(offset, destination, name) < destination.Length)
+        {
+            throw new InputException($"{name} is cut off before byte {offset + destination.Length:N0}. Copy or download it again.");
         }
     }
 

@@ -3,21 +3,23 @@ using Certify.Core;
 namespace Certify.Engine.Arrays;
 
 /// <summary>A temporary file that vanishes with its handle, even when the process is killed.</summary>
-internal static class ScratchFile
+internal sealed class ScratchFile : IDisposable
 {
-    public static FileStream Create()
+    private readonly FileStream _file;
+    private readonly FileBytes _bytes;
+
+    public ScratchFile()
     {
         try
         {
             var path = Path.GetTempFileName();
             var cleanUp = OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None;
-            var file = new FileStream(path, FileMode.Open, FileAccess.ReadWrite, FileShare.None, bufferSize: 0, cleanUp);
+            _file = new FileStream(path, FileMode.Open, FileAccess.ReadWrite, FileShare.None, bufferSize: 0, cleanUp);
+            _bytes = new FileBytes(_file, 0, long.MaxValue);
             if (!OperatingSystem.IsWindows())
             {
                 File.Delete(path);
             }
-
-            return file;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -25,16 +27,24 @@ internal static class ScratchFile
         }
     }
 
-    public static void Write(FileStream file, long offset, ReadOnlySpan<byte> bytes)
+    public int Read(long offset, Span<byte> destination) => _bytes.Read(offset, destination);
+
+    public void Write(long offset, ReadOnlySpan<byte> bytes)
     {
         try
         {
-            RandomAccess.Write(file.SafeFileHandle, bytes, offset);
+            RandomAccess.Write(_file.SafeFileHandle, bytes, offset);
         }
         catch (IOException error)
         {
             throw NoRoom(error);
         }
+    }
+
+    public void Dispose()
+    {
+        _bytes.Dispose();
+        _file.Dispose();
     }
 
     private static InputException NoRoom(Exception error) => new(

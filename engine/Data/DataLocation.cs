@@ -85,4 +85,6 @@ internal sealed class DataLocation
 internal readonly record struct FolderEntry(string Folder, string Name, bool IsFolder)
 {
     public string Path => System.IO.Path.Join(Folder, Name);
+
+    public bool IsImage => !IsFolder && Images.ImageDecoder.HasImageEnding(Name);
 }

@@ -1,0 +1,109 @@
+using Certify.Core;
+using Certify.Core.Files;
+using Certify.Engine.Images;
+
+namespace Certify.Engine.Data;
+
+/// <summary>Image files as inputs. A file is not touched until it is read or hashed, and one that is corrupt fails alone.</summary>
+/// <param name="names">Paths from <paramref name="root"/>, with forward slashes.</param>
+/// <param name="channels">The model's, where known: images become grey for 1, and RGB otherwise.</param>
+internal sealed class ImageFiles(DataLocation location, string root, IReadOnlyList<string> names, int? channels) : IInputSource
+{
+    public const int MaxDepth = 32;
+
+    public int Count => names.Count;
+
+    public IEnumerable<string> Files => Enumerable.Range(0, Count).Select(PathOf).Where(File.Exists);
+
+    public ImageTransform Transform { get; } = location.Options.Transform(channels == 1 ? 1 : 3);
+
+    /// <summary>The images under a folder, as paths from it, in the order of torchvision's <c>ImageFolder</c> within a class.</summary>
+    /// <exception cref="InputException">Links run in a circle, or there are too many files.</exception>
+    public static List<string> Under(DataLocation location, string folder)
+    {
+        var folders = new List<(string Prefix, List<string> Images)>();
+        var entries = 0L;
+        Walk("", 0);
+        return [.. folders.OrderBy(part => part.Prefix.TrimEnd('/'), CodePointOrder.Instance).SelectMany(part => part.Images)];
+
+        void Walk(string prefix, int depth)
+        {
+            var listing = location.Entries(Path.Join(folder, prefix));
+            entries += listing.Count;
+            if (depth > MaxDepth || entries > Selection.MaxItems)
+            {
+                throw new InputException(
+                    $"{folder} passes the limit of {MaxDepth} levels or {Selection.MaxItems:N0} files at {Excerpt.Of(prefix)}. "
+                    + "Is there a link that leads back to its own folder?");
+            }
+
+            folders.Add((prefix, [.. listing.Where(entry => entry.IsImage).Select(entry => prefix + entry.Name)]));
+            foreach (var entry in listing.Where(entry => entry.IsFolder))
+            {
+                Walk($"{prefix}{entry.Name}/", depth + 1);
+            }
+        }
+    }
+
+    public string Name(int index) => names[index];
+
+    public Sample Read(int index) => Decode(index, file =>
+    {
+        var image = ImageDecoder.Decode(file);
+        return Transform.Apply(location.Options.Upright ? image.Upright : image.Pixels);
+    });
+
+    /// <summary>Decodes a file in a way of the caller's, such as a mask. A failure gets the file's name.</summary>
+    /// <exception cref="ItemFailedException">The file is missing, unreadable or corrupt.</exception>
+    public T Decode<T>(int index, Func<byte[], T> decode)
+    {
+        try
+        {
+            return decode(Content(index));
+        }
+        catch (ItemFailedException error)
+        {
+            throw new ItemFailedException($"{Excerpt.Of(names[index])}: {error.Message}", error);
+        }
+    }
+
+    public void Hash(ContentHash hash, Selection selection)
+    {
+        hash.Add($"{Transform} upright {location.Options.Upright}");
+        foreach (var index in selection.Indices)
+        {
+            hash.Add(names[index]);
+            try
+            {
+                hash.Add(Content(index));
+            }
+            catch (ItemFailedException error)
+            {
+                hash.Add(error.Message);
+            }
+        }
+    }
+
+    public void Dispose()
+    {
+    }
+
+    private string PathOf(int index) => location.Files.Allow(Path.GetFullPath(names[index], root));
+
+    private byte[] Content(int index)
+    {
+        var path = PathOf(index);
+        try
+        {
+            // A pipe or a device has no length, so this also keeps a read from waiting for ever.
+            var length = ((FileInfo?)File.ResolveLinkTarget(path, returnFinalTarget: true) ?? new FileInfo(path)).Length;
+            return length is > 0 and <= ImageDecoder.MaxFileBytes
+                ? File.ReadAllBytes(path)
+                : throw new ItemFailedException($"The file has {length:N0} bytes; an image has from 1 to {ImageDecoder.MaxFileBytes:N0}.");
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new ItemFailedException("The file is missing or may not be read.", error);
+        }
+    }
+}
