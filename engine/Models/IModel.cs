@@ -28,6 +28,9 @@ internal interface IModel : IDisposable
 /// <summary>A model that gradients flow through: TorchScript or a built-in network, never ONNX.</summary>
 internal interface IDifferentiableModel : IModel
 {
+    /// <summary>The model's own module, without its denoiser, for training. The model owns it.</summary>
+    nn.Module Module { get; }
+
     /// <summary>Logits for N×C×H×W pixels on the workspace's device. It counts its passes in the workspace.</summary>
     Tensor Forward(Tensor pixels);
 }

@@ -1,0 +1,33 @@
+using System.Numerics;
+using Certify.Core;
+using Certify.Core.Contract;
+
+namespace Certify.Engine.Models;
+
+/// <summary>
+/// How many inputs go through a model at once. A different number can round differently and flip a near tie, so it follows the
+/// input's size and the kind of device, and never timing, load or the number of cores.
+/// </summary>
+internal static class BatchSize
+{
+    /// <summary>The values in one batch: 4 GB of float32.</summary>
+    public const int MaxValues = 1 << 30;
+
+    private const int CpuValues = 1 << 17;
+    private const int CudaValues = 1 << 24;
+
+    /// <summary>The user's batch size, or the default one.</summary>
+    /// <exception cref="InputException">The user's is too large.</exception>
+    public static int Settle(int? asked, Shape shape, DeviceKind device) => asked switch
+    {
+        null => device == DeviceKind.Cpu ? Fitting(CpuValues, shape, 1, 256) : Fitting(CudaValues, shape, 1, 2048),
+        { } batch when (long)batch * shape.Length <= MaxValues => batch,
+        _ => throw new InputException($"batch = {asked} is too large for inputs of {shape}. The most is {MaxValues / shape.Length}."),
+    };
+
+    /// <summary>The most inputs in one call of the runtime. A CPU is fastest on slices that stay in its cache.</summary>
+    public static int Slice(Shape shape, DeviceKind device) => device == DeviceKind.Cpu ? Fitting(CpuValues, shape, 2, 256) : int.MaxValue;
+
+    private static int Fitting(int values, Shape shape, int least, int most) =>
+        1 << BitOperations.Log2((uint)Math.Clamp(values / Math.Max(1, shape.Length), least, most));
+}

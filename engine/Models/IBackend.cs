@@ -1,0 +1,26 @@
+namespace Certify.Engine.Models;
+
+/// <summary>A runtime with one model loaded. A call computes on the calling thread alone, and several threads may call at once.</summary>
+internal interface IBackend : IDisposable
+{
+    /// <summary>The input's dimensions where the file states them, with −1 for a free one.</summary>
+    IReadOnlyList<long>? InputDimensions { get; }
+
+    Precision Precision { get; }
+
+    /// <exception cref="BackendException">The model failed on this input.</exception>
+    BackendOutput Run(Memory<float> input, long[] dimensions);
+}
+
+/// <summary>The chosen output in the runtime's own memory, valid until it is disposed.</summary>
+internal readonly ref struct BackendOutput(ReadOnlySpan<float> values, long[] dimensions, IDisposable owner)
+{
+    public ReadOnlySpan<float> Values { get; } = values;
+
+    public long[] Dimensions { get; } = dimensions;
+
+    public void Dispose() => owner.Dispose();
+}
+
+/// <summary>A runtime's own error, cut down to the line that states the cause.</summary>
+internal sealed class BackendException(string message, Exception cause) : Exception(message, cause);

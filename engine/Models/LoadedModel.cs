@@ -1,0 +1,83 @@
+using System.Numerics.Tensors;
+using Certify.Core;
+using Certify.Core.Contract;
+
+namespace Certify.Engine.Models;
+
+/// <summary>A model and its optional denoiser, which it owns.</summary>
+internal class LoadedModel(ModelStage model, ModelStage? denoiser, IWorkspace workspace) : IModel
+{
+    private readonly AlignedBuffer _buffer = new();
+    private Memory<float> _pixels;
+    private int _count;
+    private Shape _shape;
+
+    /// <summary>The channels that the first model takes, where its options or its file say.</summary>
+    public int? Channels => Stages.Select(stage => InputForm.ChannelsOf(stage.Options, stage.Backend.InputDimensions)).FirstOrDefault(c => c > 0);
+
+    /// <summary>The number formats that it computes in, such as <c>float32</c>.</summary>
+    public string Precision => string.Join(", ", Stages.Select(stage => stage.Backend.Precision.ToString().ToLowerInvariant()).Distinct());
+
+    protected ModelStage Model => model;
+
+    protected ModelStage? Denoiser => denoiser;
+
+    protected IWorkspace Workspace => workspace;
+
+    private ModelStage[] Stages => denoiser is null ? [model] : [denoiser, model];
+
+    public Span<float> Input(int count, Shape shape)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
+        (_count, _shape, _pixels) = (count, shape, _buffer.Take(checked(count * shape.Length)));
+        return _pixels.Span;
+    }
+
+    public ModelOutput Run()
+    {
+        var output = RunUnchecked();
+        return TensorPrimitives.IsFiniteAll(output.Values.Span)
+            ? output
+            : throw new ItemFailedException("The model returned NaN or an infinite value.");
+    }
+
+    /// <summary>Like <see cref="Run"/>, but the answer may hold NaN.</summary>
+    public ModelOutput RunUnchecked()
+    {
+        if (denoiser is not null)
+        {
+            Denoise(denoiser);
+        }
+
+        var output = model.Run(_pixels, _count, _shape);
+        workspace.CountPasses(_count);
+        return output;
+    }
+
+    public void Dispose()
+    {
+        model.Dispose();
+        denoiser?.Dispose();
+    }
+
+    protected static void RequireImage(ModelStage denoiser, int[] answer, Shape shape)
+    {
+        if (!answer.SequenceEqual([shape.Channels, shape.Height, shape.Width]) && !answer.SequenceEqual([shape.Length])
+            && !(shape.Channels == 1 && answer.SequenceEqual([shape.Height, shape.Width])))
+        {
+            throw new InputException(
+                $"{denoiser.Options.Path} returns {string.Join('×', answer)} values for an input of {shape}. "
+                + "A denoiser must return an image of the same size.");
+        }
+    }
+
+    private void Denoise(ModelStage stage)
+    {
+        var answer = stage.Run(_pixels, _count, _shape);
+        RequireImage(stage, answer.Dimensions, _shape);
+        for (var row = 0; row < _count; row++)
+        {
+            stage.Form(_shape).Undo(answer[row], _pixels.Span.Slice(row * _shape.Length, _shape.Length));
+        }
+    }
+}

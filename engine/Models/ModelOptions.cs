@@ -1,0 +1,63 @@
+using Certify.Core.Options;
+
+namespace Certify.Engine.Models;
+
+internal enum Layout
+{
+    Nchw,
+    Nhwc,
+
+    /// <summary>Each input is one row: channel by channel, then row by row.</summary>
+    Flat,
+}
+
+internal enum ChannelOrder
+{
+    Rgb,
+    Bgr,
+    Grey,
+}
+
+internal enum Precision
+{
+    Float32,
+    Float16,
+    Bfloat16,
+    Float64,
+}
+
+/// <summary>A model file and the input that it expects: (pixel × scale − mean) / std, worked out after any noise or mask.</summary>
+internal sealed record ModelOptions
+{
+    [Option("An ONNX or TorchScript file, or what certify train wrote.", Shorthand = true)]
+    public required InputPath Path { get; init; }
+
+    [Option("The order of the input's axes. By default an ONNX model's own, and otherwise nchw.")]
+    public Layout? Layout { get; init; }
+
+    [Option("The channels that the model takes. By default rgb, or grey for a model with one.")]
+    public ChannelOrder? Channels { get; init; }
+
+    [Option("Multiplies pixels first: 255 for a model that takes 0 to 255.", Above = 0)]
+    public double Scale { get; init; } = 1;
+
+    [Option("Subtracted after scaling: one number, or one a channel in the model's order.")]
+    public IReadOnlyList<double> Mean { get; init; } = [0];
+
+    [Option("Divides last: one number, or one a channel in the model's order.", Above = 0)]
+    public IReadOnlyList<double> Std { get; init; } = [1];
+
+    [Option("Which of several outputs to use: its name, or its position from 0.")]
+    public string? Output { get; init; }
+
+    [Option("The number format that a TorchScript model computes in. By default the file's own.")]
+    public Precision? Precision { get; init; }
+
+    // Points share samples when their settings are equal, so the lists compare by content.
+    public bool Equals(ModelOptions? other) =>
+        other is not null && Scalars().Equals(other.Scalars()) && Mean.SequenceEqual(other.Mean) && Std.SequenceEqual(other.Std);
+
+    public override int GetHashCode() => Scalars().GetHashCode();
+
+    private (InputPath, Layout?, ChannelOrder?, double, string?, Precision?) Scalars() => (Path, Layout, Channels, Scale, Output, Precision);
+}

@@ -1,0 +1,167 @@
+using System.Runtime.ExceptionServices;
+using Certify.Core;
+using Certify.Core.Contract;
+
+namespace Certify.Engine.Models;
+
+/// <summary>
+/// One model file behind its options. A batch is cut into slices by the input's size alone, and each slice is computed by one thread.
+/// Spare cores take whole slices, so their number cannot change a bit of the answer.
+/// </summary>
+internal sealed class ModelStage(IBackend backend, ModelOptions options, string key, IWorkspace workspace) : IDisposable
+{
+    private readonly int _fixedBatch = backend.InputDimensions is [> 0 and var batch, ..] ? (int)batch : 0;
+    private readonly AlignedBuffer _prepared = new();
+    private readonly Lock _gate = new();
+    private InputForm? _form;
+    private float[] _values = [];
+    private int[]? _dimensions;
+
+    public IBackend Backend => backend;
+
+    public ModelOptions Options => options;
+
+    public InputForm Form(Shape shape) =>
+        _form?.Shape == shape ? _form : _form = new InputForm(options, key, backend.InputDimensions, shape);
+
+    /// <summary>The answers, channels first, and not yet checked to be finite.</summary>
+    public ModelOutput Run(Memory<float> pixels, int count, Shape shape)
+    {
+        var form = Form(shape);
+        var size = _fixedBatch > 0 ? _fixedBatch : Math.Min(count, BatchSize.Slice(shape, workspace.Device.Kind));
+        var slices = (count + size - 1) / size;
+        var padded = _fixedBatch > 0 ? slices * size : count;
+        var prepared = form.IsIdentity && padded == count ? default : _prepared.Take(padded * shape.Length);
+        _dimensions = null;
+        Spread(slices, slice =>
+        {
+            workspace.Cancellation.ThrowIfCancellationRequested();
+            var first = slice * size;
+            var (rows, given) = (Math.Min(size, count - first), Math.Min(size, padded - first));
+            var input = pixels.Slice(first * shape.Length, rows * shape.Length);
+            if (!prepared.IsEmpty)
+            {
+                input = Prepare(form, input.Span, prepared.Slice(first * shape.Length, given * shape.Length));
+            }
+
+            try
+            {
+                using var output = backend.Run(input, form.Dimensions(given));
+                Store(output, form, given, first, rows, count);
+            }
+            catch (BackendException error)
+            {
+                throw Explain(error, form, given);
+            }
+        });
+        return new ModelOutput(_values.AsMemory(0, count * Product(_dimensions!)), count, _dimensions!);
+    }
+
+    /// <summary>The dimensions of one input's answer, channels first. Axes of length 1 round a list of scores are dropped.</summary>
+    public int[] AnswerDimensions(long[] output, InputForm form, int given)
+    {
+        var batched = output is [var rows, ..] && rows == given;
+        if (!batched && given > 1)
+        {
+            throw new InputException(
+                $"{options.Path} returns {string.Join('×', output)} values for {given} inputs, not one answer each. "
+                + "Export it with a free batch size, or set batch: 1.");
+        }
+
+        int[] answer = [.. output.Skip(batched ? 1 : 0).Select(length => (int)length)];
+        return answer.Count(length => length != 1) <= 1 ? [Product(answer)]
+            : form.ChannelsLast && answer is [var height, var width, var channels] ? [channels, height, width]
+            : answer;
+    }
+
+    public InputException Explain(BackendException error, InputForm form, int given)
+    {
+        var advice = error.Message.Contains("alloc", StringComparison.OrdinalIgnoreCase) || error.Message.Contains("out of memory")
+            ? "Memory ran short: use fewer workers, or a smaller batch."
+            : $"Check the data's size (data.resize, data.crop, data.channels) and {key}.layout. A model made for one input at a time needs batch: 1.";
+        return new InputException($"{options.Path} fails on inputs of {string.Join('×', form.Dimensions(given))}: {error.Message} {advice}", error);
+    }
+
+    public void Dispose() => backend.Dispose();
+
+    private static int Product(int[] dimensions) => dimensions.Aggregate(1, (product, length) => checked(product * length));
+
+    private static Memory<float> Prepare(InputForm form, ReadOnlySpan<float> pixels, Memory<float> input)
+    {
+        var length = form.Shape.Length;
+        for (var at = 0; at < pixels.Length; at += length)
+        {
+            form.Apply(pixels.Slice(at, length), input.Span.Slice(at, length));
+        }
+
+        input.Span[pixels.Length..].Clear();
+        return input;
+    }
+
+    private void Spread(int slices, Action<int> run)
+    {
+        if (slices == 1 || workspace.Threads == 1 || workspace.Device.Kind != DeviceKind.Cpu)
+        {
+            for (var slice = 0; slice < slices; slice++)
+            {
+                run(slice);
+            }
+
+            return;
+        }
+
+        try
+        {
+            Parallel.For(0, slices, new ParallelOptions { MaxDegreeOfParallelism = workspace.Threads }, run);
+        }
+        catch (AggregateException error)
+        {
+            ExceptionDispatchInfo.Throw(error.InnerExceptions[0]);
+        }
+    }
+
+    private void Store(BackendOutput output, InputForm form, int given, int first, int rows, int count)
+    {
+        var dimensions = AnswerDimensions(output.Dimensions, form, given);
+        var length = Product(dimensions);
+        lock (_gate)
+        {
+            _dimensions ??= dimensions;
+            if (length == 0 || !_dimensions.AsSpan().SequenceEqual(dimensions) || (long)count * length > BatchSize.MaxValues)
+            {
+                throw new InputException(
+                    $"{options.Path} returns {string.Join('×', dimensions)} values an input. "
+                    + $"Every input needs the same number, and a batch from 1 to {BatchSize.MaxValues} in all.");
+            }
+
+            if (_values.Length < count * length)
+            {
+                _values = GC.AllocateUninitializedArray<float>(count * length);
+            }
+        }
+
+        var target = _values.AsSpan(first * length, rows * length);
+        if (form.ChannelsLast && dimensions is [var channels, _, _])
+        {
+            ToChannelsFirst(output.Values, target, channels, length);
+        }
+        else
+        {
+            output.Values[..target.Length].CopyTo(target);
+        }
+    }
+
+    private static void ToChannelsFirst(ReadOnlySpan<float> source, Span<float> target, int channels, int length)
+    {
+        for (int start = 0, at = 0; start < target.Length; start += length)
+        {
+            for (var channel = 0; channel < channels; channel++)
+            {
+                for (var from = start + channel; from < start + length; from += channels)
+                {
+                    target[at++] = source[from];
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,158 @@
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+using System.Text.RegularExpressions;
+using Certify.Core;
+using Certify.Core.Contract;
+using Microsoft.ML.OnnxRuntime;
+using Microsoft.ML.OnnxRuntime.Tensors;
+
+namespace Certify.Engine.Models.Onnx;
+
+/// <summary>An ONNX model in ONNX Runtime. A float32 input is read where it lies.</summary>
+internal sealed partial class OnnxBackend : IBackend
+{
+    private readonly InferenceSession _session;
+    private readonly string[] _input;
+    private readonly string[] _output;
+    private readonly RunOptions _run;
+
+    private OnnxBackend(InferenceSession session, ModelOptions options, string key)
+    {
+        _session = session;
+        _input = session.InputNames is [var name] ? [name] : throw new InputException(
+            $"{options.Path} takes {session.InputNames.Count} inputs ({string.Join(", ", session.InputNames)}). Export it with the image as its only input.");
+        var input = session.InputMetadata[name];
+        Precision = PrecisionOf(input) ?? throw new InputException(
+            $"{options.Path} takes {(input.IsTensor ? input.ElementDataType.ToString().ToLowerInvariant() : "no tensor")} as input, "
+            + "which cannot hold noisy pixels. Export it with a float32 input.");
+        if (options.Precision is { } asked && asked != Precision)
+        {
+            throw new InputException(
+                $"{key}.precision = {asked.ToString().ToLowerInvariant()} cannot apply to {options.Path}: an ONNX model computes in its own "
+                + $"format, here {Precision.ToString().ToLowerInvariant()}. Remove the option, or export the model in that format.");
+        }
+
+        InputDimensions = input.Dimensions is [] ? null : Lengths(input);
+        var outputs = session.OutputNames.Select(output => Describe(output, session.OutputMetadata[output])).ToList();
+        _output = [outputs[OutputChoice.Pick(outputs, options, key)].Name];
+        _run = new RunOptions { LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL };
+    }
+
+    public IReadOnlyList<long>? InputDimensions { get; }
+
+    public Precision Precision { get; }
+
+    public static OnnxBackend Open(string path, ModelOptions options, string key, Device device) =>
+        Open(settings => new InferenceSession(path, settings), options, key, device);
+
+    public static OnnxBackend Open(byte[] model, ModelOptions options, string key, Device device) =>
+        Open(settings => new InferenceSession(model, settings), options, key, device);
+
+    public BackendOutput Run(Memory<float> input, long[] dimensions)
+    {
+        try
+        {
+            using var tensor = ToTensor(input, dimensions);
+            var results = _session.Run(_run, _input, [tensor], _output);
+            return FromTensor(results[0], results);
+        }
+        catch (OnnxRuntimeException error)
+        {
+            throw new BackendException(Cause(error), error);
+        }
+    }
+
+    public void Dispose()
+    {
+        _run.Dispose();
+        _session.Dispose();
+    }
+
+    private static OnnxBackend Open(Func<SessionOptions, InferenceSession> load, ModelOptions options, string key, Device device)
+    {
+        using var settings = OnnxRuntimeSetup.Options(device);
+        InferenceSession? session = null;
+        try
+        {
+            session = load(settings);
+            return new OnnxBackend(session, options, key);
+        }
+        catch (OnnxRuntimeException error)
+        {
+            throw new InputException(
+                $"{options.Path} cannot be loaded by ONNX Runtime {OnnxRuntimeSetup.Version}: {Cause(error)} "
+                + "If the file is whole, export it again with opset 13 to 20.",
+                error);
+        }
+        catch (InputException)
+        {
+            session?.Dispose();
+            throw;
+        }
+    }
+
+    private static Precision? PrecisionOf(NodeMetadata node) => !node.IsTensor ? null : node.ElementDataType switch
+    {
+        TensorElementType.Float => Precision.Float32,
+        TensorElementType.Float16 => Precision.Float16,
+        TensorElementType.Double => Precision.Float64,
+        _ => null,
+    };
+
+    private static long[] Lengths(NodeMetadata node) => [.. node.Dimensions.Select(length => length > 0 ? length : -1L)];
+
+    private static OutputChoice.Candidate Describe(string name, NodeMetadata node) => new(name, PrecisionOf(node) is null ? null : Lengths(node));
+
+    private static BackendOutput FromTensor(OrtValue tensor, IDisposable owner)
+    {
+        var type = tensor.GetTensorTypeAndShape();
+        if (type.ElementDataType == TensorElementType.Float)
+        {
+            return new BackendOutput(tensor.GetTensorDataAsSpan<float>(), type.Shape, owner);
+        }
+
+        using (owner)
+        {
+            var widened = OrtValue.CreateAllocatedTensorValue(OrtAllocator.DefaultInstance, TensorElementType.Float, type.Shape);
+            var values = widened.GetTensorMutableDataAsSpan<float>();
+            if (type.ElementDataType == TensorElementType.Float16)
+            {
+                TensorPrimitives.ConvertToSingle(MemoryMarshal.Cast<byte, Half>(tensor.GetTensorMutableRawData()), values);
+            }
+            else
+            {
+                TensorPrimitives.ConvertTruncating(tensor.GetTensorDataAsSpan<double>(), values);
+            }
+
+            return new BackendOutput(values, type.Shape, widened);
+        }
+    }
+
+    private static string Cause(OnnxRuntimeException error) => Noise().Replace(error.Message, "").ReplaceLineEndings(" ").Trim(' ', '.') + ".";
+
+    // The error code, and places in the runtime's own source with their C++ signatures.
+    [GeneratedRegex(@"\[ErrorCode:\w+\]|Load model from .*? failed:|\S+\.(cc|h):\d+ (.*? was false\.)?")]
+    private static partial Regex Noise();
+
+    private OrtValue ToTensor(Memory<float> input, long[] dimensions)
+    {
+        if (Precision == Precision.Float32)
+        {
+            return OrtValue.CreateTensorValueFromMemory(OrtMemoryInfo.DefaultInstance, input, dimensions);
+        }
+
+        var half = Precision == Precision.Float16;
+        var tensor = OrtValue.CreateAllocatedTensorValue(
+            OrtAllocator.DefaultInstance, half ? TensorElementType.Float16 : TensorElementType.Double, dimensions);
+        if (half)
+        {
+            TensorPrimitives.ConvertToHalf(input.Span, MemoryMarshal.Cast<byte, Half>(tensor.GetTensorMutableRawData()));
+        }
+        else
+        {
+            TensorPrimitives.ConvertTruncating<float, double>(input.Span, tensor.GetTensorMutableDataAsSpan<double>());
+        }
+
+        return tensor;
+    }
+}

@@ -1,0 +1,75 @@
+using System.Runtime.InteropServices;
+using Certify.Core.Contract;
+using TorchSharp;
+
+namespace Certify.Engine.Models.Torch;
+
+/// <summary>Starts libtorch, and sets the switches that TorchSharp does not expose. ONNX models never come here, so never load it.</summary>
+internal static unsafe class LibTorch
+{
+    private static readonly Lazy<nint> Library = new(Load);
+
+    private static readonly Lazy<nint> SetGraphExecutorOptimize = new(() =>
+        Export(OperatingSystem.IsWindows() ? "?setGraphExecutorOptimize@jit@torch@@YAX_N@Z" : "_ZN5torch3jit24setGraphExecutorOptimizeEb"));
+
+    /// <summary>Call it before any other use of TorchSharp.</summary>
+    /// <exception cref="Core.InputException">The device cannot be used.</exception>
+    public static torch.Device Start(Device device)
+    {
+        CudaSupport.Require(device);
+        _ = Library.Value;
+        if (device.Kind == DeviceKind.Cpu)
+        {
+            return torch.CPU;
+        }
+
+        if (device.Index >= torch.cuda.device_count())
+        {
+            throw CudaSupport.Unavailable(device, $"libtorch finds {torch.cuda.device_count()} GPUs.");
+        }
+
+        // TF32 is not the float32 that the results state.
+        torch.backends.cudnn.allow_tf32 = false;
+        torch.backends.cuda.matmul.allow_tf32 = false;
+        return new torch.Device(DeviceType.CUDA, device.Index);
+    }
+
+    /// <summary>
+    /// Makes the calling thread's answers a function of the input alone. libtorch divides sums among its threads, and by default
+    /// rewrites a TorchScript graph after profiling its first runs; either changes the rounding.
+    /// </summary>
+    public static void MakeRepeatable()
+    {
+        if (torch.get_num_threads() != 1)
+        {
+            torch.set_num_threads(1);
+        }
+
+        if (SetGraphExecutorOptimize.Value != 0)
+        {
+            ((delegate* unmanaged<byte, void>)SetGraphExecutorOptimize.Value)(0);
+        }
+    }
+
+    /// <summary>The address of a C++ function by its mangled name, or 0 where this platform's library has none.</summary>
+    public static nint Export(string name) => Export(Library.Value, name);
+
+    private static nint Export(nint library, string name) => library != 0 && NativeLibrary.TryGetExport(library, name, out var address) ? address : 0;
+
+    private static nint Load()
+    {
+        Glibc.KeepFreedMemory();
+        torch.InitializeDeviceType(DeviceType.CPU);
+        NativeLibrary.TryLoad("torch_cpu", typeof(torch).Assembly, null, out var library);
+
+        // NNPACK warns on every convolution where it does not know the processor, and no log level stops that.
+        var context = (delegate* unmanaged<nint>)Export(library, "_ZN2at13globalContextEv");
+        var enableNnpack = (delegate* unmanaged<nint, byte, void>)Export(library, "_ZN2at7Context20setUserEnabledNNPACKEb");
+        if (context is not null && enableNnpack is not null)
+        {
+            enableNnpack(context(), 0);
+        }
+
+        return library;
+    }
+}

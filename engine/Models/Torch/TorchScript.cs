@@ -1,0 +1,56 @@
+using System.Collections;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Text;
+using Certify.Core;
+using static TorchSharp.torch;
+
+namespace Certify.Engine.Models.Torch;
+
+/// <summary>A TorchScript module, whose answer may be a tensor, a tuple, a list or a dict.</summary>
+internal sealed class TorchScript(jit.ScriptModule module, bool returnsDict, ModelOptions options, string key)
+{
+    private int _chosen = -1;
+
+    /// <param name="gradients">Whether the module must stay as it is in its file, for differentiation or training.</param>
+    public static TorchBackend Open(string path, ModelOptions options, string key, Core.Contract.Device device, bool gradients)
+    {
+        var target = LibTorch.Start(device);
+        try
+        {
+            // By way of the bytes, as TorchSharp cannot pass every path on every system.
+            var amended = DictOutput.Amend(path);
+            var module = jit.load(amended ?? File.ReadAllBytes(path), target.type, target.index);
+            return new TorchBackend(module, new TorchScript(module, amended is not null, options, key).Forward, options, device);
+        }
+        catch (Exception error) when (error is ExternalException or InvalidDataException)
+        {
+            throw new InputException(
+                $"{options.Path} cannot be loaded as TorchScript: {TorchBackend.Cause(error)} If the file is whole, export the model to ONNX.", error);
+        }
+    }
+
+    private static IEnumerable<object?> Flatten(object? answer) => answer switch
+    {
+        ITuple tuple => Enumerable.Range(0, tuple.Length).SelectMany(index => Flatten(tuple[index])),
+        IList list => list.Cast<object?>().SelectMany(Flatten),
+        _ => [answer],
+    };
+
+    private Tensor Forward(Tensor input)
+    {
+        var outputs = Flatten(returnsDict ? module.invoke(DictOutput.Values, input) : module.forward(input)).ToList();
+        if (_chosen < 0)
+        {
+            var names = returnsDict
+                ? Encoding.UTF8.GetString([.. module.invoke<Tensor>(DictOutput.Keys, input).data<long>().Select(code => (byte)code)]).Split('\n')
+                : [];
+            var candidates = outputs.Select((output, index) => new OutputChoice.Candidate(
+                names.Length == outputs.Count ? names[index] : $"{index}",
+                output is Tensor { Dimensions: > 0 } tensor && tensor.is_floating_point() ? tensor.shape : null));
+            _chosen = OutputChoice.Pick([.. candidates], options, key);
+        }
+
+        return (Tensor)outputs[_chosen]!;
+    }
+}
