@@ -7,5 +7,6 @@ internal static class BuiltInMethods
 {
     public static MethodCatalog Catalog { get; } = new(
     [
+        new Gaussian.GaussianMethod(),
     ]);
 }

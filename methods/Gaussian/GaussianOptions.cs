@@ -1,0 +1,61 @@
+using Certify.Core.Options;
+using Certify.Methods.Gaussian.Bounds;
+using Certify.Methods.Voting.Stopping;
+
+namespace Certify.Methods.Gaussian;
+
+internal enum Bound
+{
+    ClopperPearson,
+    Bonferroni,
+    Multinomial,
+    TCertify,
+    Bernstein,
+    Betting,
+}
+
+internal sealed record GaussianOptions
+{
+    public const int DefaultN = 100_000;
+    public const int MaxSamples = 1_000_000_000;
+
+    [Option("The noise's standard deviation, for pixels in [0, 1].", Min = 1e-9, Max = 1e9)]
+    public required double Sigma { get; init; }
+
+    [Option("Samples that select the class.", Min = 1, Max = MaxSamples)]
+    public int N0 { get; init; } = 100;
+
+    [Option("Samples that bound its probability; with stop, the cap.", Min = 1, Max = MaxSamples)]
+    public int N { get; init; } = DefaultN;
+
+    [Option("The chance that an item's certificate is wrong.", Min = 1e-100, Max = 0.5)]
+    public double Alpha { get; init; } = 0.001;
+
+    [Option("The confidence bound. bernstein and betting average the softmax; the others count votes.")]
+    public Bound Bound { get; init; } = Bound.ClopperPearson;
+
+    [Option("For t-certify, the share of alpha spent on the top class: a number, selection, or grid (unproved).")]
+    public AlphaSplit Split { get; init; } = AlphaSplit.Half;
+
+    [Option("For bernstein and betting, what the logits are divided by before the softmax.", Min = 1e-9, Max = 1e9)]
+    public double Temperature { get; init; } = 1;
+
+    [Option("The margin that gives the radius. By default gaussian, or probability where lipschitz is given.")]
+    public Margin? Margin { get; init; }
+
+    [Option("For the probability margin of bernstein and betting, a proven ℓ2 Lipschitz constant of the logits.", Min = 1e-9)]
+    public double? Lipschitz { get; init; }
+
+    [Option("Stops sampling an item early: {radii: [0, 0.25, 0.5]} for the table, or {tolerance: 0.01} for each radius.")]
+    public StopOptions? Stop { get; init; }
+
+    [Option("With stop, the samples between two decisions.", Min = 1, Max = MaxSamples)]
+    public int Chunk { get; init; } = 100;
+
+    [Option("The radii of the table. By default those of stop, or steps of 0.25 (finer for a small sigma).", Min = 0)]
+    public IReadOnlyList<double>? Radii { get; init; }
+
+    public bool AveragesScores => Bound is Bound.Bernstein or Bound.Betting;
+
+    public Margin UsedMargin => Margin ?? (Lipschitz is null ? Bounds.Margin.Gaussian : Bounds.Margin.Probability);
+}

@@ -1,0 +1,91 @@
+using Certify.Core;
+using Certify.Core.Contract;
+using Certify.Core.Options;
+using Certify.Core.Summaries;
+using Certify.Methods.Classifiers;
+using Certify.Methods.Voting;
+using Certify.Methods.Voting.Tables;
+
+namespace Certify.Methods.Gaussian.Prediction;
+
+internal sealed record PredictOptions
+{
+    [Option("The noise's standard deviation, for pixels in [0, 1].", Above = 0)]
+    public required double Sigma { get; init; }
+
+    [Option("Samples that vote.", Min = 1)]
+    public required int N { get; init; }
+
+    [Option("The chance that an item gets another class than the smoothed classifier's.", Above = 0, Below = 1)]
+    public required double Alpha { get; init; }
+}
+
+/// <summary>The smoothed classifier's predictions, by <see cref="TopTwoTest"/>.</summary>
+internal sealed class GaussianPredictor : Method<Settings<PredictOptions>, ClassifierFacts>, IPredictor
+{
+    public override MethodDescription Description { get; } = new("gaussian/predict", "classification", "none", "Cohen, Rosenfeld and Kolter, 2019");
+
+    public IReadOnlyList<string> Fields { get; } = ["predict", "p_value"];
+
+    public object SettingsFor(object point, PointSummary? finished)
+    {
+        var settings = (Settings<GaussianOptions>)point;
+        if (settings.Method.AveragesScores)
+        {
+            throw new InputException(
+                $"bound: {GainTables.Name(settings.Method)} certifies the mean softmax, which is another classifier than the vote that "
+                + "certify predict takes. Use certify run, which also takes unlabelled inputs, or --set method.bound=clopper-pearson.");
+        }
+
+        return new Settings<PredictOptions>
+        {
+            Model = settings.Model,
+            Denoiser = settings.Denoiser,
+            Seed = settings.Seed,
+            Batch = settings.Batch,
+            Data = settings.Data,
+            Method = new PredictOptions
+            {
+                Sigma = settings.Method.Sigma,
+                N = settings.Method.N,
+                Alpha = settings.Method.Alpha,
+            },
+        };
+    }
+
+    public override void Check(Settings<PredictOptions> settings, Findings findings)
+    {
+        var (n, alpha) = (settings.Method.N, settings.Method.Alpha);
+        if (Math.Ceiling(1 - Math.Log2(alpha)) is var smallest && n < smallest)
+        {
+            findings.Error("method.n", $"method.n = {n} can never predict at alpha = {alpha}. The smallest n that can is {smallest}.");
+        }
+    }
+
+    public override Settings<PredictOptions> Sampled(Settings<PredictOptions> settings) => settings with
+    {
+        Method = settings.Method with
+        {
+            N = 1,
+            Alpha = 0.5,
+        },
+    };
+
+    public override (Inspection Inspection, ClassifierFacts Facts) Inspect(
+        IReadOnlyList<Settings<PredictOptions>> points, IWorkspace workspace, Findings findings) => points[0].Model is null
+        ? VoteTable.Read(points[0].Data, workspace.Files, selection: false).Inspect(workspace.Files, findings)
+        : ClassifierInspection.Of(points[0], ModelNeeds.Gaussian(points[0].Method.Sigma), workspace, findings).Result(points.Max(point => point.Method.N));
+
+    public override IEvaluator Prepare(Sampling<Settings<PredictOptions>, ClassifierFacts> sampling, IWorkspace workspace) =>
+        sampling.Shared.Model is null
+            ? new VoteTableEvaluator<VoteTally>(VoteTable.Read(sampling.Shared.Data, workspace.Files, selection: false), tally => tally)
+            : new VoteEvaluator<PredictOptions>(sampling, ModelNeeds.Gaussian(sampling.Shared.Method.Sigma), workspace);
+
+    public override ITallier CreateTallier(Sampling<Settings<PredictOptions>, ClassifierFacts> sampling) => new VoteTallier(
+        n0: 0,
+        [.. sampling.Points.Select(point => new VoteQuota(point.Method.N))],
+        VoteTallier.UnitSize(sampling.Facts.Shape.Length, sampling.Inspection.Batch));
+
+    public override ICertifier CreateCertifier(Settings<PredictOptions> point, Sampling<Settings<PredictOptions>, ClassifierFacts> sampling) =>
+        new PredictCertifier(point.Method);
+}
