@@ -1,0 +1,34 @@
+using Certify.Core.Contract;
+using Certify.Grains.Workers;
+
+namespace Certify.Grains.Dispatch;
+
+/// <summary>The one grain, with key 0, that matches units to worker slots. It stores nothing: silos, sweeps and items keep telling it.</summary>
+[Alias("dispatcher")]
+internal interface IDispatcherGrain : IGrainWithIntegerKey
+{
+    /// <summary>Offers a silo's slots for the next few seconds; none withdraws the offer.</summary>
+    [Alias("offer"), ResponseTimeout("00:00:05")]
+    Task OfferAsync(SiloAddress silo, DeviceKind device, int slots);
+
+    /// <summary>Tells how many items a sweep has in flight.</summary>
+    [Alias("report"), ResponseTimeout("00:00:05")]
+    Task<Supply> ReportAsync(string sweep, DeviceKind? device, int items);
+
+    /// <summary>Has the order run, for as long as this is called again and again.</summary>
+    [Alias("run"), ResponseTimeout(GrainCalls.PollTimeout)]
+    Task<Routed> RunAsync(WorkOrder order);
+
+    [Alias("withdraw")]
+    Task WithdrawAsync(Guid ticket);
+}
+
+/// <param name="Slots">The worker slots that can serve the sweep.</param>
+/// <param name="Passes">The forward passes run for it since its last report, discarded ones included.</param>
+[GenerateSerializer, Immutable, Alias("supply")]
+internal sealed record Supply([property: Id(0)] int Slots, [property: Id(1)] long Passes);
+
+/// <param name="Reply">Null while the order waits or runs.</param>
+/// <param name="Share">How many units the item should keep in flight.</param>
+[GenerateSerializer, Immutable, Alias("routed")]
+internal sealed record Routed([property: Id(0)] WorkReply? Reply, [property: Id(1)] int Share);

@@ -1,0 +1,132 @@
+using Certify.Core.Contract;
+using Certify.Grains.Items;
+using Certify.Grains.Workers;
+
+namespace Certify.Grains.Dispatch;
+
+/// <summary>Decides who gets which slot. A slot is given work only as it frees up, so a fast worker takes more than a slow one.</summary>
+internal sealed class SlotBoard(TimeProvider time)
+{
+    /// <summary>The orders that a slot holds: the one that runs, and the next.</summary>
+    public const int Depth = 2;
+
+    /// <summary>The lead, in a worker's seconds, that a sweep may take before the worker changes to another sweep and its model.</summary>
+    private const double TurnSeconds = 1;
+
+    private static readonly TimeSpan s_offerLasts = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan s_sweepLasts = TimeSpan.FromMinutes(5);
+
+    private readonly List<Slot> _slots = [];
+    private readonly Dictionary<string, SweepQueue> _sweeps = [];
+
+    public int Waiting => _sweeps.Values.Sum(sweep => sweep.Count);
+
+    public void Offer(SiloAddress silo, DeviceKind device, int slots)
+    {
+        var own = _slots.FindAll(slot => slot.Silo.Equals(silo));
+        foreach (var index in Enumerable.Range(0, slots).Except(own.Select(slot => slot.Index)).ToList())
+        {
+            own.Add(new Slot(silo, index, device));
+            _slots.Add(own[^1]);
+        }
+
+        own.ForEach(slot => slot.Offered = slots > 0 ? time.GetTimestamp() : null);
+        Forget();
+        for (var load = 0; load < Depth; load++)
+        {
+            own.FindAll(slot => slot.Load == load).ForEach(Fill);
+        }
+    }
+
+    public Supply Report(string sweep, DeviceKind? device, int items)
+    {
+        var queue = Queue(sweep, device);
+        var supply = new Supply(SlotsFor(device), queue.UnreportedPasses);
+        (queue.Items, queue.UnreportedPasses) = (items, 0);
+        return supply;
+    }
+
+    /// <summary>Units run ahead only when items are too few to fill the slots, since a plan that changes wastes them.</summary>
+    public int Share(ItemAddress item) =>
+        Queue(item.Sweep, item.Device).Items is > 0 and var items ? Math.Max(1, ((Depth * SlotsFor(item.Device)) + items - 1) / items) : 1;
+
+    /// <summary>Waits for a place on a slot, which must be given back with <see cref="Release"/>.</summary>
+    /// <returns>Null if the order was withdrawn first.</returns>
+    public async ValueTask<Slot?> TakeAsync(ItemAddress item, CancellationToken withdrawal)
+    {
+        if (withdrawal.IsCancellationRequested)
+        {
+            return null;
+        }
+
+        var free = _slots.Where(slot => slot.Load < Depth && slot.Serves(item.Device)).MinBy(slot => (slot.Load, !slot.Knows(item)));
+        if (free is not null)
+        {
+            free.Take(item);
+            return free;
+        }
+
+        var queue = Queue(item.Sweep, item.Device);
+        var waiter = queue.Add(item);
+        await ((Task)waiter.Task.WaitAsync(withdrawal))
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        return !waiter.Task.IsCompleted && queue.Remove(waiter) ? null : await waiter.Task;
+    }
+
+    public void Release(Slot slot, ItemAddress item, WorkReply reply)
+    {
+        var queue = Queue(item.Sweep, item.Device);
+        queue.Seconds += reply.Seconds;
+        queue.UnreportedPasses += reply.Passes;
+        slot.Load--;
+        Fill(slot);
+    }
+
+    private int SlotsFor(DeviceKind? device) => _slots.Count(slot => slot.Serves(device));
+
+    private void Fill(Slot slot)
+    {
+        var next = _sweeps.Where(sweep => sweep.Value.Count > 0 && slot.Serves(sweep.Value.Device))
+            .OrderBy(sweep => sweep.Value.Seconds - (sweep.Key == slot.LatestSweep ? TurnSeconds : 0))
+            .FirstOrDefault().Value;
+        if (next is null)
+        {
+            return;
+        }
+
+        next.Grant(slot);
+
+        // A sweep that is new, or wanted nothing for a while, has not saved up a claim to the whole cluster.
+        var floor = next.Seconds - (2 * TurnSeconds * _slots.Count);
+        foreach (var other in _sweeps.Values)
+        {
+            other.Seconds = other.Count == 0 ? Math.Max(other.Seconds, floor) : other.Seconds;
+        }
+    }
+
+    private SweepQueue Queue(string sweep, DeviceKind? device)
+    {
+        if (!_sweeps.TryGetValue(sweep, out var queue))
+        {
+            var busy = _sweeps.Values.Where(other => other.Items > 0).Select(other => other.Seconds);
+            _sweeps[sweep] = queue = new SweepQueue { Seconds = busy.DefaultIfEmpty().Max() };
+        }
+
+        (queue.Device, queue.LastHeard) = (device, time.GetTimestamp());
+        return queue;
+    }
+
+    private void Forget()
+    {
+        foreach (var slot in _slots.Where(slot => slot.Offered is { } offered && time.GetElapsedTime(offered) > s_offerLasts))
+        {
+            slot.Offered = null;
+        }
+
+        _slots.RemoveAll(slot => slot is { Offered: null, Load: 0 });
+        foreach (var (id, _) in _sweeps.Where(sweep => sweep.Value.Count == 0 && time.GetElapsedTime(sweep.Value.LastHeard) > s_sweepLasts))
+        {
+            _sweeps.Remove(id);
+        }
+    }
+}

@@ -1,0 +1,50 @@
+using Certify.Core.Contract;
+using Certify.Grains.Items;
+
+namespace Certify.Grains.Dispatch;
+
+/// <summary>One sweep's waiting orders, lowest item first, and its account with the dispatcher.</summary>
+internal sealed class SweepQueue
+{
+    /// <summary>How many waiting orders may be passed over for one whose item the worker already has.</summary>
+    private const int Reach = 4;
+
+    private readonly List<Waiter> _waiting = [];
+
+    public DeviceKind? Device { get; set; }
+
+    /// <summary>The items in flight, as last reported.</summary>
+    public int Items { get; set; }
+
+    public long LastHeard { get; set; }
+
+    /// <summary>The workers' time that it has had. The sweep that has had least goes first.</summary>
+    public double Seconds { get; set; }
+
+    public long UnreportedPasses { get; set; }
+
+    public int Count => _waiting.Count;
+
+    public Waiter Add(ItemAddress item)
+    {
+        var waiter = new Waiter(item);
+        _waiting.Insert(_waiting.FindLastIndex(other => other.Item.Ordinal <= item.Ordinal) + 1, waiter);
+        return waiter;
+    }
+
+    public bool Remove(Waiter waiter) => _waiting.Remove(waiter);
+
+    public void Grant(Slot slot)
+    {
+        var index = Math.Max(0, _waiting.FindIndex(0, Math.Min(Reach, Count), waiter => slot.Knows(waiter.Item)));
+        var chosen = _waiting[index];
+        _waiting.RemoveAt(index);
+        slot.Take(chosen.Item);
+        chosen.SetResult(slot);
+    }
+
+    internal sealed class Waiter(ItemAddress item) : TaskCompletionSource<Slot>(TaskCreationOptions.RunContinuationsAsynchronously)
+    {
+        public ItemAddress Item => item;
+    }
+}

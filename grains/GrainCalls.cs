@@ -1,0 +1,40 @@
+using System.Diagnostics;
+using Orleans.Runtime.Messaging;
+
+namespace Certify.Grains;
+
+/// <summary>What callers need to know about calls that fail because the cluster is changing.</summary>
+internal static class GrainCalls
+{
+    /// <summary>The time-out of a call that answers within moments unless its silo is dead or hung.</summary>
+    public const string PollTimeout = "00:00:15";
+
+    /// <summary>Whether the call, and not the work behind it, failed, so that it is worth making again.</summary>
+    public static bool IsLost(Exception failure) =>
+        failure is OrleansException or TimeoutException or ConnectionFailedException or OperationCanceledException;
+
+    /// <summary>Gives the cluster a moment to settle before a lost call is made again. It ends early, without throwing, if cancelled.</summary>
+    public static async Task PauseAsync(CancellationToken cancellation) =>
+        await Task.Delay(TimeSpan.FromMilliseconds(500), cancellation)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+
+    /// <summary>Makes a call, which must be safe to repeat, until it gets through.</summary>
+    /// <param name="lost">Told for how long the call has been failing. It may throw to give up.</param>
+    public static async Task<T> RepeatAsync<T>(Func<Task<T>> call, Action<TimeSpan>? lost, CancellationToken cancellation)
+    {
+        var start = Stopwatch.GetTimestamp();
+        while (true)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            try
+            {
+                return await call().WaitAsync(cancellation);
+            }
+            catch (Exception failure) when (IsLost(failure) && !cancellation.IsCancellationRequested)
+            {
+                lost?.Invoke(Stopwatch.GetElapsedTime(start));
+                await PauseAsync(cancellation);
+            }
+        }
+    }
+}

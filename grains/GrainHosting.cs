@@ -1,0 +1,27 @@
+using Certify.Core.Contract;
+using Certify.Grains.Storage;
+using Certify.Grains.Sweeps;
+using Certify.Grains.Workers;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Certify.Grains;
+
+internal static class GrainHosting
+{
+    /// <summary>Adds all that the grains need but an <see cref="IStore"/> and an <see cref="ISweepInputs"/>, which are the host's to give.</summary>
+    public static IServiceCollection AddCertifyGrains(
+        this IServiceCollection services, GrainOptions options, WorkerLayout workers, MethodCatalog catalog)
+    {
+        services.AddMetrics();
+        services.AddPlacementDirector<PinnedPlacement, PinnedPlacementDirector>();
+        return services
+            .AddSingleton(options)
+            .AddSingleton(workers)
+            .AddSingleton(catalog)
+            .AddSingleton<GrainMetrics>()
+            .AddSingleton<Records>()
+            .AddSingleton<PlanLibrary>()
+            .AddSingleton<WorkerPool>()
+            .AddHostedService<WorkerAnnouncer>();
+    }
+}

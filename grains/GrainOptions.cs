@@ -1,0 +1,17 @@
+namespace Certify.Grains;
+
+/// <summary>How the grains behave on this silo. No value here can reach a result.</summary>
+internal sealed record GrainOptions
+{
+    /// <summary>Whether other silos may share the work. Only then do reminders revive sweeps, and deaths count against units.</summary>
+    public required bool Clustered { get; init; }
+
+    /// <summary>The largest unit, partial tally or tally that travels inside a message. Calls within one process copy nothing.</summary>
+    public int InlineBytes => Clustered ? 256 * 1024 : int.MaxValue;
+
+    /// <summary>The most work on one item that a crash can cost.</summary>
+    public TimeSpan CheckpointInterval { get; init; } = TimeSpan.FromSeconds(5);
+
+    /// <summary>For how long after a death the workers record each unit: enough to get from a checkpoint to the unit at fault.</summary>
+    public TimeSpan Wariness => 2 * CheckpointInterval;
+}

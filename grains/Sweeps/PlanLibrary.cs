@@ -1,0 +1,37 @@
+using System.Security.Cryptography;
+using System.Text.Json;
+using Certify.Core;
+using Certify.Core.Contract;
+using Certify.Core.Sweeps;
+using Certify.Grains.Storage;
+using Microsoft.Extensions.Caching.Memory;
+
+namespace Certify.Grains.Sweeps;
+
+/// <summary>Plans in the store, by the hash of their text, so that messages carry only the hash. A silo keeps the recent ones open.</summary>
+internal sealed class PlanLibrary(IStore store, MethodCatalog catalog) : IDisposable
+{
+    private readonly MemoryCache _open = new(new MemoryCacheOptions());
+
+    public static async Task<string> WriteAsync(IStore store, SweepPlan plan, CancellationToken cancellation)
+    {
+        var text = JsonSerializer.SerializeToUtf8Bytes(plan, Json.Compact);
+        var hash = Convert.ToHexStringLower(SHA256.HashData(text));
+        await store.WriteAsync(Keys.Plan(hash), text, cancellation);
+        return hash;
+    }
+
+    public static async Task<SweepPlan> ReadAsync(IStore store, string hash, CancellationToken cancellation)
+    {
+        var stored = await store.ReadAsync(Keys.Plan(hash), cancellation) ?? throw new StoreException($"The plan {hash} is gone from storage.");
+        return JsonSerializer.Deserialize<SweepPlan>(stored.Content, Json.Compact)!;
+    }
+
+    public async ValueTask<Sweep> OpenAsync(string hash, CancellationToken cancellation) =>
+        _open.Get<Sweep>(hash) ?? _open.Set(
+            hash,
+            new Sweep(await ReadAsync(store, hash, cancellation), catalog),
+            new MemoryCacheEntryOptions { SlidingExpiration = TimeSpan.FromMinutes(10) });
+
+    public void Dispose() => _open.Dispose();
+}

@@ -1,0 +1,207 @@
+using Certify.Core.Results;
+using Certify.Core.Sweeps;
+using Certify.Grains.Storage;
+using Microsoft.Extensions.Logging;
+using Orleans.Concurrency;
+
+namespace Certify.Grains.Sweeps;
+
+/// <summary>Owns a sweep's phase and results. On a cluster, a reminder revives it for as long as it is running.</summary>
+[Reentrant, GrainType("sweep")]
+internal sealed partial class SweepGrain(Records records, PlanLibrary plans, GrainOptions options, GrainMetrics metrics, ILogger<SweepGrain> log)
+    : Grain, ISweepGrain, IRemindable, IDisposable
+{
+    private const string Reminder = "revive";
+
+    private readonly SemaphoreSlim _commands = new(1);
+    private readonly CancellationTokenSource _abort = new();
+    private SweepLedger? _ledger;
+    private (SweepRun Run, CancellationTokenSource Stop, Task Ended)? _active;
+    private string? _unsavedFault;
+
+    public static TimeSpan ReminderPeriod { get; } = TimeSpan.FromSeconds(5);
+
+    private string Id => this.GetPrimaryKeyString();
+
+    private bool IsActive => _active is { Ended.IsCompleted: false };
+
+    public override async Task OnActivateAsync(CancellationToken cancellationToken)
+    {
+        var (state, version) = await records.ReadAsync<SweepState>(Keys.State(Id), cancellationToken);
+        _ledger = state is null ? null : new SweepLedger(Id, records, state, version);
+        if (options.Clustered && state?.Status.Phase == SweepPhase.Running)
+        {
+            Launch(await PlanLibrary.ReadAsync(records.Store, state.Status.Plan, cancellationToken), revived: true);
+        }
+    }
+
+    public override async Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
+    {
+        using var giveUp = cancellationToken.Register(_abort.Cancel);
+        await StopAsync();
+    }
+
+    public Task StartAsync(string plan, bool anyDevice) => CommandAsync(async () =>
+    {
+        if (Status() is { } now && (now.Phase == SweepPhase.Finished || (IsActive && now.Plan == plan && now.AnyDevice == anyDevice)))
+        {
+            return;
+        }
+
+        var opened = (await plans.OpenAsync(plan, _abort.Token)).Plan;
+        await StopAsync();
+        if (options.Clustered)
+        {
+            await this.RegisterOrUpdateReminder(Reminder, ReminderPeriod, ReminderPeriod);
+        }
+
+        _ledger ??= new SweepLedger(Id, records, FirstState(opened, plan), null);
+        _ledger.Attempt++;
+        _ledger.Status = _ledger.Status with { Plan = plan, AnyDevice = anyDevice };
+        _unsavedFault = null;
+        await _ledger.SaveAsync(SweepPhase.Running, null, _abort.Token);
+        Launch(opened, revived: false);
+    });
+
+    public Task CancelAsync() => CommandAsync(async () =>
+    {
+        await StopAsync();
+        if (_ledger?.Saved.Status.Phase == SweepPhase.Running)
+        {
+            await _ledger.SaveAsync(SweepPhase.Cancelled, null, _abort.Token);
+            LogEnded(Id, SweepPhase.Cancelled, null);
+        }
+    });
+
+    public Task SuspendAsync() => CommandAsync(StopAsync);
+
+    public Task<SweepStatus?> StatusAsync() => Task.FromResult(Status());
+
+    public async Task<Parcel[]> ReadAsync(long first) => _ledger is null ? [] : await _ledger.ReadAsync(first, _abort.Token);
+
+    /// <summary>Activation has already revived a running sweep. One that has ended clears up after itself, and only then drops the reminder.</summary>
+    public async Task ReceiveReminder(string reminderName, TickStatus status)
+    {
+        if (!IsActive && _commands.CurrentCount > 0 && _ledger?.Saved.Status.Phase != SweepPhase.Running)
+        {
+            await CommandAsync(async () =>
+            {
+                await ClearWorkAsync();
+                if (await this.GetReminder(reminderName) is { } reminder)
+                {
+                    await this.UnregisterReminder(reminder);
+                }
+            });
+        }
+    }
+
+    public void Dispose()
+    {
+        _abort.Cancel();
+        _active?.Stop.Cancel();
+    }
+
+    private static SweepState FirstState(SweepPlan plan, string hash) => new()
+    {
+        Status = new SweepStatus
+        {
+            Name = plan.Name,
+            Plan = hash,
+            Submitted = DateTimeOffset.UtcNow,
+            Phase = SweepPhase.Running,
+            Rows = plan.Rows,
+            ItemsLeft = new ItemOrder(plan).Count,
+        },
+    };
+
+    /// <summary>The counts are the latest, but the phase is the durable one: whoever sees it finished can read every result.</summary>
+    private SweepStatus? Status() => _ledger is null ? null : _ledger.Status with
+    {
+        Phase = _unsavedFault is null ? _ledger.Saved.Status.Phase : SweepPhase.Failed,
+        Message = _unsavedFault ?? _ledger.Saved.Status.Message ?? (IsActive ? _active?.Run.Obstacle : null),
+        PassesRun = Math.Max(_ledger.Status.PassesRun, _ledger.Status.PassesUsed),
+    };
+
+    private async Task CommandAsync(Func<Task> command)
+    {
+        await _commands.WaitAsync(_abort.Token);
+        try
+        {
+            await command();
+        }
+        catch (SupersededException)
+        {
+            DeactivateOnIdle();
+            throw;
+        }
+        finally
+        {
+            _commands.Release();
+        }
+    }
+
+    private void Launch(SweepPlan plan, bool revived)
+    {
+        var run = new SweepRun(plan, _ledger!, GrainFactory, options, metrics) { Revived = revived };
+        var stop = new CancellationTokenSource();
+        _active = (run, stop, SuperviseAsync(run, stop.Token));
+    }
+
+    private async Task SuperviseAsync(SweepRun run, CancellationToken stop)
+    {
+        var (id, ledger) = (Id, _ledger!);
+        LogRunning(id, ledger.Status.ItemsLeft);
+        metrics.Sweeps[id] = () => ledger.Status;
+        DelayDeactivation(Timeout.InfiniteTimeSpan);
+        try
+        {
+            await run.RunAsync(stop, _abort.Token);
+            LogEnded(id, ledger.Status.Phase, ledger.Status.Message);
+            if (!options.Clustered)
+            {
+                await ClearWorkAsync();
+            }
+
+            DelayDeactivation(TimeSpan.Zero);
+        }
+        catch (Exception failure) when (failure is SupersededException or OperationCanceledException)
+        {
+            DeactivateOnIdle();
+        }
+        catch (Exception failure)
+        {
+            _unsavedFault = ledger.Saved.Status.Phase == SweepPhase.Finished ? null : failure.Message;
+            LogEnded(id, SweepPhase.Failed, failure.Message);
+        }
+        finally
+        {
+            metrics.Sweeps.TryRemove(id, out _);
+        }
+    }
+
+    private async Task StopAsync()
+    {
+        if (_active is { } active)
+        {
+            active.Stop.Cancel();
+            await active.Ended;
+        }
+    }
+
+    private async Task ClearWorkAsync()
+    {
+        if (_ledger?.Saved.Status.Phase == SweepPhase.Finished)
+        {
+            foreach (var key in await records.Store.ListAsync(Keys.Work(Id), _abort.Token))
+            {
+                await records.Store.DeleteAsync(key, _abort.Token);
+            }
+        }
+    }
+
+    [LoggerMessage(LogLevel.Information, "Sweep {Sweep} is running, with {Items} items left.")]
+    private partial void LogRunning(string sweep, long items);
+
+    [LoggerMessage(LogLevel.Information, "Sweep {Sweep} left off as {Phase}. {Reason}")]
+    private partial void LogEnded(string sweep, SweepPhase phase, string? reason);
+}

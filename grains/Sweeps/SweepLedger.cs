@@ -1,0 +1,113 @@
+using Certify.Core.Results;
+using Certify.Grains.Items;
+using Certify.Grains.Storage;
+
+namespace Certify.Grains.Sweeps;
+
+/// <summary>A sweep's finished items and counts: what is known, and what of it is durable. Only the durable part is ever read out.</summary>
+internal sealed class SweepLedger(string id, Records records, SweepState saved, string? version)
+{
+    public const int PageSize = 128;
+
+    private readonly Dictionary<long, Parcel> _unpaged = new(saved.Unpaged);
+    private readonly List<long> _checkpointed = [];
+    private string? _version = version;
+    private long _finished = saved.Finished;
+
+    public SweepState Saved { get; private set; } = saved;
+
+    public SweepStatus Status { get; set; } = saved.Status;
+
+    public int Attempt { get; set; } = saved.Attempt;
+
+    public long Started { get; set; } = saved.Started;
+
+    /// <summary>Results that a reader will see after the next save, and does not yet.</summary>
+    public long Unsaved => _finished - Saved.Finished;
+
+    public bool HasChanged => Status != Saved.Status || Started != Saved.Started;
+
+    public bool Has(long ordinal) => ordinal < _finished || _unpaged.ContainsKey(ordinal);
+
+    public void Add(long ordinal, FinishedItem item)
+    {
+        _unpaged.Add(ordinal, item.Result);
+        while (_unpaged.ContainsKey(_finished))
+        {
+            _finished++;
+        }
+
+        if (item.HasCheckpoint)
+        {
+            _checkpointed.Add(ordinal);
+        }
+
+        Status = Status with
+        {
+            ItemsLeft = Status.ItemsLeft - 1,
+            RowsDone = Status.RowsDone + item.Rows,
+            RowsFailed = Status.RowsFailed + item.RowsFailed,
+            PassesUsed = Status.PassesUsed + item.Passes,
+        };
+    }
+
+    /// <summary>Writes the full pages and then the state that counts them. One save runs at a time; items may be added meanwhile.</summary>
+    /// <exception cref="SupersededException">Another activation has written the state.</exception>
+    public async Task SaveAsync(CancellationToken cancellation)
+    {
+        var (firstPage, endPage) = (Saved.Finished / PageSize, _finished / PageSize);
+        var obsolete = _checkpointed.ToList();
+        _checkpointed.Clear();
+        var state = new SweepState
+        {
+            Status = Status,
+            Attempt = Attempt,
+            Started = Started,
+            Finished = _finished,
+            Unpaged = _unpaged.Where(result => result.Key >= endPage * PageSize).ToDictionary(),
+        };
+
+        var writes = new List<Task>();
+        for (var page = firstPage; page < endPage; page++)
+        {
+            writes.Add(records.WriteAsync(Keys.Page(id, page), Slice(_unpaged, page * PageSize, PageSize), cancellation));
+        }
+
+        await Task.WhenAll(writes);
+        _version = await records.ReplaceAsync(Keys.State(id), state, _version, cancellation) ?? throw new SupersededException();
+        Saved = state;
+        for (var ordinal = firstPage * PageSize; ordinal < endPage * PageSize; ordinal++)
+        {
+            _unpaged.Remove(ordinal);
+        }
+
+        obsolete.ForEach(ordinal => records.Store.DeleteAsync(Keys.Checkpoint(id, ordinal), cancellation).Ignore());
+    }
+
+    /// <summary>Saves a new phase, which holds from then on even if the save fails.</summary>
+    public Task SaveAsync(SweepPhase phase, string? message, CancellationToken cancellation)
+    {
+        Status = Status with { Phase = phase, Message = message };
+        return SaveAsync(cancellation);
+    }
+
+    /// <inheritdoc cref="ISweepGrain.ReadAsync"/>
+    public async Task<Parcel[]> ReadAsync(long first, CancellationToken cancellation)
+    {
+        if (first / PageSize >= Saved.Finished / PageSize)
+        {
+            return Slice(Saved.Unpaged, first, (int)Math.Max(0, Saved.Finished - first));
+        }
+
+        var key = Keys.Page(id, first / PageSize);
+        var (page, _) = await records.ReadAsync<Parcel[]>(key, cancellation);
+        return page?[(int)(first % PageSize)..] ?? throw new StoreException($"The results in '{key}' are gone from storage.");
+    }
+
+    private static Parcel[] Slice(Dictionary<long, Parcel> results, long first, int count) =>
+        [.. Enumerable.Range(0, count).Select(offset => results[first + offset])];
+}
+
+/// <summary>Two activations of a sweep grain coexisted, and this one lost. Callers treat it like any lost call, and try again.</summary>
+[GenerateSerializer]
+internal sealed class SupersededException() : OrleansException("Another activation has taken over the sweep.");

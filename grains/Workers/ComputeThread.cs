@@ -1,0 +1,142 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+using Certify.Core;
+using Certify.Core.Contract;
+using Certify.Core.Sweeps;
+using Certify.Grains.Items;
+using Certify.Grains.Storage;
+
+namespace Certify.Grains.Workers;
+
+/// <summary>An order with all that it needs at hand.</summary>
+internal sealed record Job(Sweep Sweep, ItemAddress Item, WorkKind Kind, byte[] Unit, CancellationToken Withdrawal);
+
+/// <summary>One slot's own thread, outside the thread pool, so that models never hold up messages or membership probes.</summary>
+internal sealed class ComputeThread : IWorkspace, IDisposable
+{
+    private static readonly TimeSpan s_idleBeforeUnloading = TimeSpan.FromMinutes(1);
+
+    private static readonly string[] s_memoryWords =
+        ["out of memory", "not enough memory", "failed to allocate", "can't allocate memory", "bad_alloc", "bad allocation"];
+
+    private readonly BlockingCollection<(Job Job, TaskCompletionSource<WorkReply> Reply)> _jobs = [];
+    private readonly CancellationTokenSource _closing = new();
+    private readonly ISweepInputs _inputs;
+    private readonly GrainMetrics _metrics;
+    private long _passes;
+
+    public ComputeThread(Device device, int threads, ISweepInputs inputs, GrainMetrics metrics)
+    {
+        (Device, Threads, _inputs, _metrics) = (device, threads, inputs, metrics);
+        Ended = Task.Factory.StartNew(Serve, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    }
+
+    public Device Device { get; }
+
+    public int Threads { get; }
+
+    public IInputFiles Files => _inputs.Files;
+
+    public CancellationToken Cancellation { get; private set; }
+
+    public Task Ended { get; }
+
+    public void CountPasses(long passes)
+    {
+        Interlocked.Add(ref _passes, passes);
+        _metrics.CountPasses(passes);
+    }
+
+    public Task<WorkReply> RunAsync(Job job)
+    {
+        var reply = new TaskCompletionSource<WorkReply>(TaskCreationOptions.RunContinuationsAsynchronously);
+        _closing.Token.ThrowIfCancellationRequested();
+        _jobs.Add((job, reply), CancellationToken.None);
+        return reply.Task;
+    }
+
+    public void Dispose()
+    {
+        _closing.Cancel();
+        _jobs.CompleteAdding();
+    }
+
+    private static bool IsOutOfMemory(Exception? failure) =>
+        failure is not null && (failure is OutOfMemoryException || IsOutOfMemory(failure.InnerException)
+            || s_memoryWords.Any(words => failure.Message.Contains(words, StringComparison.OrdinalIgnoreCase)));
+
+    private void Serve()
+    {
+        Thread.CurrentThread.Name = "certify worker";
+        using var evaluators = new EvaluatorCache(_inputs, this);
+        while (!_jobs.IsCompleted)
+        {
+            if (!_jobs.TryTake(out var next, s_idleBeforeUnloading))
+            {
+                evaluators.Dispose();
+                continue;
+            }
+
+            var start = Stopwatch.GetTimestamp();
+            var reply = Run(next.Job, evaluators);
+            next.Reply.SetResult(reply);
+            _metrics.CountBusy(Stopwatch.GetElapsedTime(start).TotalSeconds);
+            if (next.Job.Kind == WorkKind.Evaluate)
+            {
+                var outcome = next.Job.Withdrawal.IsCancellationRequested ? "discarded" : reply.Outcome == WorkOutcome.Done ? "done" : "failed";
+                _metrics.CountUnit(outcome, reply.Seconds);
+            }
+        }
+    }
+
+    private WorkReply Run(Job job, EvaluatorCache evaluators)
+    {
+        using var cancellation = CancellationTokenSource.CreateLinkedTokenSource(job.Withdrawal, _closing.Token);
+        var clock = new Stopwatch();
+        WorkReply reply;
+        try
+        {
+            // Loading serves every later unit too, so the withdrawal of this one does not stop it.
+            (Cancellation, _passes) = (_closing.Token, 0);
+            cancellation.Token.ThrowIfCancellationRequested();
+            var evaluator = evaluators.Get(job);
+            (Cancellation, _passes) = (cancellation.Token, 0);
+            clock.Start();
+            reply = Evaluate(evaluator, job);
+        }
+        catch (Exception failure)
+        {
+            reply = Explain(failure, job);
+        }
+
+        // A method may return early, with part of an answer, once it is cancelled. That must never reach a tally.
+        reply = cancellation.IsCancellationRequested ? WorkReply.Interrupted : reply;
+        if (reply.Outcome is WorkOutcome.OutOfMemory or WorkOutcome.Fault)
+        {
+            evaluators.Dispose();
+        }
+
+        return reply with { Seconds = clock.Elapsed.TotalSeconds, Passes = _passes };
+    }
+
+    private static WorkReply Evaluate(IEvaluator evaluator, Job job) => new(WorkOutcome.Done)
+    {
+        Subjects = job.Kind == WorkKind.Evaluate ? null : Json.Pack(evaluator.Identify(job.Item.Item)),
+        Value = job.Kind switch
+        {
+            WorkKind.Start => new Parcel(evaluator.Start(job.Item.Item), null),
+            WorkKind.Evaluate => new Parcel(evaluator.Evaluate(job.Item.Item, job.Unit), null),
+            _ => null,
+        },
+    };
+
+    private WorkReply Explain(Exception failure, Job job) => failure switch
+    {
+        ItemFailedException => new WorkReply(WorkOutcome.ItemFailed, failure.Message),
+        _ when IsOutOfMemory(failure) => new WorkReply(
+            WorkOutcome.OutOfMemory,
+            $"{Device} ran out of memory at batch = {job.Sweep.Plan.Samplings[job.Item.Sampling].Inspection.Batch}, even with one unit at a time. "
+                + "Free some memory and resume, or set a smaller batch, which makes a new sweep."),
+        _ => new WorkReply(WorkOutcome.Fault, failure.Message),
+    };
+}
