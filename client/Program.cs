@@ -1,3 +1,11 @@
 using System.CommandLine;
+using Certify.Client;
+using Certify.Client.Commands;
 
-return await new RootCommand("Certifies neural networks against attack.").Parse(args).InvokeAsync();
+var root = new RootCommand("Proves how much of a neural network's behaviour withstands attack.")
+{
+    RunCommand.Create(),
+    PlanCommand.Create(),
+    VerifyCommand.Create(),
+};
+return await CommandLine.RunAsync(root, args);

@@ -5,6 +5,9 @@ namespace Certify.Methods;
 /// <summary>The one place where methods are registered.</summary>
 internal static class BuiltInMethods
 {
+    /// <summary>The method of a sweep that is given by flags alone.</summary>
+    public const string Default = "gaussian";
+
     public static MethodCatalog Catalog { get; } = new(
     [
         new Gaussian.GaussianMethod(),

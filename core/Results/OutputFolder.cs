@@ -73,6 +73,21 @@ internal sealed class OutputFolder : IDisposable
         throw new InputException($"{Root} holds a different sweep: {string.Join("; ", differences.Take(5))}. {advice}");
     }
 
+    /// <summary>Whether every row is there and follows from its evidence. Such a folder needs no state, as one from a cluster has none.</summary>
+    public bool IsFinished(MethodCatalog catalog)
+    {
+        try
+        {
+            return File.Exists(Path.Join(Root, FolderFiles.Summary))
+                && ResultFolder.Open(Root, catalog) is { Complete: true } results && !Verification.Differences(results).Any();
+        }
+        catch (InputException)
+        {
+            // A damaged file is written again from the state.
+            return false;
+        }
+    }
+
     /// <summary>Stores the plan that <see cref="FollowAsync"/> will write the results of.</summary>
     public void Begin(SweepPlan plan)
     {
