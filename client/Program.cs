@@ -7,5 +7,6 @@ var root = new RootCommand("Proves how much of a neural network's behaviour with
     RunCommand.Create(),
     PlanCommand.Create(),
     VerifyCommand.Create(),
+    TrainCommand.Create(),
 };
 return await CommandLine.RunAsync(root, args);

@@ -14,6 +14,7 @@ internal static class BuiltInTraining
         new("gaussian", typeof(Gaussian.Training.GaussianRecipe)),
         new("smoothadv", typeof(Gaussian.Training.SmoothAdvRecipe)),
         new("adre", typeof(Gaussian.Training.AdreRecipe)),
+        new("denoiser", typeof(Gaussian.Training.DenoiserRecipe)),
     ]);
 
     private static readonly Choices<TrainingTask> Tasks = new(

@@ -2,6 +2,7 @@ using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Engine.Models.Onnx;
 using Certify.Engine.Models.Torch;
+using Certify.Engine.Networks;
 
 namespace Certify.Engine.Models;
 
@@ -30,12 +31,21 @@ internal static class ModelLoader
     private static (ModelStage Model, ModelStage? Denoiser) Open(
         ModelOptions model, ModelOptions? denoiser, IWorkspace workspace, string key, bool gradients)
     {
-        ModelStage Stage(ModelOptions options, string name) => new(OpenBackend(options, name, workspace, gradients), options, name, workspace);
+        ModelStage Stage(ModelOptions options, string name, IInputFiles files)
+        {
+            var file = ModelFile.Find(options, files);
+            options = file.Format == ModelFormat.TorchScript ? ScriptDescription.Complete(options, file.Path) : options;
+            return new ModelStage(OpenBackend(file, options, name, workspace, gradients), options, name, workspace);
+        }
 
-        var first = denoiser is null ? null : Stage(denoiser, DenoiserKey);
+        // A denoiser from certify train holds its classifier, and named as the model it stands for both.
+        var held = denoiser is null ? TrainedModels.HeldClassifier(model, workspace.Files) : null;
+        using var copy = held is null ? null : new ModelCopy(held.Value.Content);
+        (model, denoiser) = held is null ? (model, denoiser) : (held.Value.Options, model);
+        var first = denoiser is null ? null : Stage(denoiser, DenoiserKey, workspace.Files);
         try
         {
-            return (Stage(model, key), first);
+            return (Stage(model, key, copy ?? workspace.Files), first);
         }
         catch
         {
@@ -44,16 +54,15 @@ internal static class ModelLoader
         }
     }
 
-    private static IBackend OpenBackend(ModelOptions options, string key, IWorkspace workspace, bool gradients)
+    private static IBackend OpenBackend(ModelFile file, ModelOptions options, string key, IWorkspace workspace, bool gradients)
     {
-        var file = ModelFile.Find(options, workspace.Files);
         return file.Format switch
         {
             ModelFormat.Onnx when gradients => throw new InputException(
                 $"{options.Path} is an ONNX model, which gives no gradients. Use the model's TorchScript form, or one from certify train."),
             ModelFormat.Onnx => OnnxBackend.Open(file.Path, options, key, workspace.Device),
             ModelFormat.TorchScript => TorchScript.Open(file.Path, options, key, workspace.Device, gradients),
-            _ => throw new InputException($"{options.Path} holds weights in safetensors form, but no network. {ModelFile.ExportAdvice}"),
+            _ => TrainedModels.Open(file.Path, options, key, workspace.Device, gradients),
         };
     }
 }

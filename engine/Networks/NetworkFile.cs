@@ -40,8 +40,8 @@ internal static class NetworkFile
     public static Network Read(string path)
     {
         var description = Describe(path) ?? throw new InputException(
-            $"{path} holds weights but no architecture: only safetensors from certify train describe their network. "
-            + "Export the model as ONNX or TorchScript.");
+            $"{path} holds weights in safetensors form, but no network: only those from certify train describe theirs. "
+            + Models.ModelFile.ExportAdvice);
         var findings = new Findings();
         var architecture = BuiltInArchitectures.Catalog.Bind(OptionWriter.ToSetting(description.Architecture, path), "architecture", findings);
         findings.ThrowIfErrors();

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Certify.Core;
+using Certify.Core.Files;
 using Certify.Engine.Networks;
 using Certify.Engine.Training.Data;
 using static TorchSharp.torch;
@@ -48,7 +49,7 @@ internal sealed class Checkpoint(string path)
     }
 
     public void Save(TrainingPosition position, IReadOnlyDictionary<string, Tensor> state) =>
-        WholeFile.Write(Path, temporary => Safetensors.Write(temporary, state, MetadataKey, JsonSerializer.Serialize(position, Json.Compact)));
+        AtomicFile.WriteDurably(Path, temporary => Safetensors.Write(temporary, state, MetadataKey, JsonSerializer.Serialize(position, Json.Compact)));
 
     /// <summary>Returns the step of the checkpoint that is kept, or null if there is none.</summary>
     public long? MarkDiverged()

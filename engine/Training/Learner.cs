@@ -31,6 +31,8 @@ internal class GradientLearner(Recipe recipe, TrainingContext context) : Learner
 
     public override IEnumerable<KeyValuePair<string, Tensor>> State => _optimizer.State;
 
+    protected Recipe Recipe { get; } = recipe;
+
     public override Graded Learn(Batch batch, TrainingStep at)
     {
         var graded = Loss(batch, at);
@@ -38,7 +40,7 @@ internal class GradientLearner(Recipe recipe, TrainingContext context) : Learner
         return graded;
     }
 
-    public override Graded Validate(Batch batch, TrainingStep at) => at.Grade(recipe.Perturb(batch, at));
+    public override Graded Validate(Batch batch, TrainingStep at) => at.Grade(Recipe.Perturb(batch, at));
 
-    protected virtual Graded Loss(Batch batch, TrainingStep at) => recipe.Loss(batch, at);
+    protected virtual Graded Loss(Batch batch, TrainingStep at) => Recipe.Loss(batch, at);
 }

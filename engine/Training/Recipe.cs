@@ -5,7 +5,8 @@ using static TorchSharp.torch;
 namespace Certify.Engine.Training;
 
 /// <summary>A batch's mean loss, with the outputs and truths that the task's metric is taken on.</summary>
-internal sealed record Graded(Tensor Loss, Tensor Outputs, Tensor Targets);
+/// <param name="Outputs">Null where the loss was found without them; the batch then counts in no metric.</param>
+internal sealed record Graded(Tensor Loss, Tensor? Outputs, Tensor Targets);
 
 /// <summary>
 /// A way to train, as an options record. Override as little as will do: <see cref="Perturb"/> to change the inputs,

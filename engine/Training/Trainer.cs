@@ -131,7 +131,8 @@ internal sealed class Trainer
     private (Score Loss, Score Score) Measure(Graded graded, Batch batch)
     {
         using var untracked = no_grad();
-        return (new Score((double)graded.Loss.to(ScalarType.Float64) * batch.Count, batch.Count), _context.Data.Score(graded.Outputs, graded.Targets));
+        var score = graded.Outputs is null ? default : _context.Data.Score(graded.Outputs, graded.Targets);
+        return (new Score((double)graded.Loss.to(ScalarType.Float64) * batch.Count, batch.Count), score);
     }
 
     private void CheckWeights(long step, Checkpoint checkpoint)

@@ -1,4 +1,5 @@
 using Certify.Core.Options;
+using Certify.Engine.Models;
 using Certify.Engine.Training.Data;
 using Certify.Engine.Training.Optimisation;
 
@@ -7,6 +8,9 @@ namespace Certify.Engine.Training;
 /// <summary>The keys of a training file that every task, recipe and architecture share.</summary>
 internal sealed record TrainingOptions
 {
+    [Option("A model to go on training, in place of an architecture: TorchScript, trained or not, or one that certify train wrote.")]
+    public ModelOptions? Model { get; init; }
+
     [Option("Passes over the training data.", Min = 1, Max = 100_000)]
     public int Epochs { get; init; } = 10;
 

@@ -84,6 +84,7 @@ internal sealed class ModelInspection : IDisposable
             findings.Warn("model", $"{Path} returns NaN or infinite values on every input tried. Such items will fail.");
         }
 
+        TrainingMatch.Check(_settings, _workspace.Files, findings);
         CheckIndependence(inputs[Math.Max(0, finite)], findings);
         return new ModelFacts(dimensions, Scores.Detect(answers.Select(answer => answer.Values), dimensions[0]), batch);
     }

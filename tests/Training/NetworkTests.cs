@@ -57,7 +57,7 @@ public sealed class NetworkTests
         Assert.Contains("cut-off", Refusal(bytes[..40]));
         Assert.Contains("Update certify", Refusal(Edited("format\\\":1", "format\\\":2")));
         Assert.Contains("lacks the tensor body.1.weight", Refusal(Edited("[4],\\\"act", "[5],\\\"act")));
-        Assert.Contains("no architecture", Refusal(Edited("\"certify\"", "\"another\"")));
+        Assert.Contains("no network", Refusal(Edited("\"certify\"", "\"another\"")));
     }
 
     internal static Architecture Architecture(string yaml) =>

@@ -1,5 +1,4 @@
 using System.IO.Compression;
-using System.Text;
 using System.Text.RegularExpressions;
 using Certify.Core.Files;
 
@@ -14,8 +13,6 @@ internal static class DictOutput
     public const string Keys = "certify_keys";
     public const string Values = "certify_values";
 
-    private const int MaxSourceBytes = 64 << 20;
-
     /// <summary>The amended archive, or null where the module returns no dict.</summary>
     public static byte[]? Amend(string path)
     {
@@ -23,13 +20,13 @@ internal static class DictOutput
 
         // The pickle opens with the top module's class: a protocol mark, then "c", its Python module and its name, a line each.
         var pickle = archive.Entries.Where(entry => entry.Name == "data.pkl").MinBy(entry => entry.FullName.Length)!;
-        if (Read(pickle, 4096).Split('\n') is not [[_, _, 'c', .. var owner], var name, ..]
+        if (ScriptArchive.Read(pickle, 4096).Split('\n') is not [[_, _, 'c', .. var owner], var name, ..]
             || archive.GetEntry($"{pickle.FullName[..^pickle.Name.Length]}code/{owner.Replace('.', '/')}.py") is not { } file)
         {
             return null;
         }
 
-        var source = Read(file, MaxSourceBytes);
+        var source = ScriptArchive.Read(file);
         var self = $"self: {owner}.{name}";
         var forward = Regex.Match(source, $@"^  def forward\({Regex.Escape(self)},(?:(?!\) -> )[\s\S])*\) -> (.*)", RegexOptions.Multiline);
         if (!forward.Groups[1].Value.StartsWith("Dict[str, Tensor]", StringComparison.Ordinal))
@@ -37,7 +34,8 @@ internal static class DictOutput
             return null;
         }
 
-        return Replace(archive, file, source.Contains($"def {Values}(") ? source : source.Insert(forward.Index, Methods(self)));
+        var amended = source.Contains($"def {Values}(") ? source : source.Insert(forward.Index, Methods(self));
+        return ScriptArchive.Rewrite(archive, new Dictionary<string, string> { [file.FullName] = amended });
     }
 
     private static string Methods(string self) => $"""
@@ -51,28 +49,4 @@ internal static class DictOutput
             return torch.tensor(codes)
 
         """.ReplaceLineEndings("\n");
-
-    private static string Read(ZipArchiveEntry entry, int most)
-    {
-        using var stream = entry.Open();
-        var bytes = new byte[Math.Min(entry.Length, most)];
-        return Encoding.Latin1.GetString(bytes, 0, stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false));
-    }
-
-    private static byte[] Replace(ZipArchive archive, ZipArchiveEntry file, string source)
-    {
-        using var copy = new MemoryStream();
-        using (var amended = new ZipArchive(copy, ZipArchiveMode.Create, leaveOpen: true))
-        {
-            // Debug records point into the source by offset, which no longer holds.
-            foreach (var entry in archive.Entries.Where(entry => entry.FullName != $"{file.FullName}.debug_pkl"))
-            {
-                using var target = amended.CreateEntry(entry.FullName, CompressionLevel.NoCompression).Open();
-                using var content = entry == file ? new MemoryStream(Encoding.Latin1.GetBytes(source)) : entry.Open();
-                content.CopyTo(target);
-            }
-        }
-
-        return copy.ToArray();
-    }
 }

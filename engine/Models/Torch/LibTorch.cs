@@ -12,6 +12,9 @@ internal static unsafe class LibTorch
     private static readonly Lazy<nint> SetGraphExecutorOptimize = new(() =>
         Export(OperatingSystem.IsWindows() ? "?setGraphExecutorOptimize@jit@torch@@YAX_N@Z" : "_ZN5torch3jit24setGraphExecutorOptimizeEb"));
 
+    [ThreadStatic]
+    private static int _trainingThreads;
+
     /// <summary>Call it before any other use of TorchSharp.</summary>
     /// <exception cref="Core.InputException">The device cannot be used.</exception>
     public static torch.Device Start(Device device)
@@ -40,15 +43,22 @@ internal static unsafe class LibTorch
     /// </summary>
     public static void MakeRepeatable()
     {
-        if (torch.get_num_threads() != 1)
+        if (Math.Max(1, _trainingThreads) is var threads && torch.get_num_threads() != threads)
         {
-            torch.set_num_threads(1);
+            torch.set_num_threads(threads);
         }
 
         if (SetGraphExecutorOptimize.Value != 0)
         {
             ((delegate* unmanaged<byte, void>)SetGraphExecutorOptimize.Value)(0);
         }
+    }
+
+    /// <summary>Lets the calling thread's sums use several cores, as training does, until it is called again with 1.</summary>
+    public static void UseThreads(int threads)
+    {
+        _trainingThreads = threads;
+        MakeRepeatable();
     }
 
     /// <summary>The address of a C++ function by its mangled name, or 0 where this platform's library has none.</summary>

@@ -30,7 +30,7 @@ internal sealed record AdreRecipe : NoiseRecipe
     public override Graded Loss(Batch batch, TrainingStep at)
     {
         var noisy = at.Grade(new SmoothedAdversary(Sigma, Draws, Epsilon * at.Ramp(Warmup), Steps, Lambda).Copies(batch, at));
-        var rival = SoftSmoothing.OfRival(SoftSmoothing.LogScores(noisy.Outputs, Draws), batch.Targets);
+        var rival = SoftSmoothing.OfRival(SoftSmoothing.LogScores(noisy.Outputs!, Draws), batch.Targets);
         return noisy with { Loss = noisy.Loss + (Lambda * rival.mean()) };
     }
 }
