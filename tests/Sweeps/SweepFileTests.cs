@@ -54,7 +54,7 @@ public sealed class SweepFileTests : IDisposable
     [InlineData("method: {name: gaussian, sigma: 0.25}\nsweep: {method.n: [1,000]}", "Write 1_000")]
     [InlineData("method:\n  name: gaussian\n  sigma: 0,25", "For a decimal write 0.25")]
     [InlineData("method: {name: gaussian, sigma: 0.25, n: 100.000}", "For thousands write 100_000")]
-    [InlineData("method: {name: gaussian, sigma: -1}", "method.sigma = -1 must be above 0")]
+    [InlineData("method: {name: gaussian, sigma: -1}", "method.sigma = -1 must be at least")]
     [InlineData("method: {name: gaussian, sigma: .nan}", "must be a number")]
     [InlineData("method: {name: gaussian, sigma: [0.25, 0.5]}", "list them under sweep")]
     [InlineData("method: {name: gaussian, sigma: 0.25, Sigma: 0.5}", "set twice")]
