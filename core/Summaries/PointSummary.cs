@@ -12,6 +12,9 @@ internal sealed record MethodSummary(string Claim, JsonObject Metrics, Figures F
 
     /// <summary>The rows have <c>predict</c>, <c>radius</c> and <c>correct</c>, and so also go into <c>results.tsv</c>.</summary>
     public bool HasRadius { get; init; }
+
+    /// <summary>The metrics, tables and warnings that depend on the table's radii, at other radii. Null where there is no such choice.</summary>
+    public Func<IReadOnlyList<double>, MethodSummary>? AtRadii { get; init; }
 }
 
 /// <summary>A point in <c>summary.json</c>.</summary>
@@ -22,6 +25,10 @@ internal sealed record PointSummary(
     string Name, string Method, int Items, int Failed, long ForwardPasses, double Seconds, string Claim, JsonObject Metrics, Figures Figures)
 {
     public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <inheritdoc cref="MethodSummary.AtRadii"/>
+    [System.Text.Json.Serialization.JsonIgnore]
+    public Func<IReadOnlyList<double>, MethodSummary>? AtRadii { get; init; }
 }
 
 /// <summary>The content of <c>summary.json</c>.</summary>

@@ -50,25 +50,31 @@ internal sealed record RadiusSummary(string Claim)
             }
         }
 
-        double[] radii = [.. (Radii ?? StopRadii ?? RadiusGrid.UpTo(Math.Max(all.LargestRadius, 1e-3))).Distinct().Order()];
-        var metrics = Metrics(all, radii);
-        List<Table> tables = [Accuracy(all, radii)];
-        if (Stop is { } stop)
-        {
-            tables.Add(Savings(metrics, finished, (finished * stop.N0) + samples, finished * ((long)stop.N0 + stop.N)));
-        }
+        return At(Radii ?? StopRadii ?? RadiusGrid.UpTo(Math.Max(all.LargestRadius, 1e-3)));
 
-        var figures = new Figures
+        MethodSummary At(IReadOnlyList<double> wanted)
         {
-            Tables = byClass.Count > 1 ? [.. tables, ByClass(byClass, radii)] : tables,
-            Plots = all.Items > 0 ? [Curve(all)] : [],
-            Galleries = HasInputs && weakest.Count > 0 ? [LeastRobust(weakest)] : [],
-        };
-        return new MethodSummary(Claim, metrics, figures)
-        {
-            HasRadius = true,
-            Warnings = [.. Warnings(all, unlabelled, radii)],
-        };
+            double[] radii = [.. wanted.Distinct().Order()];
+            var metrics = Metrics(all, radii);
+            List<Table> tables = [Accuracy(all, radii)];
+            if (Stop is { } stop)
+            {
+                tables.Add(Savings(metrics, finished, (finished * stop.N0) + samples, finished * ((long)stop.N0 + stop.N)));
+            }
+
+            var figures = new Figures
+            {
+                Tables = byClass.Count > 1 ? [.. tables, ByClass(byClass, radii)] : tables,
+                Plots = all.Items > 0 ? [Curve(all)] : [],
+                Galleries = HasInputs && weakest.Count > 0 ? [LeastRobust(weakest)] : [],
+            };
+            return new MethodSummary(Claim, metrics, figures)
+            {
+                HasRadius = true,
+                AtRadii = At,
+                Warnings = [.. Warnings(all, unlabelled, radii)],
+            };
+        }
     }
 
     private JsonObject Metrics(RadiusTotals all, double[] radii) => new()
