@@ -1,6 +1,9 @@
 using System.CommandLine;
 using Certify.Client;
+using Certify.Client.Catalog;
 using Certify.Client.Commands;
+using Certify.Client.Doctor;
+using Certify.Client.Reports;
 
 var root = new RootCommand("Proves how much of a neural network's behaviour withstands attack.")
 {
@@ -8,5 +11,10 @@ var root = new RootCommand("Proves how much of a neural network's behaviour with
     PlanCommand.Create(),
     VerifyCommand.Create(),
     TrainCommand.Create(),
+    ReportCommand.Create(),
+    CatalogCommands.Init(),
+    CatalogCommands.Methods(),
+    DoctorCommand.Create(),
 };
+HelpExamples.AddTo(root);
 return await CommandLine.RunAsync(root, args);

@@ -22,7 +22,7 @@ internal static class RunCommand
         {
             var (results, summary) = await RunAsync(
                 sweep.Read(parsed), parsed.GetRequiredValue(output), machine.Read(parsed), parsed.GetValue(extend), cancellation);
-            return RunEnding.Present(results, summary);
+            return RunEnding.Present(results, summary, machine.Read(parsed).Files);
         });
         return command;
     }

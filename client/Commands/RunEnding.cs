@@ -1,4 +1,6 @@
+using Certify.Client.Reports;
 using Certify.Client.Terminal;
+using Certify.Core.Contract;
 using Certify.Core.Results;
 using Certify.Core.Summaries;
 
@@ -9,10 +11,12 @@ internal static class RunEnding
 {
     private const int FailuresShown = 3;
 
-    /// <summary>Prints the claims and tables, then the warnings and failures.</summary>
+    /// <summary>Writes the report, and prints the claims and tables, then the warnings and failures.</summary>
+    /// <param name="files">Where to find the data set for the report's thumbnails; by default, paths on this machine.</param>
     /// <returns>The exit code: 1 if any item failed.</returns>
-    public static int Present(ResultFolder results, SweepSummary summary)
+    public static int Present(ResultFolder results, SweepSummary summary, IInputFiles? files = null)
     {
+        ReportPage.Write(results, summary, files ?? new LocalFiles());
         foreach (var claim in summary.Points.GroupBy(point => point.Claim))
         {
             var names = summary.Points.Count > claim.Count() ? string.Join(", ", claim.Select(point => point.Name)) + ": " : "";

@@ -48,8 +48,9 @@ internal sealed partial class Exhibits
 
     public IReadOnlyList<Exhibits> FollowUps { get; }
 
-    public IEnumerable<Table> AllTables =>
-        [.. Overview, .. ByPoint.SelectMany(tables => tables), Cost, .. FollowUps.SelectMany(followUp => followUp.AllTables)];
+    public IEnumerable<Table> Tables => [.. Overview, .. ByPoint.SelectMany(tables => tables), Cost];
+
+    public IEnumerable<Table> AllTables => Tables.Concat(FollowUps.SelectMany(followUp => followUp.AllTables));
 
     public IEnumerable<Chart> AllCharts => Charts.Concat(FollowUps.SelectMany(followUp => followUp.AllCharts));
 

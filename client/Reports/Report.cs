@@ -9,6 +9,9 @@ internal sealed record ReportRun(string Name, SweepSummary Summary)
     /// <summary>Null for a log, which does not say how it was made.</summary>
     public SweepPlan? Plan { get; init; }
 
+    /// <summary>A command made this run from another's results, so no sweep file can repeat it.</summary>
+    public bool IsFollowUp { get; init; }
+
     /// <summary>The image files behind a picture of a point, from the bottom layer up. Those that are gone are left out.</summary>
     public Func<int, Picture, IReadOnlyList<byte[]>> Layers { get; init; } = (_, _) => [];
 }

@@ -16,10 +16,14 @@ internal static partial class SweepYaml
         var shared = leaves.Skip(1).Aggregate(leaves[0].AsEnumerable(), (common, own) => [.. common.Intersect(own)]).ToList();
         var text = new StringBuilder();
         AppendBlock(text, shared, "");
-        if (points.Count > 1)
+        if (points.Any(point => point.Name != point.Method))
         {
             text.Append("points:\n");
-            leaves.ForEach(own => text.Append($"  - {{ {string.Join(", ", own.Except(shared).Select(leaf => $"{leaf.Key}: {leaf.Value}"))} }}\n"));
+            foreach (var (point, own) in points.Zip(leaves))
+            {
+                var keys = own.Except(shared).Select(leaf => $", {leaf.Key}: {leaf.Value}");
+                text.Append($"  - {{ name: {Flow(point.Name)}{string.Concat(keys)} }}\n");
+            }
         }
 
         return text.ToString();
@@ -50,6 +54,6 @@ internal static partial class SweepYaml
         }
     }
 
-    [GeneratedRegex(@"^(?!null$)[\w/][\w/.%-]*\z", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(@"^(?!null$)[\w/][\w/.%=+-]*\z", RegexOptions.IgnoreCase)]
     private static partial Regex Plain();
 }

@@ -73,6 +73,7 @@ internal sealed class ResultFolder
             return new PointSummary(point.Name, point.Method, rows, failed, passes, Math.Round(seconds, 3), summary.Claim, summary.Metrics, summary.Figures)
             {
                 Warnings = summary.Warnings,
+                AtRadii = summary.AtRadii,
             };
         }).ToList();
         var across = points.Index().GroupBy(point => point.Item.Method)

@@ -1,4 +1,5 @@
 using Certify.Core;
+using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Engine.Images;
 
@@ -17,7 +18,7 @@ internal enum DataFormat
 }
 
 /// <summary>The <c>data:</c> key of a sweep or training file.</summary>
-internal sealed record DataOptions
+internal sealed record DataOptions : IPicturedData
 {
     public const int MaxSide = 16_384;
 
@@ -59,6 +60,12 @@ internal sealed record DataOptions
     public ImageTransform Transform(int? channels = null) => Channels == 2
         ? throw new InputException("data.channels = 2 is neither grey nor RGB. Use 1 or 3.")
         : new ImageTransform(Size("resize", Resize), Size("crop", Crop), Channels ?? channels);
+
+    public IReadOnlyList<(int Idx, byte[] Image)> Thumbnails(IReadOnlySet<int> indices, IInputFiles files)
+    {
+        using var data = DataSets.OpenClassification(this, files);
+        return Thumbnail.Of(data, Skip, indices);
+    }
 
     private static IReadOnlyList<int>? Size(string key, IReadOnlyList<int>? size) => size is null or { Count: 1 or 2 }
         ? size

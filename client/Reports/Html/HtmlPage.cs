@@ -5,8 +5,9 @@ namespace Certify.Client.Reports.Html;
 /// <summary>The report as one page. It has no script, and its own policy forbids it any request.</summary>
 internal sealed class HtmlPage
 {
+    public const int MaxDetailedPoints = 50;
+
     private const int OpenClaims = 4;
-    private const int MaxDetailedPoints = 50;
     private const int MaxDetailedCells = 30_000;
 
     private readonly Markup _page = new();
@@ -33,10 +34,10 @@ internal sealed class HtmlPage
             .AddTrusted(style.ReadToEnd())
             .AddTrusted(FigureHtml.LegendRules(exhibits.AllCharts.Select(chart => chart.Curves.Count).DefaultIfEmpty().Max()))
             .Add($"</style>\n</head>\n<body>\n<main>\n");
-        html.AddChapter(exhibits, "Certification report", repeatable: true);
+        html.AddChapter(exhibits, "Certification report");
         foreach (var followUp in exhibits.FollowUps)
         {
-            html.AddChapter(followUp, "Run on these results", repeatable: false);
+            html.AddChapter(followUp, "Run on these results");
         }
 
         var version = typeof(HtmlPage).Assembly.GetName().Version!.ToString(3);
@@ -45,7 +46,7 @@ internal sealed class HtmlPage
 
     private static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 
-    private void AddChapter(Exhibits exhibits, string kicker, bool repeatable)
+    private void AddChapter(Exhibits exhibits, string kicker)
     {
         var (report, points) = (exhibits.Report, exhibits.Report.Points);
         var sizes = points.Select(point => point.Items).Distinct().Order().ToList();
@@ -77,7 +78,7 @@ internal sealed class HtmlPage
         FigureHtml.AddTable(_page, exhibits.Cost);
         foreach (var run in report.Runs.Where(run => run.Plan is not null))
         {
-            ProvenanceHtml.Add(_page, report.Runs.Count == 1 ? "this run" : run.Name, run.Plan!, repeatable);
+            ProvenanceHtml.Add(_page, report.Runs.Count == 1 ? "this run" : run.Name, run.Plan!, repeatable: !run.IsFollowUp);
         }
 
         _page.Add($"</article>\n");

@@ -1,0 +1,97 @@
+using Certify.Core;
+using Certify.Core.Contract;
+using Certify.Core.Results;
+
+namespace Certify.Client.Reports.Sources;
+
+/// <summary>Turns the paths given to <c>certify report</c> into one report.</summary>
+internal static class ReportSources
+{
+    public const int MaxSources = 1000;
+
+    private const int MaxDepth = 8;
+    private const int MaxEntries = 100_000;
+
+    /// <summary>The output folders and logs that the paths name. Any other folder is searched for both.</summary>
+    /// <exception cref="InputException">A path leads to neither.</exception>
+    public static IReadOnlyList<string> Find(IEnumerable<string> paths)
+    {
+        List<string> sources = [.. paths.SelectMany(Find).DistinctBy(path => Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)))];
+        return sources.Count <= MaxSources
+            ? sources
+            : throw new InputException($"The paths hold {sources.Count:N0} runs; the limit for one report is {MaxSources:N0}. Name fewer.");
+    }
+
+    /// <exception cref="InputException">A source is damaged.</exception>
+    public static Report Read(IReadOnlyList<string> sources, MethodCatalog catalog)
+    {
+        var (runs, followUps) = (new List<ReportRun>(), new List<Report>());
+        foreach (var (path, name) in sources.Zip(RunNames.Of(sources)))
+        {
+            if (!Directory.Exists(path))
+            {
+                runs.Add(ForeignLog.Read(path, name));
+                continue;
+            }
+
+            var folder = ResultFolder.Open(path, catalog);
+            var summary = folder.Summarize();
+            var points = summary.Points.Select(point =>
+                sources.Count == 1 ? point : point with { Name = summary.Points.Count == 1 ? name : $"{name}/{point.Name}" });
+            runs.Add(FolderRuns.Of(folder, summary with { Points = [.. points] }) with { Name = name });
+            followUps.AddRange(FolderRuns.FollowUps(folder, sources.Count == 1 ? "" : $"{name}/"));
+        }
+
+        var title = runs.Count <= 2 ? string.Join(" and ", runs.Select(run => run.Name)) : $"{runs.Count} runs compared";
+        return new Report(title, runs) { FollowUps = followUps };
+    }
+
+    private static List<string> Find(string path)
+    {
+        if (Path.GetFileName(path) is FolderFiles.Plan or FolderFiles.Rows or FolderFiles.Summary
+            && File.Exists(path) && Path.GetDirectoryName(Path.GetFullPath(path)) is { } around && ResultFolder.Exists(around))
+        {
+            return [around];
+        }
+
+        if (!Directory.Exists(path))
+        {
+            return [path];
+        }
+
+        var (found, entries) = (new List<string>(), 0);
+        Search(path, 0);
+        return found.Count > 0 ? found : throw new InputException(
+            $"{path} holds neither an output folder (with {FolderFiles.Plan}) nor a log with the columns idx, label, predict, radius, correct.");
+
+        void Search(string folder, int depth)
+        {
+            if (ResultFolder.Exists(folder))
+            {
+                found.Add(folder);
+                return;
+            }
+
+            // The default options leave out hidden entries, and those that may not be read.
+            foreach (var entry in Directory.EnumerateFileSystemEntries(folder, "*", new EnumerationOptions()).Order(StringComparer.Ordinal))
+            {
+                if (++entries > MaxEntries)
+                {
+                    throw new InputException($"{path} holds over {MaxEntries:N0} files. Name the output folders and logs themselves.");
+                }
+
+                if (Directory.Exists(entry) && depth < MaxDepth && !LeadsBack(entry))
+                {
+                    Search(entry, depth + 1);
+                }
+                else if (File.Exists(entry) && ForeignLog.Recognises(entry))
+                {
+                    found.Add(entry);
+                }
+            }
+        }
+    }
+
+    private static bool LeadsBack(string folder) => Directory.ResolveLinkTarget(Path.GetFullPath(folder), returnFinalTarget: true) is { } target
+        && Path.GetFullPath(folder).StartsWith(Path.TrimEndingDirectorySeparator(target.FullName) + Path.DirectorySeparatorChar, StringComparison.Ordinal);
+}

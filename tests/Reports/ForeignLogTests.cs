@@ -1,0 +1,107 @@
+using System.Text;
+using System.Text.Json;
+using Certify.Client.Reports;
+using Certify.Client.Reports.Sources;
+using Certify.Core;
+using Certify.Core.Summaries;
+using Certify.Methods;
+
+namespace Certify.Tests.Reports;
+
+public sealed class ForeignLogTests : IDisposable
+{
+    private const string Header = "idx\tlabel\tpredict\tradius\tcorrect\ttime\n";
+
+    // Right at 0.5 and at 0.25, wrong at 0.9, and an abstention.
+    private const string Rows = "0\t3\t3\t0.5\t1\t15.5\n20\t7\t7\t0.25\t1\t0:01:00.5\n40\t4\t0\t0.9\t0\t2\n60\t7\t-1\t0.0\t0\t2\n";
+
+    private readonly TempFolder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    [Theory]
+    [InlineData("cifar10/resnet110/noise_0.25/test/sigma_0.25", "0,0.25,0.5,0.75", new[] { 374, 300, 214, 133 })]
+    [InlineData("imagenet/resnet50/noise_0.50/test/sigma_0.50", "0,0.5,1,1.5", new[] { 286, 229, 186, 143 })]
+    public void The_published_logs_give_the_tables_of_Cohen_et_al(string log, string radii, int[] certified)
+    {
+        var path = Paths.Shared($"data/published-results/cohen2019/{log}");
+
+        var point = JsonElement.Parse(Cli.Run("report", path, "--radii", radii, "--format", "json").Expect().Output).GetProperty("points")[0];
+
+        Assert.Equal(500, point.Get<int>("items"));
+        Assert.Equal(
+            certified.Select(count => count / 500.0),
+            point.Get<JsonElement[]>("metrics.certified_accuracy").Select(entry => entry.Get<double>("accuracy")));
+    }
+
+    [Theory]
+    [InlineData(Header + Rows)]
+    [InlineData(Rows)]
+    [InlineData("Loading the model\n" + Header + Rows + "\n")]
+    [InlineData("idx,label,count,predict,radius,correct\r\n0,3,9,3,0.5,True\r\n1,7,9,7,0.25,True\r\n2,4,9,0,0.9,False\r\n3,7,9,-1,0,False\r\n")]
+    [InlineData("Radius;Label;Prediction\n0,5;3;3\n0,25;7;7\n0,9;4;0\n0;7;-1\n")]
+    [InlineData("radius\tcorrect\n0.5\t1.0\n0.25\t1.0\n0.9\t0.0\n-1\t0.0\n")]
+    [InlineData(Header + "0\ttensor(3)\t3\t5e-1\ttensor(True)\t1\n1\ttensor(7, device='cuda:0')\t7\t.25\t1\t1\n" + Header + "2\t4\t0\t0.9\t0\t1\n3\t7\t-1\t0\t0\t1\n")]
+    public void The_layouts_of_forks_give_the_same_table_with_abstentions_in_the_denominator(string log) =>
+        Assert.Equal([0.5, 0.5, 0.25, 0], Accuracies(Read(log)));
+
+    [Fact]
+    public void Times_are_seconds_or_hours_minutes_and_seconds() => Assert.Equal(80, Read(Header + Rows).Seconds);
+
+    [Fact]
+    public void A_last_row_that_is_cut_short_is_left_out_with_a_warning()
+    {
+        var point = Read(Header + Rows + "80\t1\t1\t0.");
+
+        Assert.Equal(4, point.Items);
+        Assert.Contains("line 6", Assert.Single(point.Warnings));
+    }
+
+    [Fact]
+    public void A_log_that_was_written_twice_is_warned_of() =>
+        Assert.Contains("4 rows of the log repeat", Assert.Single(Read(Header + Rows + Header + Rows).Warnings));
+
+    [Theory]
+    [InlineData("idx\tlabel\tpredict\tcorrect\ttime\n0\t3\t3\t1\t2\n", "needs a header with radius")]
+    [InlineData(Header, "no results")]
+    [InlineData("", "no header")]
+    [InlineData(Header + "0\t3\t3\tnan\t1\t2\n", ":2: radius is 'nan'")]
+    [InlineData(Header + "0\t3\t3\t0.5\t2\t2\n", ":2: correct is '2'")]
+    [InlineData(Header + Rows + "80\t3\n" + Rows, ":6: the row has 2 cells")]
+    public void A_file_that_is_no_log_is_refused_with_its_line(string text, string message) =>
+        Assert.Contains(message, Assert.Throws<InputException>(() => Read(text)).Message);
+
+    [Fact]
+    public void A_folder_is_searched_and_its_logs_are_named_by_what_sets_them_apart()
+    {
+        _folder.Write("cifar/resnet110/test/sigma_0.25", Header + Rows);
+        _folder.Write("cifar/resnet110/test/sigma_0.50", [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(Header + Rows)]);
+        _folder.Write("imagenet/resnet50/test/sigma_0.25", Header + Rows);
+        _folder.Write("README.md", "The radius is correct.\n");
+
+        var report = ReportSources.Read(ReportSources.Find([_folder.Root]), BuiltInMethods.Catalog);
+
+        Assert.Equal(["cifar/sigma_0.25", "cifar/sigma_0.50", "imagenet/sigma_0.25"], report.Points.Select(point => point.Name));
+    }
+
+    [Fact]
+    public void A_report_never_replaces_the_log_that_it_reads()
+    {
+        var log = _folder.Write("log.csv", Header + Rows);
+
+        Assert.Contains("never replaces", Cli.Run("report", log, "--out", log).Expect(2).Error);
+        Assert.Equal(Header + Rows, File.ReadAllText(log));
+    }
+
+    [Theory]
+    [InlineData("0,x")]
+    [InlineData("-1")]
+    [InlineData(",")]
+    public void Radii_must_be_numbers_of_zero_or_more(string radii) =>
+        Assert.StartsWith("--radii has", Assert.Throws<InputException>(() => ReportCommand.ParseRadii(radii)).Message);
+
+    private static IEnumerable<double> Accuracies(PointSummary point) =>
+        point.AtRadii([0, 0.25, 0.5, 0.75]).Metrics["certified_accuracy"].AsArray().Select(entry => (double)entry["accuracy"]);
+
+    private PointSummary Read(string text) => ForeignLog.Read(_folder.Write("log", text), "log").Summary.Points.Single();
+}
