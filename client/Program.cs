@@ -15,6 +15,7 @@ var root = new RootCommand("Proves how much of a neural network's behaviour with
     CatalogCommands.Init(),
     CatalogCommands.Methods(),
     DoctorCommand.Create(),
+    PredictCommand.Create(),
 };
 HelpExamples.AddTo(root);
 return await CommandLine.RunAsync(root, args);

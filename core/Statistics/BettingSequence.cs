@@ -4,7 +4,9 @@ namespace Certify.Core.Statistics;
 /// A lower bound on the mean of independent values in [0, 1] that holds after every value at once, with probability 1 − alpha:
 /// the predictable plug-in empirical-Bernstein sequence (Waudby-Smith and Ramdas, 2024, theorem 2). The order of the values matters.
 /// </summary>
-/// <remarks>It is made of doubles alone, so an array of them can travel as an array of doubles. The default is the empty sequence.</remarks>
+/// <remarks>
+/// It is made of doubles alone, so an array of them can travel as an array of doubles. The default is the empty sequence.
+/// </remarks>
 internal struct BettingSequence
 {
     private double _count;

@@ -48,8 +48,10 @@ internal static class GainTables
 
     /// <summary>The bound as a sweep file names it.</summary>
     public static string Name(GaussianOptions options) =>
-        JsonSerializer.SerializeToElement(options.Bound, Json.Compact).GetString() + (options.Bound == Bound.TCertify ? $" (split {options.Split})" : "");
+        JsonSerializer.SerializeToElement(options.Bound, Json.Compact).GetString()
+            + (options.Bound == Bound.TCertify ? $" (split {options.Split})" : "");
 
     private static Dictionary<double, double?> Accuracies(PointSummary summary) =>
-        (summary.Metrics["certified_accuracy"] as JsonArray ?? []).ToDictionary(entry => (double)entry!["radius"]!, entry => (double?)entry!["accuracy"]);
+        (summary.Metrics["certified_accuracy"] as JsonArray ?? [])
+            .ToDictionary(entry => (double)entry!["radius"]!, entry => (double?)entry!["accuracy"]);
 }

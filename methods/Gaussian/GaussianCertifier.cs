@@ -57,12 +57,16 @@ internal sealed class GaussianCertifier(Settings<GaussianOptions> point, Samplin
 
     private string Claim()
     {
-        var classifier = _options.AveragesScores ? $"the highest mean softmax score (temperature {_options.Temperature})" : "the majority vote";
+        var classifier = _options.AveragesScores
+            ? $"the highest mean softmax score (temperature {_options.Temperature})"
+            : "the majority vote";
         var condition = point.Model is null ? " This assumes that the table's votes are independent draws under that noise."
-            : _options is { UsedMargin: Margin.Probability, Lipschitz: { } constant } ? $" This assumes that the logits are {constant}-Lipschitz."
+            : _options is { UsedMargin: Margin.Probability, Lipschitz: { } constant }
+                ? $" This assumes that the logits are {constant}-Lipschitz."
             : "";
-        return $"For each item that does not abstain, {classifier} under Gaussian noise of sigma {_options.Sigma:G6} is its prediction at every "
-            + $"input closer than its radius in the ℓ2 norm. Each certificate is {(Unproved ? "believed, but not proved, to be " : "")}wrong with "
+        return $"For each item that does not abstain, {classifier} under Gaussian noise of sigma {_options.Sigma:G6} "
+            + "is its prediction at every input closer than its radius in the ℓ2 norm. "
+            + $"Each certificate is {(Unproved ? "believed, but not proved, to be " : "")}wrong with "
             + $"probability at most {_options.Alpha} ({GainTables.Name(_options)} bound).{condition}";
     }
 }

@@ -14,7 +14,9 @@ internal static class GaussianChecks
     {
         if (options.Sigma is > 2 and var sigma)
         {
-            findings.Warn("method.sigma", $"method.sigma = {sigma} is very large, as pixels are in [0, 1]. For {sigma} grey levels, write {sigma}/255.");
+            findings.Warn(
+                "method.sigma",
+                $"method.sigma = {sigma} is very large, as pixels are in [0, 1]. For {sigma} grey levels, write {sigma}/255.");
         }
 
         CheckCombinations(options, findings);
@@ -31,14 +33,18 @@ internal static class GaussianChecks
         if (largest <= 0)
         {
             findings.Error(
-                "method.n", $"method.n = {options.N} can never certify at alpha = {options.Alpha}. The smallest n that can is {SmallestN(options)}.");
+                "method.n",
+                $"method.n = {options.N} can never certify at alpha = {options.Alpha}. The smallest n that can is {SmallestN(options)}.");
             return;
         }
 
         RadiusGrid.Check("method.radii", options.Radii, largest, Limits(options), findings);
         if (options.Stop?.Radii is { } radii && radii.All(radius => radius >= largest))
         {
-            findings.Error("method.stop.radii", $"No item can reach any of method.stop.radii. The largest reachable radius at {Limits(options)} is {largest:G4}.");
+            findings.Error(
+                "method.stop.radii",
+                "No item can reach any of method.stop.radii. "
+                + $"The largest reachable radius at {Limits(options)} is {RadiusGrid.Text(largest)}.");
         }
         else
         {
@@ -54,24 +60,29 @@ internal static class GaussianChecks
         options.Stop?.Check(findings);
         if (options.Stop is not null && (options.Bound != Bound.ClopperPearson || options.UsedMargin != Margin.Gaussian))
         {
-            findings.Error("method.stop", "method.stop works only with bound: clopper-pearson and the gaussian margin. Remove stop, or use those.");
+            findings.Error(
+                "method.stop", "method.stop works only with bound: clopper-pearson and the gaussian margin. Remove stop, or use those.");
         }
 
         if (options is { Lipschitz: not null, UsedMargin: Margin.Probability, AveragesScores: false })
         {
             findings.Error(
                 "method.lipschitz",
-                $"method.lipschitz = {options.Lipschitz} does not apply to hard votes, which have no Lipschitz constant. Use bound: bernstein or betting.");
+                $"method.lipschitz = {options.Lipschitz} does not apply to hard votes, which have no Lipschitz constant. "
+                + "Use bound: bernstein or betting.");
         }
 
         if (options is { Bound: Bound.Betting, N: > MaxBettingSamples })
         {
-            findings.Error("method.n", $"method.n = {options.N} is above {MaxBettingSamples}, the limit for bound: betting. Use bound: bernstein.");
+            findings.Error(
+                "method.n", $"method.n = {options.N} is above {MaxBettingSamples}, the limit for bound: betting. Use bound: bernstein.");
         }
 
         if (options is { Bound: Bound.TCertify, Split.Kind: SplitKind.Grid })
         {
-            findings.Warn("method.split", "method.split = grid is unproved: it picks the best of ten bounds on one sample. selection is the proven choice.");
+            findings.Warn(
+                "method.split",
+                "method.split = grid is unproved: it picks the best of ten bounds on one sample. selection is the proven choice.");
         }
     }
 

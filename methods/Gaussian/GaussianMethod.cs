@@ -6,6 +6,7 @@ using Certify.Methods.Classifiers;
 using Certify.Methods.Gaussian.Bounds;
 using Certify.Methods.Gaussian.Prediction;
 using Certify.Methods.Voting;
+using Certify.Methods.Voting.Radii;
 using Certify.Methods.Voting.Tables;
 
 namespace Certify.Methods.Gaussian;
@@ -77,7 +78,8 @@ internal sealed class GaussianMethod : Method<Settings<GaussianOptions>, Classif
 
     public override IEvaluator Prepare(Sampling<Settings<GaussianOptions>, ClassifierFacts> sampling, IWorkspace workspace) =>
         sampling.Shared.Model is null
-            ? new VoteTableEvaluator<GaussianTally>(VoteTable.Read(sampling.Shared.Data, workspace.Files, selection: true), votes => new(votes, []))
+            ? new VoteTableEvaluator<GaussianTally>(
+                VoteTable.Read(sampling.Shared.Data, workspace.Files, selection: true), votes => new(votes, []))
             : new GaussianEvaluator(sampling, workspace);
 
     public override ITallier CreateTallier(Sampling<Settings<GaussianOptions>, ClassifierFacts> sampling) => new GaussianTallier(
@@ -85,23 +87,26 @@ internal sealed class GaussianMethod : Method<Settings<GaussianOptions>, Classif
         sampling.Facts.Classes,
         VoteTallier.UnitSize(sampling.Facts.Shape.Length, sampling.Inspection.Batch));
 
-    public override ICertifier CreateCertifier(Settings<GaussianOptions> point, Sampling<Settings<GaussianOptions>, ClassifierFacts> sampling) =>
+    public override ICertifier CreateCertifier(
+        Settings<GaussianOptions> point, Sampling<Settings<GaussianOptions>, ClassifierFacts> sampling) =>
         new GaussianCertifier(point, sampling);
 
     public override Figures Compare(IReadOnlyList<(Settings<GaussianOptions> Settings, PointSummary Summary)> points) =>
         GainTables.Of(points.Select(point => (KeyWithoutBound(point.Settings), point.Settings.Method, point.Summary)));
 
     private static List<string> Ceilings(IEnumerable<GaussianOptions> points) =>
-    [
-        .. points.Select(point => $"The largest possible radius is {GaussianRadius.Largest(point):G4} at {GaussianChecks.Limits(point)} ({GainTables.Name(point)}).")
-            .Distinct(),
-    ];
+        [.. points.Select(Ceiling).Distinct()];
 
+    private static string Ceiling(GaussianOptions point) =>
+        $"The largest possible radius is {RadiusGrid.Text(GaussianRadius.Largest(point))} "
+        + $"at {GaussianChecks.Limits(point)} ({GainTables.Name(point)}).";
+
+    // Votes and mean scores are different classifiers, so a bound on one is not compared with a bound on the other.
     private string KeyWithoutBound(Settings<GaussianOptions> settings) => KeyOf(settings with
     {
         Method = settings.Method with
         {
-            Bound = default,
+            Bound = settings.Method.AveragesScores ? Bound.Bernstein : Bound.ClopperPearson,
             Split = AlphaSplit.Half,
         },
     });

@@ -19,7 +19,9 @@ internal sealed record ScoreTally(double[] Selection, double[] State, int From =
 /// <param name="Scores">By position, for the points that average scores.</param>
 internal sealed record GaussianTally(VoteTally Votes, Dictionary<int, ScoreTally> Scores);
 
-/// <summary>Asks for a point's scores: on selection samples their sums, and on estimation samples from <paramref name="From"/> its state.</summary>
+/// <summary>
+/// Asks for a point's scores: on selection samples their sums, and on estimation samples from <paramref name="From"/> its state.
+/// </summary>
 /// <param name="Carry">The state to go on from; null to start empty.</param>
 internal sealed record ScoreRequest(int Point, int Candidate = -1, int From = 0, double[]? Carry = null);
 
@@ -37,13 +39,13 @@ internal sealed class GaussianTallier : Tallier<GaussianTally, GaussianUnit, Gau
 
     public GaussianTallier(IReadOnlyList<GaussianOptions> points, int classes, int unitSize)
     {
-        var quotas = points.Select(point => new VoteQuota(
-            point.N, point.Stop is null ? null : new StoppingRule(point.Stop, GaussianRadius.Schedule(point), RadiusMap.Gaussian(point.Sigma))));
+        var quotas = points.Select(point => new VoteQuota(point.N, StoppingRuleOf(point)));
         (_votes, _rules, _classes) = (new VoteTallier(points[0].N0, [.. quotas], unitSize), ScoreRules(points, classes), classes);
     }
 
     public static IReadOnlyDictionary<int, ScoreRule> ScoreRules(IReadOnlyList<GaussianOptions> points, int classes) =>
-        points.Index().Where(point => point.Item.AveragesScores).ToDictionary(point => point.Index, point => new ScoreRule(point.Item, classes));
+        points.Index().Where(point => point.Item.AveragesScores)
+            .ToDictionary(point => point.Index, point => new ScoreRule(point.Item, classes));
 
     public override IEnumerable<GaussianUnit> Plan(GaussianTally tally)
     {
@@ -106,7 +108,8 @@ internal sealed class GaussianTallier : Tallier<GaussianTally, GaussianUnit, Gau
         var scores = new Dictionary<int, ScoreTally>();
         foreach (var (point, rule) in _rules)
         {
-            if (earlier.Where(row => row.N <= rule.N && rule.Resume(row.Scores) is not null).MaxBy(row => row.N) is not { Scores: { } sums } best)
+            var best = earlier.Where(row => row.N <= rule.N && rule.Resume(row.Scores) is not null).MaxBy(row => row.N);
+            if (best?.Scores is not { } sums)
             {
                 return empty;
             }
@@ -120,6 +123,9 @@ internal sealed class GaussianTallier : Tallier<GaussianTally, GaussianUnit, Gau
         var reusable = scores.Where(pair => pair.Value.From < _rules[pair.Key].N).Min(pair => (int?)pair.Value.From) ?? int.MaxValue;
         return new GaussianTally(_votes.Extend(empty.Votes, [.. earlier.Where(row => row.N <= reusable)]), scores);
     }
+
+    private static StoppingRule? StoppingRuleOf(GaussianOptions point) =>
+        point.Stop is null ? null : new StoppingRule(point.Stop, GaussianRadius.Schedule(point), RadiusMap.Gaussian(point.Sigma));
 
     private ScoreRequest Request(int point, ScoreTally scores) =>
         new(point, scores.Candidate, scores.From, _rules[point].IsSequential ? scores.State : null);

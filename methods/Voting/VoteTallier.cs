@@ -88,7 +88,9 @@ internal sealed class VoteTallier(int n0, IReadOnlyList<VoteQuota> points, int u
     public override VoteEvidence Evidence(VoteTally tally, int point, int row, IArtifacts artifacts) =>
         tally.Imported ?? tally.Finished[point];
 
-    /// <summary>Goes on from the longest earlier prefix that no point's n lies inside. Points with a stopping rule cannot be extended.</summary>
+    /// <summary>
+    /// Goes on from the longest earlier prefix that no point's n lies inside. Points with a stopping rule cannot be extended.
+    /// </summary>
     public override VoteTally Extend(VoteTally empty, IReadOnlyList<VoteEvidence> earlier)
     {
         foreach (var (point, quota) in points.Index())

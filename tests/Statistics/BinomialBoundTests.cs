@@ -66,7 +66,8 @@ public sealed class BinomialBoundTests
             var bounds = TwoClassBounds.Of(counts[a], rival, counts.Sum(), c.Get<double>("alpha"), c.Get<double>("split"));
             Vectors.Close(c.Get<double>("pALower"), bounds.PA, 0, 1e-9);
             Vectors.Close(c.Get<double>("pBUpper"), bounds.PB, 0, 1e-9);
-            Vectors.Close(c.Get<double?>("radius"), bounds.PA > bounds.PB ? c.Get<double>("sigma") / 2 * bounds.GaussianMargin : null, 1e-9);
+            Vectors.Close(
+                c.Get<double?>("radius"), bounds.PA > bounds.PB ? c.Get<double>("sigma") / 2 * bounds.GaussianMargin : null, 1e-9);
         }
     }
 
@@ -76,7 +77,8 @@ public sealed class BinomialBoundTests
         foreach (var c in Vectors.Cases("margin-bounds", "mean"))
         {
             var x = c.Get<double[]>("values");
-            Vectors.Close(c.Get<double>("bernstein"), EmpiricalBernstein.Lower(x.Sum(), x.Sum(v => v * v), x.Length, c.Get<double>("alpha")), 1e-9);
+            Vectors.Close(
+                c.Get<double>("bernstein"), EmpiricalBernstein.Lower(x.Sum(), x.Sum(v => v * v), x.Length, c.Get<double>("alpha")), 1e-9);
         }
     }
 }

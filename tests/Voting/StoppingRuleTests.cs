@@ -60,11 +60,12 @@ public sealed class StoppingRuleTests
         Assert.True(worst > 2 * Alpha, $"It failed with probability {worst}.");
     }
 
-    /// <summary>
-    /// The exact probability, over all paths of votes, that the bound passes p before the rule stops: at the grid's thresholds, where
-    /// a false certificate is likeliest, and between them. Paths with equal hits, looks and bound are merged.
-    /// </summary>
-    private static double WorstFailure(Func<StopState, int, int, bool> stops) => new[] { 0, 0.25, 0.5, 1, 1.5 }.Select(Map.Probability).Max(p =>
+    // At the grid's thresholds, where a false certificate is likeliest, and between them.
+    private static double WorstFailure(Func<StopState, int, int, bool> stops) =>
+        new[] { 0, 0.25, 0.5, 1, 1.5 }.Max(radius => Failure(Map.Probability(radius), stops));
+
+    /// <summary>The exact probability, over all paths of votes, that the bound passes p before the rule stops.</summary>
+    private static double Failure(double p, Func<StopState, int, int, bool> stops)
     {
         var step = Enumerable.Range(0, Chunk + 1).Select(k => Binomial.Mass(k, Chunk, p)).ToArray();
         var paths = new Dictionary<(int Hits, int Looks, double Lower), double> { [(0, 0, 0)] = 1 };
@@ -72,7 +73,8 @@ public sealed class StoppingRuleTests
         for (var samples = Chunk; paths.Count > 0; samples += Chunk)
         {
             var next = new Dictionary<(int, int, double), double>();
-            var arrivals = paths.SelectMany(path => step.Select((mass, k) => (Key: path.Key with { Hits = path.Key.Hits + k }, Mass: mass * path.Value)));
+            var arrivals = paths.SelectMany(
+                path => step.Select((mass, k) => (Key: path.Key with { Hits = path.Key.Hits + k }, Mass: mass * path.Value)));
             foreach (var arrival in arrivals.GroupBy(arrival => arrival.Key, arrival => arrival.Mass))
             {
                 var ((hits, looks, lower), mass) = (arrival.Key, arrival.Sum());
@@ -97,5 +99,5 @@ public sealed class StoppingRuleTests
         }
 
         return failure;
-    });
+    }
 }

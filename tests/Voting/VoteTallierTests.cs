@@ -15,7 +15,8 @@ public sealed class VoteTallierTests
         Gen.Select(Gen.Double[0.3, 1], Gen.Int[1, 3000], Gen.Int[1, 3000], Gen.Int[1, 150], Gen.Int[1, 900]).Sample(
             (p, n, cap, chunk, unitSize) =>
             {
-                VoteQuota[] points = [new(n), Stopping(cap, chunk, new() { Radii = [0, 0.5, 1] }), Stopping(n, 100, new() { Tolerance = 0.1 })];
+                VoteQuota[] points =
+                    [new(n), Stopping(cap, chunk, new() { Radii = [0, 0.5, 1] }), Stopping(n, 100, new() { Tolerance = 0.1 })];
                 var shared = Run(new VoteTallier(N0, points, unitSize), new VoteTally(), p).Tally;
                 foreach (var (index, point) in points.Index())
                 {
@@ -50,7 +51,8 @@ public sealed class VoteTallierTests
     [Fact]
     public void Little_is_sampled_past_an_early_stop()
     {
-        var tallier = new VoteTallier(N0, [Stopping(100_000, 100, new() { Radii = [0, 0.5, 1, 1.5, 2, 2.5, 3] })], VoteTallier.UnitSize(784, 128));
+        var tallier =
+            new VoteTallier(N0, [Stopping(100_000, 100, new() { Radii = [0, 0.5, 1, 1.5, 2, 2.5, 3] })], VoteTallier.UnitSize(784, 128));
         var runs = Enumerable.Range(0, 60).Select(i => Run(tallier, new VoteTally(), Core.Statistics.Normal.Cdf(i / 19.0))).ToList();
         Assert.InRange((double)runs.Sum(run => run.Passes) / runs.Sum(run => tallier.Passes(run.Tally, 0)), 1, 1.08);
     }
@@ -85,7 +87,8 @@ public sealed class VoteTallierTests
 
     private static VoteCounts Votes(VotePhase phase, int start, int end, double p)
     {
-        var hits = Enumerable.Range(start, end - start).Count(sample => Math.Abs(Math.Sin(sample + (0.5 * (int)phase)) * 43758.5453) % 1 < p);
+        var hits = Enumerable.Range(start, end - start)
+            .Count(sample => Math.Abs(Math.Sin(sample + (0.5 * (int)phase)) * 43758.5453) % 1 < p);
         return VoteCounts.Of(hits, 0, end - start - hits);
     }
 }

@@ -17,7 +17,9 @@ internal static class MarginScale
     /// <summary>A margin is the difference of two probabilities on this scale.</summary>
     public static double Scale(this Margin margin, double p) => margin == Margin.Gaussian ? Normal.Quantile(p) : p;
 
-    public static double Unscale(this Margin margin, double value) => margin == Margin.Gaussian ? Normal.Cdf(value) : Math.Clamp(value, 0, 1);
+    public static double Unscale(this Margin margin, double value) =>
+        margin == Margin.Gaussian ? Normal.Cdf(value) : Math.Clamp(value, 0, 1);
 
-    public static double Of(this Margin margin, TwoClassBounds bounds) => margin == Margin.Gaussian ? bounds.GaussianMargin : bounds.LinearMargin;
+    public static double Of(this Margin margin, TwoClassBounds bounds) =>
+        margin == Margin.Gaussian ? bounds.GaussianMargin : bounds.LinearMargin;
 }

@@ -61,7 +61,9 @@ internal sealed class RankedTail
     }
 
     private double LowerOf(int a) =>
-        _lowerBounds.TryGetValue(a, out var known) ? known : _lowerBounds[a] = _margin.Scale(ClopperPearson.Lower(a, _observed.N, _alpha / 2));
+        _lowerBounds.TryGetValue(a, out var known)
+            ? known
+            : _lowerBounds[a] = _margin.Scale(ClopperPearson.Lower(a, _observed.N, _alpha / 2));
 
     private double UpperOf(int b) => _margin.Scale(ClopperPearson.Upper(b, _observed.N, _alpha / 2));
 

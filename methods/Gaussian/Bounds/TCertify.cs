@@ -19,7 +19,8 @@ internal static class TCertify
         }
 
         var chosen = split.Kind == SplitKind.Fixed ? split.Share : BestShare(votes.SelectionCounts!, votes.N, alpha, margin);
-        return margin.Of(TwoClassBounds.Of(votes.Counts[votes.Candidate], votes.Counts.LargestRivalOf(votes.Candidate), votes.N, alpha, chosen));
+        return margin.Of(
+            TwoClassBounds.Of(votes.Counts[votes.Candidate], votes.Counts.LargestRivalOf(votes.Candidate), votes.N, alpha, chosen));
     }
 
     /// <summary>The paper's bounds. Its pB is the least p with Σ P(Bin(n, p) ≤ count) ≤ (1 − share)·alpha over all rivals.</summary>
@@ -46,7 +47,8 @@ internal static class TCertify
     /// <summary>The share that would be best if the n estimation samples fell as the selection samples did.</summary>
     private static double BestShare(VoteCounts selection, int n, double alpha, Margin margin)
     {
-        var (nA, nB) = ((long)selection[selection.Top] * n / selection.Total, (long)selection.LargestRivalOf(selection.Top) * n / selection.Total);
+        var (nA, nB) =
+            ((long)selection[selection.Top] * n / selection.Total, (long)selection.LargestRivalOf(selection.Top) * n / selection.Total);
         return Shares.MaxBy(share => margin.Of(TwoClassBounds.Of(nA, nB, n, alpha, share)));
     }
 }

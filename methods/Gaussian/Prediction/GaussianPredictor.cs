@@ -23,7 +23,8 @@ internal sealed record PredictOptions
 /// <summary>The smoothed classifier's predictions, by <see cref="TopTwoTest"/>.</summary>
 internal sealed class GaussianPredictor : Method<Settings<PredictOptions>, ClassifierFacts>, IPredictor
 {
-    public override MethodDescription Description { get; } = new("gaussian/predict", "classification", "none", "Cohen, Rosenfeld and Kolter, 2019");
+    public override MethodDescription Description { get; } =
+        new("gaussian/predict", "classification", "none", "Cohen, Rosenfeld and Kolter, 2019");
 
     public IReadOnlyList<string> Fields { get; } = ["predict", "p_value"];
 
@@ -74,7 +75,8 @@ internal sealed class GaussianPredictor : Method<Settings<PredictOptions>, Class
     public override (Inspection Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Settings<PredictOptions>> points, IWorkspace workspace, Findings findings) => points[0].Model is null
         ? VoteTable.Read(points[0].Data, workspace.Files, selection: false).Inspect(workspace.Files, findings)
-        : ClassifierInspection.Of(points[0], ModelNeeds.Gaussian(points[0].Method.Sigma), workspace, findings).Result(points.Max(point => point.Method.N));
+        : ClassifierInspection.Of(points[0], ModelNeeds.Gaussian(points[0].Method.Sigma), workspace, findings)
+            .Result(points.Max(point => point.Method.N));
 
     public override IEvaluator Prepare(Sampling<Settings<PredictOptions>, ClassifierFacts> sampling, IWorkspace workspace) =>
         sampling.Shared.Model is null
@@ -86,6 +88,7 @@ internal sealed class GaussianPredictor : Method<Settings<PredictOptions>, Class
         [.. sampling.Points.Select(point => new VoteQuota(point.Method.N))],
         VoteTallier.UnitSize(sampling.Facts.Shape.Length, sampling.Inspection.Batch));
 
-    public override ICertifier CreateCertifier(Settings<PredictOptions> point, Sampling<Settings<PredictOptions>, ClassifierFacts> sampling) =>
+    public override ICertifier CreateCertifier(
+        Settings<PredictOptions> point, Sampling<Settings<PredictOptions>, ClassifierFacts> sampling) =>
         new PredictCertifier(point.Method);
 }

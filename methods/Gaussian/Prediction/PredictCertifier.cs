@@ -27,7 +27,8 @@ internal sealed class PredictCertifier(PredictOptions options) : Certifier<VoteE
             correct = new Share(correct.Count + (answer?.Correct ?? 0), correct.Total + (subject.Class < 0 ? 0 : 1));
         }
 
-        Column[] columns = [new("Abstained", ValueFormat.Percent, Better.Lower), new("Accuracy on labelled items", ValueFormat.Percent, Better.Higher)];
+        Column[] columns =
+            [new("Abstained", ValueFormat.Percent, Better.Lower), new("Accuracy on labelled items", ValueFormat.Percent, Better.Higher)];
         var table = new Table("predictions", "Predictions", columns, [[abstained.ToCell(), correct.ToCell()]]) { Stacked = true };
         var metrics = new JsonObject
         {

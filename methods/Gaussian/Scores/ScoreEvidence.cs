@@ -8,4 +8,5 @@ namespace Certify.Methods.Gaussian.Scores;
 /// Two sums of each class's series (see <see cref="ScoreRule"/>). For <c>bernstein</c>, Σx and Σx² of every class, since a larger n
 /// goes on from them. For <c>betting</c>, the stake and the gain at the best step, of the candidate and its strongest rival.
 /// </param>
-internal sealed record ScoreEvidence(int Candidate, Bound Bound, double Temperature, Margin Margin, IReadOnlyDictionary<int, IReadOnlyList<double>> Sums);
+internal sealed record ScoreEvidence(
+    int Candidate, Bound Bound, double Temperature, Margin Margin, IReadOnlyDictionary<int, IReadOnlyList<double>> Sums);

@@ -56,8 +56,10 @@ internal sealed class ScoreRule(GaussianOptions options, int classes)
 
     public ScoreEvidence Evidence(double[] state, int candidate)
     {
-        var sums = Enumerable.Range(0, classes).ToDictionary(
-            j => j, IReadOnlyList<double> (j) => IsSequential ? [Bets(state)[j].BestStake, Bets(state)[j].BestGain] : state[(2 * j)..((2 * j) + 2)]);
+        IReadOnlyList<double> SumsOf(int j) =>
+            IsSequential ? [Bets(state)[j].BestStake, Bets(state)[j].BestGain] : [state[2 * j], state[(2 * j) + 1]];
+
+        var sums = Enumerable.Range(0, classes).ToDictionary(j => j, SumsOf);
         if (IsSequential)
         {
             var rival = sums.Where(pair => pair.Key != candidate).MinBy(pair => Lower(pair.Value)).Key;
@@ -69,7 +71,8 @@ internal sealed class ScoreRule(GaussianOptions options, int classes)
 
     /// <summary>The state that earlier evidence of the same series amounts to; null for any other.</summary>
     public double[]? Resume(ScoreEvidence? earlier) =>
-        !IsSequential && earlier is not null && (earlier.Bound, earlier.Temperature, earlier.Margin) == (options.Bound, options.Temperature, options.UsedMargin)
+        !IsSequential && earlier is not null
+            && (earlier.Bound, earlier.Temperature, earlier.Margin) == (options.Bound, options.Temperature, options.UsedMargin)
             ? [.. Enumerable.Range(0, classes).SelectMany(j => earlier.Sums[j])]
             : null;
 
@@ -88,17 +91,18 @@ internal sealed class ScoreRule(GaussianOptions options, int classes)
     /// <summary>The evidence of a candidate that has the whole score in every sample.</summary>
     public ScoreEvidence Unanimous()
     {
-        var state = IsSequential ? NewState() : [.. Enumerable.Repeat<double>(N, 2 * classes)];
-        for (var sample = 0; IsSequential && sample < N; sample++)
+        if (!IsSequential)
         {
-            Bets(state)[0].Add(1, -Math.Log(_level), N);
+            return Evidence([.. Enumerable.Repeat<double>(N, 2 * classes)], 0);
         }
 
-        if (IsSequential)
+        var (state, series, logLevel) = (NewState(), default(BettingSequence), -Math.Log(_level));
+        for (var sample = 0; sample < N; sample++)
         {
-            Bets(state).Fill(Bets(state)[0]);
+            series.Add(1, logLevel, N);
         }
 
+        Bets(state).Fill(series);
         return Evidence(state, 0);
     }
 

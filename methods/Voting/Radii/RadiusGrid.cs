@@ -27,14 +27,24 @@ internal static class RadiusGrid
         }
         else if (radii?.Where(radius => radius > largest).Order().ToList() is [var first, .. var rest])
         {
-            var which = rest.Count == 0 ? $"{first}, which no item can reach" : $"{rest.Count + 1} radii that no item can reach, from {first}";
-            findings.Warn(key, $"{key} has {which}. The largest reachable radius at {settings} is {largest:G4}.");
+            var which = rest.Count == 0
+                ? $"{first}, which no item can reach"
+                : $"{rest.Count + 1} radii that no item can reach, from {first}";
+            findings.Warn(key, $"{key} has {which}. The largest reachable radius at {settings} is {Text(largest)}.");
         }
+    }
+
+    /// <summary>A radius in four digits, rounded down so that it can be reached.</summary>
+    public static string Text(double radius)
+    {
+        var scale = radius > 0 ? Math.Pow(10, 3 - Math.Floor(Math.Log10(radius))) : 1;
+        return $"{Math.Floor(Math.Max(0, radius) * scale) / scale:G4}";
     }
 
     // Each of these steps divides 0.25, so the usual radii stay in the grid.
     private static IEnumerable<decimal> Finer() =>
-        Enumerable.Range(0, 12).Select(power => 1 / (decimal)Math.Pow(10, power)).SelectMany(unit => new[] { 0.25m * unit, 0.125m * unit, 0.05m * unit });
+        Enumerable.Range(0, 12).Select(power => 1 / (decimal)Math.Pow(10, power))
+            .SelectMany(unit => new[] { 0.25m * unit, 0.125m * unit, 0.05m * unit });
 
     private static IEnumerable<decimal> Coarser() =>
         Enumerable.Range(0, 13).Select(power => (decimal)Math.Pow(10, power)).SelectMany(unit => new[] { 0.2m * unit, 0.5m * unit, unit })

@@ -91,7 +91,8 @@ internal sealed record RadiusSummary(string Claim)
 
     private Cell Clean(RadiusTotals totals) => SettlesZero ? totals.CertifiedAt(0).ToCell() : new Cell();
 
-    private Cell Abstained(RadiusTotals totals) => SettlesZero && Stop?.Options.SkipsWrong != true ? totals.Abstentions.ToCell() : new Cell();
+    private Cell Abstained(RadiusTotals totals) =>
+        SettlesZero && Stop?.Options.SkipsWrong != true ? totals.Abstentions.ToCell() : new Cell();
 
     private double? Average(RadiusTotals totals) => StopRadii is null ? totals.AverageRadius : null;
 
@@ -147,7 +148,8 @@ internal sealed record RadiusSummary(string Claim)
             Low = [.. cells.Select(cell => cell.Low!.Value)],
             High = [.. cells.Select(cell => cell.High!.Value)],
         };
-        return new Plot("certified-accuracy", "Certified accuracy", new(AxisTitle), new("Certified accuracy", ValueFormat.Percent), [series])
+        return new Plot(
+            "certified-accuracy", "Certified accuracy", new(AxisTitle), new("Certified accuracy", ValueFormat.Percent), [series])
         {
             Envelope = true,
         };
@@ -157,20 +159,23 @@ internal sealed record RadiusSummary(string Claim)
         "least-robust",
         "Correct inputs with the smallest radii",
         [
-            .. weakest.Select(row => new PictureRow(
-                row.Subject.Id, [new Picture($"{Name(row.Subject.Class)}, radius {row.Certificate!.Radius:G3}", Input: row.Subject.Idx)])),
+            .. from row in weakest
+               let caption = $"{Name(row.Subject.Class)}, radius {RadiusGrid.Text(row.Certificate!.Radius)}"
+               select new PictureRow(row.Subject.Id, [new Picture(caption, Input: row.Subject.Idx)]),
         ]);
 
     private IEnumerable<string> Warnings(RadiusTotals all, int unlabelled, double[] radii)
     {
         if (unlabelled > 0)
         {
-            yield return $"{unlabelled} of {all.Items} items have no label. Their certificates hold, but they count as wrong in every accuracy.";
+            yield return $"{unlabelled} of {all.Items} items have no label. Their certificates hold, "
+                + "but they count as wrong in every accuracy.";
         }
 
         if (all.Items >= 10 && Abstained(all).Value > 0.5)
         {
-            yield return $"{all.Abstentions.Count} of {all.Items} items abstained. Raise n, or use less noise or a model trained under this noise.";
+            yield return $"{all.Abstentions.Count} of {all.Items} items abstained. Raise n, "
+                + "or use less noise or a model trained under this noise.";
         }
 
         if (StopRadii is not null && radii.Except(StopRadii).ToList() is [_, ..] between)

@@ -21,7 +21,8 @@ internal sealed record StopOptions
         if (Radii is { Count: 0 } || Radii is null == Tolerance is null)
         {
             findings.Error(
-                "method.stop", "method.stop needs either radii or tolerance, as in stop: {radii: [0, 0.25, 0.5]} or stop: {tolerance: 0.01}.");
+                "method.stop",
+                "method.stop needs either radii or tolerance, as in stop: {radii: [0, 0.25, 0.5]} or stop: {tolerance: 0.01}.");
         }
     }
 }

@@ -21,7 +21,8 @@ internal sealed partial class VoteTable
 
     private readonly InputPath _path;
 
-    private VoteTable(InputPath path, int classes, IReadOnlyList<(Subject, VoteEvidence)> rows) => (_path, Classes, Rows) = (path, classes, rows);
+    private VoteTable(InputPath path, int classes, IReadOnlyList<(Subject, VoteEvidence)> rows) =>
+        (_path, Classes, Rows) = (path, classes, rows);
 
     public int Classes { get; }
 
@@ -42,7 +43,8 @@ internal sealed partial class VoteTable
         var (votes, preVotes) = (Columns(table, "votes"), selection ? Columns(table, "pre_votes") : []);
         if (votes.Length < 2)
         {
-            throw new InputException($"{NoModel}. Only a table of votes needs none, and {data.Path} lacks the columns votes_0, votes_1, ….");
+            throw new InputException(
+                $"{NoModel}. Only a table of votes needs none, and {data.Path} lacks the columns votes_0, votes_1, ….");
         }
 
         if (selection && preVotes.Length != votes.Length)
@@ -60,7 +62,7 @@ internal sealed partial class VoteTable
             {
                 throw row.Error(rows.Count == MaxRows
                     ? $"the table has more than {MaxRows:N0} rows. Split it."
-                    : $"the row has {row.Cells.Count} cells, and the header {table.Header!.Count}. Write counts with no separator for thousands.");
+                    : $"the row has {row.Cells.Count} cells, and the header {table.Header!.Count}. Remove separators for thousands.");
             }
 
             var index = idx < 0 ? rows.Count : Whole(row, idx, 0, int.MaxValue);
@@ -85,7 +87,9 @@ internal sealed partial class VoteTable
         if (fewest != most)
         {
             findings.Warn(
-                "data", $"The rows of {_path} have from {fewest} to {most} votes. Certificates hold only if each row's number was fixed before sampling.");
+                "data",
+                $"The rows of {_path} have from {fewest} to {most} votes. "
+                + "Certificates hold only if each row's number was fixed before sampling.");
         }
 
         using var hash = new ContentHash();
@@ -117,9 +121,11 @@ internal sealed partial class VoteTable
         }
 
         var end = data.Max is >= 0 and var max ? max : long.MaxValue;
-        return rows.Where(row => row.Subject.Idx % data.Skip == 0 && row.Subject.Idx < end).OrderBy(row => row.Subject.Idx).ToList() is [_, ..] kept
-            ? kept
-            : throw new InputException(rows.Count == 0 ? $"{data.Path} has no rows of votes." : $"data.skip and data.max leave no row of {data.Path}.");
+        var kept = rows.FindAll(row => row.Subject.Idx % data.Skip == 0 && row.Subject.Idx < end);
+        return kept.Count > 0
+            ? [.. kept.OrderBy(row => row.Subject.Idx)]
+            : throw new InputException(
+                rows.Count == 0 ? $"{data.Path} has no rows of votes." : $"data.skip and data.max leave no row of {data.Path}.");
     }
 
     /// <summary>The columns of classes 0, 1, 2, …. One that is left out would lose votes, and so overstate the others' shares.</summary>
@@ -143,7 +149,9 @@ internal sealed partial class VoteTable
             : throw row.Error($"the {name} must add up to between 1 and {MaxVotes:N0}.");
 
     private static int Whole(TableRow row, int column, int least, int most) =>
-        row.Integer(column) is var value && value >= least && value <= most ? (int)value : throw row.Error(column, $"from {least} to {most}");
+        row.Integer(column) is var value && value >= least && value <= most
+            ? (int)value
+            : throw row.Error(column, $"from {least} to {most}");
 
     [GeneratedRegex("^(?<pre>pre[ _-]*)?votes[ _-]*(?<class>[0-9]{1,9})$", RegexOptions.IgnoreCase)]
     private static partial Regex Heading();

@@ -10,7 +10,8 @@ internal sealed class VoteTableEvaluator<TTally>(VoteTable table, Func<VoteTally
 
     public override TTally Start(int item) => wrap(new VoteTally { Imported = table.Rows[item].Votes });
 
-    public override VoteCounts[] Evaluate(int item, VoteUnit unit) => throw new InvalidOperationException("A table of votes has no model to run.");
+    public override VoteCounts[] Evaluate(int item, VoteUnit unit) =>
+        throw new InvalidOperationException("A table of votes has no model to run.");
 
     public override void Dispose()
     {
