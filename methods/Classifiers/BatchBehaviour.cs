@@ -17,17 +17,23 @@ internal readonly record struct BatchBehaviour(bool IsRandom, bool MixesInputs)
     /// <param name="alone">Whether every batch holds one input, so that there is nothing to mix.</param>
     public static BatchBehaviour Of(LoadedModel model, Sample input, bool alone)
     {
-        // The stranger is far outside the pixel range, so that any statistic of the batch moves a long way.
-        float[] stranger = [.. input.Values.Select((value, index) => 8 + (16 * (index % 3)) - (8 * value))];
-        float[][] usual = alone ? [input.Values] : [input.Values, input.Values];
-        float[][] Repeat(int runs, int row, params float[][] batch) => [.. Enumerable.Range(0, runs).Select(_ => Answer(model, input.Shape, batch, row))];
+        float[][] Repeat(int runs, int row, params float[][] batch) =>
+            [.. Enumerable.Range(0, runs).Select(_ => Answer(model, input.Shape, batch, row))];
 
-        var twice = Repeat(2, 0, usual);
+        var own = input.Values;
+        var twice = alone ? Repeat(2, 0, own) : Repeat(2, 0, own, own);
         var random = Differ([twice[0]], [twice[1]]);
+        if (alone)
+        {
+            return new BatchBehaviour(random, MixesInputs: false);
+        }
+
+        // A stranger far outside the pixel range moves any statistic of the batch a long way. NaN shows even through heavy dropout.
+        float[] far = [.. own.Select((value, index) => 8 + (16 * (index % 3)) - (8 * value))];
+        float[][] strangers = random ? [far, [.. own.Select(_ => float.NaN)]] : [far];
         var runs = random ? Runs : 1;
-        var mixes = !alone
-            && (Differ(random ? Repeat(runs, 0, usual) : twice, Repeat(runs, 0, input.Values, stranger))
-                || Differ(Repeat(runs, 1, usual), Repeat(runs, 1, stranger, input.Values)));
+        var (first, second) = (random ? Repeat(runs, 0, own, own) : twice, Repeat(runs, 1, own, own));
+        var mixes = strangers.Any(other => Differ(first, Repeat(runs, 0, own, other)) || Differ(second, Repeat(runs, 1, other, own)));
         return new BatchBehaviour(random, mixes);
     }
 

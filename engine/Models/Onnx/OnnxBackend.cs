@@ -53,6 +53,7 @@ internal sealed partial class OnnxBackend : IBackend
         try
         {
             using var tensor = ToTensor(input, dimensions);
+            using var time = ModelTime.Start();
             var results = _session.Run(_run, _input, [tensor], _output);
             return FromTensor(results[0], results);
         }

@@ -57,6 +57,7 @@ internal sealed class TorchBackend : IBackend
     {
         try
         {
+            using var time = ModelTime.Start();
             return _forward(input.to(_type, _device)).to(ScalarType.Float32);
         }
         catch (Exception error) when (error is ExternalException or NotImplementedException or ArgumentOutOfRangeException)

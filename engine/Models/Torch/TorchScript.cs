@@ -1,15 +1,20 @@
 using System.Collections;
+using System.IO.Compression;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
+using System.Text.RegularExpressions;
 using Certify.Core;
+using Certify.Core.Files;
 using static TorchSharp.torch;
 
 namespace Certify.Engine.Models.Torch;
 
 /// <summary>A TorchScript module, whose answer may be a tensor, a tuple, a list or a dict.</summary>
-internal sealed class TorchScript(jit.ScriptModule module, bool returnsDict, ModelOptions options, string key)
+internal sealed partial class TorchScript(jit.ScriptModule module, bool returnsDict, ModelOptions options, string key)
 {
+    private const int MaxSourceBytes = 64 << 20;
+
     private int _chosen = -1;
 
     /// <param name="gradients">Whether the module must stay as it is in its file, for differentiation or training.</param>
@@ -18,6 +23,8 @@ internal sealed class TorchScript(jit.ScriptModule module, bool returnsDict, Mod
         var target = LibTorch.Start(device);
         try
         {
+            ReadSource(path, options);
+
             // By way of the bytes, as TorchSharp cannot pass every path on every system.
             var amended = DictOutput.Amend(path);
             var module = jit.load(amended ?? File.ReadAllBytes(path), target.type, target.index);
@@ -29,6 +36,26 @@ internal sealed class TorchScript(jit.ScriptModule module, bool returnsDict, Mod
                 $"{options.Path} cannot be loaded as TorchScript: {TorchBackend.Cause(error)} If the file is whole, export the model to ONNX.", error);
         }
     }
+
+    private static string ReadSource(string path, ModelOptions options)
+    {
+        using var stream = InputFile.Open(path);
+        using var archive = new ZipArchive(stream);
+        var code = archive.Entries.Where(entry => entry.Name.EndsWith(".py", StringComparison.Ordinal)).ToList();
+        if (stream.Length > Array.MaxLength || code.Sum(entry => (double)entry.Length) > MaxSourceBytes)
+        {
+            throw new InputException($"{options.Path} is too large for TorchScript: the limits are 2 GB, and 64 MB of source. Export it to ONNX.");
+        }
+
+        // An unknown operator would end the whole process, as TorchSharp does not catch the compiler's errors.
+        var source = string.Concat(code.Select(entry => ScriptArchive.Read(entry)));
+        return ForeignOperator().Match(source) is { Success: true } foreign
+            ? throw new InputException($"{options.Path} uses {foreign.Value}, an operator from outside PyTorch itself. Export the model to ONNX.")
+            : source;
+    }
+
+    [GeneratedRegex(@"(?<![\w.])ops\.(?!(aten|prim|_?quantized|quantization|prepacked|mkldnn\w*|profiler|sparse)\.)\w+\.\w+(?=\()")]
+    private static partial Regex ForeignOperator();
 
     private static IEnumerable<object?> Flatten(object? answer) => answer switch
     {
