@@ -1,5 +1,6 @@
 using Certify.Benchmarks.Engine;
 using Certify.Benchmarks.PyTorch;
+using Certify.Benchmarks.Stopping;
 
 namespace Certify.Benchmarks;
 
@@ -15,6 +16,9 @@ internal static class BenchmarkList
         new BatchSizes(),
         new StartUp(),
         new Memory(),
+        new PublishedLogs(),
+        new StoppingTime("near", "[0, 0.25, 0.5]"),
+        new StoppingTime("full", "[0, 0.25, 0.5, 0.75]"),
         new ModelShare("gaussian", "{name: gaussian, sigma: 0.25, n: 1000}"),
     ];
 }

@@ -64,6 +64,9 @@ internal sealed class ItemRun(ItemAssignment assignment, IDispatcherGrain dispat
             await TallyAsync(tally, flights, stop);
             var subjects = Json.Unpack<Subject[]>(_subjects);
             rows = [.. points.Select(point => PointRows.Decide(sweep, point, subjects, tally, _seconds, new ItemArtifacts(point, files)))];
+
+            // The end of a unit may lie past an early stop. Those passes are behind no result, and so count as discarded.
+            _passes = Math.Min(_passes, rows.Sum(point => point.Passes));
         }
         catch (ItemFailedException failure)
         {

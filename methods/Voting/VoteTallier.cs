@@ -43,9 +43,9 @@ internal sealed class VoteTallier(int n0, IReadOnlyList<VoteQuota> points, int u
         }
         else if (open.Length > 0 && tally.SelectionSamples == n0)
         {
-            // Most stops come at a look, so nothing past the next one is offered.
-            var (least, chunk) = (Math.Max(1, unitSize / 12), open.Min(point => point.Stop!.Schedule.Chunk));
-            var look = open.Min(point => point.Stop!.Schedule.LookFrom(tally.Samples + least));
+            // Most stops come at a look, so nothing past the next one is offered. Only looks too early to repay a unit are skipped.
+            var (least, chunk) = (Math.Max(1, unitSize / 24), open.Min(point => point.Stop!.Schedule.Chunk));
+            var look = open.Min(point => point.Stop!.Schedule.LookFrom(Math.Max(tally.Samples + 1, least)));
             for (var start = tally.Samples; start < look;)
             {
                 // A unit is an eighth of the samples before it, which bounds the waste past a stop between looks.

@@ -18,7 +18,7 @@ public sealed class GaussianCheckTests
     [InlineData("stop: {radii: [1, 2]}", "No item can reach any of method.stop.radii")]
     [InlineData("stop: {tolerance: 0.1}, bound: betting", "only with bound: clopper-pearson")]
     [InlineData("lipschitz: 2", "hard votes, which have no Lipschitz constant")]
-    [InlineData("bound: t-certify, split: 0", "a share above 0 and at most 1, selection or grid")]
+    [InlineData("bound: t-certify, split: 0", "a share from 0.001 to 1, selection or grid")]
     public void Settings_that_cannot_work_are_refused_with_the_fix(string options, string message) =>
         Assert.Contains(message, Assert.Throws<InputException>(() => Define($"sigma: 0.25, {options}")).Message);
 

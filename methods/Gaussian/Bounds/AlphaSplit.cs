@@ -20,13 +20,13 @@ internal sealed record AlphaSplit(SplitKind Kind, double Share = 0) : IOptionVal
 {
     public static AlphaSplit Half { get; } = new(SplitKind.Fixed, 0.5);
 
-    public static string Notation => "a share above 0 and at most 1, selection or grid";
+    public static string Notation => "a share from 0.001 to 1, selection or grid";
 
     public static AlphaSplit Parse(Setting setting) => (setting as Scalar)?.Text?.Trim().ToLowerInvariant() switch
     {
         "selection" => new(SplitKind.Selection),
         "grid" => new(SplitKind.Grid),
-        var text when NumberText.Real(text) is > 0 and <= 1 and var share => new(SplitKind.Fixed, share),
+        var text when NumberText.Real(text) is >= 0.001 and <= 1 and var share => new(SplitKind.Fixed, share),
         _ => throw new FormatException(),
     };
 
