@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Certify.Client;
 using Certify.Client.Catalog;
+using Certify.Client.Cluster;
 using Certify.Client.Commands;
 using Certify.Client.Doctor;
 using Certify.Client.Reports;
@@ -16,6 +17,14 @@ var root = new RootCommand("Proves how much of a neural network's behaviour with
     CatalogCommands.Methods(),
     DoctorCommand.Create(),
     PredictCommand.Create(),
+    new SiloCommand(),
+    new SubmitCommand(),
+    SweepCommands.List(),
+    SweepCommands.Status(),
+    SweepCommands.Watch(),
+    SweepCommands.Cancel(),
+    SweepCommands.Resume(),
+    SweepCommands.Results(),
 };
 HelpExamples.AddTo(root);
 return await CommandLine.RunAsync(root, args);

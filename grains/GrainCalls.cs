@@ -1,5 +1,6 @@
 using System.Diagnostics;
-using Orleans.Runtime.Messaging;
+using Certify.Core;
+using Certify.Grains.Storage;
 
 namespace Certify.Grains;
 
@@ -9,9 +10,11 @@ internal static class GrainCalls
     /// <summary>The time-out of a call that answers within moments unless its silo is dead or hung.</summary>
     public const string PollTimeout = "00:00:15";
 
-    /// <summary>Whether the call, and not the work behind it, failed, so that it is worth making again.</summary>
-    public static bool IsLost(Exception failure) =>
-        failure is OrleansException or TimeoutException or ConnectionFailedException or OperationCanceledException;
+    /// <summary>
+    /// Whether a call is worth making again. Grains return the failures of work as values, so nearly anything thrown comes from
+    /// the network or from a silo on its way out, and must not stop a sweep.
+    /// </summary>
+    public static bool IsLost(Exception failure) => failure is not (StoreException or InputException);
 
     /// <summary>Gives the cluster a moment to settle before a lost call is made again. It ends early, without throwing, if cancelled.</summary>
     public static async Task PauseAsync(CancellationToken cancellation) =>
@@ -19,8 +22,8 @@ internal static class GrainCalls
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
 
     /// <summary>Makes a call, which must be safe to repeat, until it gets through.</summary>
-    /// <param name="lost">Told for how long the call has been failing. It may throw to give up.</param>
-    public static async Task<T> RepeatAsync<T>(Func<Task<T>> call, Action<TimeSpan>? lost, CancellationToken cancellation)
+    /// <param name="lost">Told of each failure, and for how long the call has been failing. It may throw to give up.</param>
+    public static async Task<T> RepeatAsync<T>(Func<Task<T>> call, Action<Exception, TimeSpan>? lost, CancellationToken cancellation)
     {
         var start = Stopwatch.GetTimestamp();
         while (true)
@@ -32,7 +35,7 @@ internal static class GrainCalls
             }
             catch (Exception failure) when (IsLost(failure) && !cancellation.IsCancellationRequested)
             {
-                lost?.Invoke(Stopwatch.GetElapsedTime(start));
+                lost?.Invoke(failure, Stopwatch.GetElapsedTime(start));
                 await PauseAsync(cancellation);
             }
         }

@@ -1,5 +1,4 @@
 using System.Net;
-using System.Net.Sockets;
 using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Results;
@@ -31,9 +30,10 @@ internal sealed class EmbeddedSilo : IAsyncDisposable
     private static readonly TimeSpan s_timeToSave = TimeSpan.FromMilliseconds(600);
 
     private readonly IHost _host;
+    private readonly IAsyncDisposable? _http;
     private readonly List<ISweepGrain> _sweeps = [];
 
-    private EmbeddedSilo(IHost host) => _host = host;
+    private EmbeddedSilo(IHost host, IAsyncDisposable? http) => (_host, _http) = (host, http);
 
     public IServiceProvider Services => _host.Services;
 
@@ -44,22 +44,24 @@ internal sealed class EmbeddedSilo : IAsyncDisposable
             throw new InputException("--workers 0 leaves nobody to run the model. Use 1 or more.");
         }
 
-        var workers = WorkerLayouts.Choose(options.Workers, options.Device, options.EveryGpu, shareCores: true);
-        var builder = Host.CreateEmptyApplicationBuilder(null);
-        builder.Services.AddSingleton<IHostLifetime, CallerLifetime>();
-        builder.UseOrleans(silo => silo.UseLocalhostClustering(FreePort(), gatewayPort: 0));
+        var workers = WorkerLayouts.Choose(options.Workers, options.Device, options.EveryGpu, threads: null);
+        var builder = CallerLifetime.CreateBuilder();
+        builder.UseOrleans(silo => silo.UseLocalhostClustering(Ports.Free(IPAddress.Loopback), gatewayPort: 0));
         builder.Services
             .AddCertifyGrains(new GrainOptions { Clustered = false }, workers, options.Catalog)
             .AddSingleton<ISweepInputs>(new OwnInputs(options.Files))
             .AddSingleton<IStore>(services => new SqliteStore(options.StateFolder, services.GetRequiredService<GrainMetrics>()));
         var host = builder.Build();
+        IAsyncDisposable? http = null;
         try
         {
+            http = options.HttpPort is { } port ? await HttpEndpoint.StartAsync(new(IPAddress.Loopback, port), host.Services, cancellation) : null;
             await host.StartAsync(cancellation);
-            return new EmbeddedSilo(host);
+            return new EmbeddedSilo(host, http);
         }
         catch
         {
+            http?.DisposeAsync().AsTask().Ignore();
             host.Dispose();
             cancellation.ThrowIfCancellationRequested();
             throw;
@@ -81,7 +83,7 @@ internal sealed class EmbeddedSilo : IAsyncDisposable
     /// <summary>Gives an item the result rows of the run that the plan extends. Call it before <see cref="RunAsync"/>.</summary>
     public Task SeedAsync(SweepPlan plan, int sampling, int item, IReadOnlyList<string> rows) =>
         Services.GetRequiredService<Records>()
-            .WriteAsync(Keys.Seed(plan.Id, new ItemOrder(plan).Ordinal(sampling, item)), rows.ToArray(), CancellationToken.None);
+            .WriteAsync(StoreKeys.Seed(plan.Id, new ItemOrder(plan).Ordinal(sampling, item)), rows.ToArray(), CancellationToken.None);
 
     /// <summary>Saves progress and closes the state within a second. With no other silo to tell, the rest can wind down unwatched.</summary>
     public async ValueTask DisposeAsync()
@@ -93,15 +95,9 @@ internal sealed class EmbeddedSilo : IAsyncDisposable
         Task.Run(async () =>
         {
             using var host = _host;
+            await (_http?.DisposeAsync() ?? default);
             await host.StopAsync(TimeSpan.FromSeconds(1));
         }).Ignore();
-    }
-
-    private static int FreePort()
-    {
-        using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
-        socket.Bind(new IPEndPoint(IPAddress.Loopback, 0));
-        return ((IPEndPoint)socket.LocalEndPoint!).Port;
     }
 
     /// <summary>The command has just inspected these very files.</summary>
@@ -112,13 +108,5 @@ internal sealed class EmbeddedSilo : IAsyncDisposable
         public void Check(Sweep sweep, int sampling, IWorkspace workspace)
         {
         }
-    }
-
-    /// <summary>Leaves signals to the command that embeds the silo.</summary>
-    private sealed class CallerLifetime : IHostLifetime
-    {
-        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-
-        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
     }
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Certify.Core.Contract;
 using Certify.Grains.Workers;
 using Microsoft.Extensions.Logging;
@@ -7,16 +8,30 @@ namespace Certify.Grains.Dispatch;
 
 /// <summary>Carries each order to a free slot and its reply back, and to another slot if the first is lost.</summary>
 [Reentrant, KeepAlive, GrainType("dispatcher")]
-internal sealed partial class DispatcherGrain(GrainMetrics metrics, ILogger<DispatcherGrain> log) : Grain, IDispatcherGrain
+internal sealed partial class DispatcherGrain(GrainOptions options, ILocalSiloDetails here, GrainMetrics metrics, ILogger<DispatcherGrain> log)
+    : Grain, IDispatcherGrain
 {
     private readonly SlotBoard _board = new(TimeProvider.System);
     private readonly Errands<Guid, WorkReply> _orders = new();
+    private readonly Stopwatch _age = Stopwatch.StartNew();
 
     public Task OfferAsync(SiloAddress silo, DeviceKind device, int slots)
     {
         _board.Offer(silo, device, slots);
         metrics.QueuedUnits = _board.Waiting;
         return Task.CompletedTask;
+    }
+
+    public async Task<Venue?> FindAsync(DeviceKind? device)
+    {
+        // A dispatcher that has only just started has not yet heard from every silo.
+        if (WorkerAnnouncer.Interval * 1.2 - _age.Elapsed is { Ticks: > 0 } rest)
+        {
+            await Task.Delay(rest);
+        }
+
+        return _board.Find(device) is { } slot ? new Venue(slot.Silo, slot.Device)
+            : device == DeviceKind.Cuda ? null : new Venue(here.SiloAddress, DeviceKind.Cpu);
     }
 
     public Task<Supply> ReportAsync(string sweep, DeviceKind? device, int items) => Task.FromResult(_board.Report(sweep, device, items));
@@ -39,30 +54,23 @@ internal sealed partial class DispatcherGrain(GrainMetrics metrics, ILogger<Disp
 
     private async Task<WorkReply> RouteAsync(WorkOrder order, CancellationToken withdrawal)
     {
-        while (await _board.TakeAsync(order.Item, withdrawal) is { } slot)
+        // Patience doubles with each try, so a unit that is merely long ends in time.
+        for (var patience = 1; await _board.TakeAsync(order.Item, withdrawal) is { } slot;)
         {
-            var reply = WorkReply.Interrupted;
-            try
+            var running = RunOnAsync(slot, order, withdrawal);
+            if (options.Clustered && !await EndsWithinAsync(running, patience * (options.StuckAfter + (10 * _board.LongestUnit(order.Item)))))
             {
-                reply = await RunOnAsync(slot, order, withdrawal);
+                slot.Worker!.AbandonAsync(order.Ticket).Ignore();
+                LogLost(order.Item.Sweep, order.Item.Ordinal, slot.Silo, "stuck");
+                metrics.CountRetry("unit");
+                slot.IsStuck = true;
+                (order, patience) = (order with { Ticket = Guid.NewGuid() }, patience * 2);
             }
-            catch (Exception failure) when (GrainCalls.IsLost(failure))
+            else if (await running is not { } reply)
             {
-                LogLost(order.Item.Sweep, order.Item.Ordinal, slot.Silo, failure.GetType().Name);
                 order = order with { Suspect = true };
             }
-            finally
-            {
-                if (reply.Outcome == WorkOutcome.Interrupted && !withdrawal.IsCancellationRequested)
-                {
-                    metrics.CountRetry("unit");
-                    _board.Offer(slot.Silo, slot.Device, 0);
-                }
-
-                _board.Release(slot, order.Item, reply);
-            }
-
-            if (reply.Outcome != WorkOutcome.Interrupted)
+            else if (reply.Outcome != WorkOutcome.Interrupted)
             {
                 return reply;
             }
@@ -71,21 +79,42 @@ internal sealed partial class DispatcherGrain(GrainMetrics metrics, ILogger<Disp
         return WorkReply.Interrupted;
     }
 
+    private static async Task<bool> EndsWithinAsync(Task task, TimeSpan time)
+    {
+        await task.WaitAsync(time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        return task.IsCompleted;
+    }
+
     /// <summary>Waits for the reply even to a withdrawn order: until then the slot is not free, and its passes are not known.</summary>
-    private async Task<WorkReply> RunOnAsync(Slot slot, WorkOrder order, CancellationToken withdrawal)
+    /// <returns>Null if the worker's silo does not answer.</returns>
+    private async Task<WorkReply?> RunOnAsync(Slot slot, WorkOrder order, CancellationToken withdrawal)
     {
         var worker = slot.Worker ??= GrainFactory.GetGrain<IWorkerGrain>(slot.Index, slot.Silo.ToParsableString());
-        var running = worker.RunAsync(order);
-        using var abandon = withdrawal.Register(() => worker.AbandonAsync(order.Ticket).Ignore());
-        while (true)
+        WorkReply? reply = null;
+        try
         {
-            if (await running is { } reply)
+            var first = worker.RunAsync(order);
+            using var abandon = withdrawal.Register(() => worker.AbandonAsync(order.Ticket).Ignore());
+            reply = await first;
+            while (reply is null)
             {
-                return reply;
+                reply = await worker.RunAsync(order);
             }
-
-            running = worker.RunAsync(order);
         }
+        catch (Exception failure)
+        {
+            LogLost(order.Item.Sweep, order.Item.Ordinal, slot.Silo, failure.GetType().Name);
+        }
+
+        if (reply is null || (reply.Outcome == WorkOutcome.Interrupted && !withdrawal.IsCancellationRequested && !slot.IsStuck))
+        {
+            metrics.CountRetry("unit");
+            _board.Offer(slot.Silo, slot.Device, 0);
+        }
+
+        slot.IsStuck = false;
+        _board.Release(slot, order.Item, reply ?? WorkReply.Interrupted);
+        return reply;
     }
 
     [LoggerMessage(LogLevel.Information, "A unit of sweep {Sweep}, item {Item}, was lost on {Silo} ({Reason}) and will run again.")]

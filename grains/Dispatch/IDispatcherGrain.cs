@@ -11,6 +11,12 @@ internal interface IDispatcherGrain : IGrainWithIntegerKey
     [Alias("offer"), ResponseTimeout("00:00:05")]
     Task OfferAsync(SiloAddress silo, DeviceKind device, int slots);
 
+    /// <summary>A silo that can inspect a sweep's files for a kind of device.</summary>
+    /// <param name="device">Null for the best kind that the cluster has.</param>
+    /// <returns>Null if there is none.</returns>
+    [Alias("find"), ResponseTimeout(GrainCalls.PollTimeout)]
+    Task<Venue?> FindAsync(DeviceKind? device);
+
     /// <summary>Tells how many items a sweep has in flight.</summary>
     [Alias("report"), ResponseTimeout("00:00:05")]
     Task<Supply> ReportAsync(string sweep, DeviceKind? device, int items);
@@ -22,6 +28,9 @@ internal interface IDispatcherGrain : IGrainWithIntegerKey
     [Alias("withdraw")]
     Task WithdrawAsync(Guid ticket);
 }
+
+[GenerateSerializer, Immutable, Alias("venue")]
+internal sealed record Venue([property: Id(0)] SiloAddress Silo, [property: Id(1)] DeviceKind Device);
 
 /// <param name="Slots">The worker slots that can serve the sweep.</param>
 /// <param name="Passes">The forward passes run for it since its last report, discarded ones included.</param>

@@ -24,9 +24,12 @@ internal sealed class Slot(SiloAddress silo, int index, DeviceKind device)
     /// <summary>The orders that it holds.</summary>
     public int Load { get; set; }
 
+    /// <summary>Its silo answers, but an order there is long overdue. It gets no other until it replies.</summary>
+    public bool IsStuck { get; set; }
+
     public string? LatestSweep => _recent[_latest]?.Sweep;
 
-    public bool Serves(DeviceKind? wanted) => Offered is not null && (wanted is null || wanted == device);
+    public bool Serves(DeviceKind? wanted) => Offered is not null && !IsStuck && (wanted is null || wanted == device);
 
     /// <summary>Whether the worker is likely to have the item decoded already.</summary>
     public bool Knows(ItemAddress item) => Array.Exists(_recent, known => known?.Ordinal == item.Ordinal && known.Sweep == item.Sweep);

@@ -13,11 +13,12 @@ internal sealed class SlotBoard(TimeProvider time)
     /// <summary>The lead, in a worker's seconds, that a sweep may take before the worker changes to another sweep and its model.</summary>
     private const double TurnSeconds = 1;
 
-    private static readonly TimeSpan s_offerLasts = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan s_sweepLasts = TimeSpan.FromMinutes(5);
 
     private readonly List<Slot> _slots = [];
     private readonly Dictionary<string, SweepQueue> _sweeps = [];
+
+    public static TimeSpan OfferLasts { get; } = TimeSpan.FromSeconds(5);
 
     public int Waiting => _sweeps.Values.Sum(sweep => sweep.Count);
 
@@ -45,6 +46,11 @@ internal sealed class SlotBoard(TimeProvider time)
         (queue.Items, queue.UnreportedPasses) = (items, 0);
         return supply;
     }
+
+    /// <summary>The least busy slot of a kind, or of the best kind on offer.</summary>
+    public Slot? Find(DeviceKind? device) => _slots.Where(slot => slot.Serves(device)).MinBy(slot => (slot.Device == DeviceKind.Cpu, slot.Load));
+
+    public TimeSpan LongestUnit(ItemAddress item) => TimeSpan.FromSeconds(Queue(item.Sweep, item.Device).LongestUnitSeconds);
 
     /// <summary>Units run ahead only when items are too few to fill the slots, since a plan that changes wastes them.</summary>
     public int Share(ItemAddress item) =>
@@ -77,6 +83,7 @@ internal sealed class SlotBoard(TimeProvider time)
     {
         var queue = Queue(item.Sweep, item.Device);
         queue.Seconds += reply.Seconds;
+        queue.LongestUnitSeconds = Math.Max(queue.LongestUnitSeconds, reply.Outcome == WorkOutcome.Done ? reply.Seconds : 0);
         queue.UnreportedPasses += reply.Passes;
         slot.Load--;
         Fill(slot);
@@ -118,7 +125,7 @@ internal sealed class SlotBoard(TimeProvider time)
 
     private void Forget()
     {
-        foreach (var slot in _slots.Where(slot => slot.Offered is { } offered && time.GetElapsedTime(offered) > s_offerLasts))
+        foreach (var slot in _slots.Where(slot => slot.Offered is { } offered && time.GetElapsedTime(offered) > OfferLasts))
         {
             slot.Offered = null;
         }

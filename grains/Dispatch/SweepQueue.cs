@@ -21,6 +21,8 @@ internal sealed class SweepQueue
     /// <summary>The workers' time that it has had. The sweep that has had least goes first.</summary>
     public double Seconds { get; set; }
 
+    public double LongestUnitSeconds { get; set; }
+
     public long UnreportedPasses { get; set; }
 
     public int Count => _waiting.Count;

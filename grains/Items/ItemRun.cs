@@ -25,8 +25,9 @@ internal sealed class ItemRun(ItemAssignment assignment, IDispatcherGrain dispat
     private double _seconds;
     private long _passes;
     private bool _hasCheckpoint;
+    private bool _deadly;
 
-    private string CheckpointKey => Keys.Checkpoint(_address.Sweep, _address.Ordinal);
+    private string CheckpointKey => StoreKeys.Checkpoint(_address.Sweep, _address.Ordinal);
 
     public async Task<ItemReport> RunAsync(PlanLibrary plans, CancellationToken stop)
     {
@@ -45,12 +46,16 @@ internal sealed class ItemRun(ItemAssignment assignment, IDispatcherGrain dispat
         }
     }
 
-    private static byte[] ValueOf(WorkReply reply) => reply.Outcome switch
+    private byte[] ValueOf(WorkReply reply)
     {
-        WorkOutcome.Done => reply.Value!.Content!,
-        WorkOutcome.ItemFailed or WorkOutcome.Deadly => throw new ItemFailedException(reply.Message!),
-        _ => throw new InvalidOperationException(reply.Message),
-    };
+        _deadly = reply.Outcome == WorkOutcome.Deadly;
+        return reply.Outcome switch
+        {
+            WorkOutcome.Done => reply.Value!.Content!,
+            WorkOutcome.ItemFailed or WorkOutcome.Deadly => throw new ItemFailedException(reply.Message!),
+            _ => throw new InvalidOperationException(reply.Message),
+        };
+    }
 
     private async Task<FinishedItem> CertifyAsync(Sweep sweep, CancellationToken stop)
     {
@@ -75,10 +80,11 @@ internal sealed class ItemRun(ItemAssignment assignment, IDispatcherGrain dispat
             files.Clear();
         }
 
-        await Task.WhenAll(files.Select(file => records.Store.WriteAsync(Keys.Artifact(_address.Sweep, file.Key), file.Value, stop)));
+        await Task.WhenAll(files.Select(file => records.Store.WriteAsync(StoreKeys.Artifact(_address.Sweep, file.Key), file.Value, stop)));
         var result = Json.Pack(new ItemResult(_address.Sampling, _address.Item, rows, [.. files.Keys]));
-        var parcel = await Parcel.WrapAsync(result, InlineResultBytes, records.Store, () => Keys.Result(_address.Sweep, _address.Ordinal), stop);
-        return new FinishedItem(parcel, rows.Sum(point => point.Rows.Count), rows.Sum(point => point.Failed), _passes, _hasCheckpoint);
+        var inline = _deadly || assignment.Replaces ? 0 : InlineResultBytes;
+        var parcel = await Parcel.WrapAsync(result, inline, records.Store, () => StoreKeys.Result(_address.Sweep, _address.Ordinal), stop);
+        return new FinishedItem(parcel, rows.Sum(point => point.Rows.Count), rows.Sum(point => point.Failed), _passes, _hasCheckpoint, _deadly);
     }
 
     private async Task<ITally> OpenAsync(Sweep sweep, UnitFlights flights, CancellationToken stop)
@@ -93,7 +99,7 @@ internal sealed class ItemRun(ItemAssignment assignment, IDispatcherGrain dispat
         var started = await flights.SendAsync(WorkKind.Start, [], stop);
         var tally = tallier.Open(ValueOf(started));
         (_subjects, _seconds, _passes) = (started.Subjects!, started.Seconds, started.Passes);
-        if (sweep.Plan.Extends.Count > 0 && await records.ReadAsync<string[]>(Keys.Seed(_address.Sweep, _address.Ordinal), stop) is ({ } seed, _))
+        if (sweep.Plan.Extends.Count > 0 && await records.ReadAsync<string[]>(StoreKeys.Seed(_address.Sweep, _address.Ordinal), stop) is ({ } seed, _))
         {
             tally.Extend([.. seed.Select(row => JsonNode.Parse(row)!.AsObject())]);
         }

@@ -63,14 +63,14 @@ internal sealed class UnitFlights(ItemAssignment assignment, IDispatcherGrain di
     /// <summary>Has one order run somewhere, however many silos are lost on the way. The reply holds its value, not a reference.</summary>
     public async Task<WorkReply> SendAsync(WorkKind kind, byte[] unit, CancellationToken withdrawal)
     {
-        var parcel = await Parcel.WrapAsync(unit, options.InlineBytes, store, () => Keys.NewParcel(assignment.Address.Sweep), withdrawal);
+        var parcel = await Parcel.WrapAsync(unit, options.InlineBytes, store, () => StoreKeys.NewParcel(assignment.Address.Sweep), withdrawal);
         var order = new WorkOrder(Guid.NewGuid(), assignment.Address, kind, parcel, IsWary);
         try
         {
             using var withdraw = withdrawal.Register(() => dispatcher.WithdrawAsync(order.Ticket).Ignore());
             while (true)
             {
-                var routed = await GrainCalls.RepeatAsync(() => dispatcher.RunAsync(order), _ => order = Suspect(order), withdrawal);
+                var routed = await GrainCalls.RepeatAsync(() => dispatcher.RunAsync(order), (_, _) => order = Suspect(order), withdrawal);
                 if (Interlocked.Exchange(ref _share, routed.Share) < routed.Share)
                 {
                     _changed.Raise();

@@ -13,6 +13,10 @@ internal interface ISweepGrain : IGrainWithStringKey
     [Alias("start")]
     Task StartAsync(string plan, bool anyDevice);
 
+    /// <summary>Goes on with the stored plan, clears the record of deaths, and tries again the items that failed because of it.</summary>
+    [Alias("resume")]
+    Task ResumeAsync();
+
     [Alias("cancel")]
     Task CancelAsync();
 

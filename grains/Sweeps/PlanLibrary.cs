@@ -17,13 +17,13 @@ internal sealed class PlanLibrary(IStore store, MethodCatalog catalog) : IDispos
     {
         var text = JsonSerializer.SerializeToUtf8Bytes(plan, Json.Compact);
         var hash = Convert.ToHexStringLower(SHA256.HashData(text));
-        await store.WriteAsync(Keys.Plan(hash), text, cancellation);
+        await store.WriteAsync(StoreKeys.Plan(hash), text, cancellation);
         return hash;
     }
 
     public static async Task<SweepPlan> ReadAsync(IStore store, string hash, CancellationToken cancellation)
     {
-        var stored = await store.ReadAsync(Keys.Plan(hash), cancellation) ?? throw new StoreException($"The plan {hash} is gone from storage.");
+        var stored = await store.ReadAsync(StoreKeys.Plan(hash), cancellation) ?? throw new StoreException($"The plan {hash} is gone from storage.");
         return JsonSerializer.Deserialize<SweepPlan>(stored.Content, Json.Compact)!;
     }
 

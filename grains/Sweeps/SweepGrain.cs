@@ -27,7 +27,7 @@ internal sealed partial class SweepGrain(Records records, PlanLibrary plans, Gra
 
     public override async Task OnActivateAsync(CancellationToken cancellationToken)
     {
-        var (state, version) = await records.ReadAsync<SweepState>(Keys.State(Id), cancellationToken);
+        var (state, version) = await records.ReadAsync<SweepState>(StoreKeys.State(Id), cancellationToken);
         _ledger = state is null ? null : new SweepLedger(Id, records, state, version);
         if (options.Clustered && state?.Status.Phase == SweepPhase.Running)
         {
@@ -41,27 +41,15 @@ internal sealed partial class SweepGrain(Records records, PlanLibrary plans, Gra
         await StopAsync();
     }
 
-    public Task StartAsync(string plan, bool anyDevice) => CommandAsync(async () =>
-    {
-        if (Status() is { } now && (now.Phase == SweepPhase.Finished || (IsActive && now.Plan == plan && now.AnyDevice == anyDevice)))
-        {
-            return;
-        }
+    public Task StartAsync(string plan, bool anyDevice) => CommandAsync(() =>
+        Status() is { } now && (now.Phase == SweepPhase.Finished || (IsActive && now.Plan == plan))
+            ? Task.CompletedTask
+            : RestartAsync(plan, anyDevice, reopen: false));
 
-        var opened = (await plans.OpenAsync(plan, _abort.Token)).Plan;
-        await StopAsync();
-        if (options.Clustered)
-        {
-            await this.RegisterOrUpdateReminder(Reminder, ReminderPeriod, ReminderPeriod);
-        }
-
-        _ledger ??= new SweepLedger(Id, records, FirstState(opened, plan), null);
-        _ledger.Attempt++;
-        _ledger.Status = _ledger.Status with { Plan = plan, AnyDevice = anyDevice };
-        _unsavedFault = null;
-        await _ledger.SaveAsync(SweepPhase.Running, null, _abort.Token);
-        Launch(opened, revived: false);
-    });
+    public Task ResumeAsync() => CommandAsync(() =>
+        Status() is not { } now || (now.Phase == SweepPhase.Finished && _ledger!.DeadlyItems == 0)
+            ? Task.CompletedTask
+            : RestartAsync(now.Plan, now.AnyDevice, reopen: true));
 
     public Task CancelAsync() => CommandAsync(async () =>
     {
@@ -140,6 +128,37 @@ internal sealed partial class SweepGrain(Records records, PlanLibrary plans, Gra
         }
     }
 
+    private async Task RestartAsync(string hash, bool anyDevice, bool reopen)
+    {
+        var plan = (await plans.OpenAsync(hash, _abort.Token)).Plan;
+        await StopAsync();
+        if (options.Clustered)
+        {
+            await this.RegisterOrUpdateReminder(Reminder, ReminderPeriod, ReminderPeriod);
+        }
+
+        _ledger ??= new SweepLedger(Id, records, FirstState(plan, hash), null);
+        _ledger.Attempt++;
+        _ledger.Status = _ledger.Status with { Plan = hash, AnyDevice = anyDevice };
+        if (reopen)
+        {
+            _ledger.ReopenDeadly();
+        }
+
+        try
+        {
+            await _ledger.SaveAsync(SweepPhase.Running, null, _abort.Token);
+        }
+        catch (StoreException failure)
+        {
+            _unsavedFault = failure.Message;
+            throw;
+        }
+
+        _unsavedFault = null;
+        Launch(plan, revived: false);
+    }
+
     private void Launch(SweepPlan plan, bool revived)
     {
         var run = new SweepRun(plan, _ledger!, GrainFactory, options, metrics) { Revived = revived };
@@ -192,7 +211,7 @@ internal sealed partial class SweepGrain(Records records, PlanLibrary plans, Gra
     {
         if (_ledger?.Saved.Status.Phase == SweepPhase.Finished)
         {
-            foreach (var key in await records.Store.ListAsync(Keys.Work(Id), _abort.Token))
+            foreach (var key in await records.Store.ListAsync(StoreKeys.Work(Id), _abort.Token))
             {
                 await records.Store.DeleteAsync(key, _abort.Token);
             }

@@ -10,6 +10,8 @@ internal sealed class SweepLedger(string id, Records records, SweepState saved, 
     public const int PageSize = 128;
 
     private readonly Dictionary<long, Parcel> _unpaged = new(saved.Unpaged);
+    private readonly Dictionary<long, int> _deadly = new(saved.Deadly);
+    private readonly HashSet<long> _reopened = [.. saved.Reopened];
     private readonly List<long> _checkpointed = [];
     private string? _version = version;
     private long _finished = saved.Finished;
@@ -27,11 +29,38 @@ internal sealed class SweepLedger(string id, Records records, SweepState saved, 
 
     public bool HasChanged => Status != Saved.Status || Started != Saved.Started;
 
-    public bool Has(long ordinal) => ordinal < _finished || _unpaged.ContainsKey(ordinal);
+    public int DeadlyItems => _deadly.Count;
+
+    public IReadOnlySet<long> Reopened => _reopened;
+
+    public bool Has(long ordinal) => (ordinal < _finished || _unpaged.ContainsKey(ordinal)) && !_reopened.Contains(ordinal);
+
+    /// <summary>Takes back the failure of each item that ended silos.</summary>
+    public void ReopenDeadly()
+    {
+        var rows = _deadly.Values.Sum();
+        Status = Status with
+        {
+            ItemsLeft = Status.ItemsLeft + _deadly.Count,
+            RowsDone = Status.RowsDone - rows,
+            RowsFailed = Status.RowsFailed - rows,
+        };
+        _reopened.UnionWith(_deadly.Keys);
+        _deadly.Clear();
+    }
 
     public void Add(long ordinal, FinishedItem item)
     {
-        _unpaged.Add(ordinal, item.Result);
+        if (!_reopened.Remove(ordinal))
+        {
+            _unpaged.Add(ordinal, item.Result);
+        }
+
+        if (item.Deadly)
+        {
+            _deadly.Add(ordinal, item.Rows);
+        }
+
         while (_unpaged.ContainsKey(_finished))
         {
             _finished++;
@@ -47,7 +76,7 @@ internal sealed class SweepLedger(string id, Records records, SweepState saved, 
             ItemsLeft = Status.ItemsLeft - 1,
             RowsDone = Status.RowsDone + item.Rows,
             RowsFailed = Status.RowsFailed + item.RowsFailed,
-            PassesUsed = Status.PassesUsed + item.Passes,
+            PassesUsed = Status.PassesUsed + (item.Deadly ? 0 : item.Passes),
         };
     }
 
@@ -65,23 +94,25 @@ internal sealed class SweepLedger(string id, Records records, SweepState saved, 
             Started = Started,
             Finished = _finished,
             Unpaged = _unpaged.Where(result => result.Key >= endPage * PageSize).ToDictionary(),
+            Deadly = new(_deadly),
+            Reopened = [.. _reopened],
         };
 
         var writes = new List<Task>();
         for (var page = firstPage; page < endPage; page++)
         {
-            writes.Add(records.WriteAsync(Keys.Page(id, page), Slice(_unpaged, page * PageSize, PageSize), cancellation));
+            writes.Add(records.WriteAsync(StoreKeys.Page(id, page), Slice(_unpaged, page * PageSize, PageSize), cancellation));
         }
 
         await Task.WhenAll(writes);
-        _version = await records.ReplaceAsync(Keys.State(id), state, _version, cancellation) ?? throw new SupersededException();
+        _version = await records.ReplaceAsync(StoreKeys.State(id), state, _version, cancellation) ?? throw new SupersededException();
         Saved = state;
         for (var ordinal = firstPage * PageSize; ordinal < endPage * PageSize; ordinal++)
         {
             _unpaged.Remove(ordinal);
         }
 
-        obsolete.ForEach(ordinal => records.Store.DeleteAsync(Keys.Checkpoint(id, ordinal), cancellation).Ignore());
+        obsolete.ForEach(ordinal => records.Store.DeleteAsync(StoreKeys.Checkpoint(id, ordinal), cancellation).Ignore());
     }
 
     /// <summary>Saves a new phase, which holds from then on even if the save fails.</summary>
@@ -99,7 +130,7 @@ internal sealed class SweepLedger(string id, Records records, SweepState saved, 
             return Slice(Saved.Unpaged, first, (int)Math.Max(0, Saved.Finished - first));
         }
 
-        var key = Keys.Page(id, first / PageSize);
+        var key = StoreKeys.Page(id, first / PageSize);
         var (page, _) = await records.ReadAsync<Parcel[]>(key, cancellation);
         return page?[(int)(first % PageSize)..] ?? throw new StoreException($"The results in '{key}' are gone from storage.");
     }

@@ -9,7 +9,7 @@ namespace Certify.Grains.Sweeps;
 internal sealed class SweepReader(ISweepGrain sweep, IStore store) : ISweepSource
 {
     /// <summary>Called before a lost call is made again, with how long it has been failing. It may throw to give up.</summary>
-    public Action<TimeSpan>? Lost { get; init; }
+    public Action<Exception, TimeSpan>? Lost { get; init; }
 
     private string Id => sweep.GetPrimaryKeyString();
 
@@ -32,7 +32,7 @@ internal sealed class SweepReader(ISweepGrain sweep, IStore store) : ISweepSourc
     }
 
     public async Task<byte[]> ReadArtifactAsync(string path, CancellationToken cancellation) =>
-        (await store.ReadAsync(Keys.Artifact(Id, path), cancellation))?.Content ?? throw Gone(path);
+        (await store.ReadAsync(StoreKeys.Artifact(Id, path), cancellation))?.Content ?? throw Gone(path);
 
     private StoreException Gone(string? name) => new($"'{name}' of sweep {Id} is gone from storage.");
 

@@ -13,6 +13,8 @@ internal sealed class SweepRun(SweepPlan plan, SweepLedger ledger, IGrainFactory
     /// <summary>How far past the durable results items may start. It bounds the state, and pauses the sweep when storage is away.</summary>
     private const int Lookahead = 8 * SweepLedger.PageSize;
 
+    private const int MaxDeadlyItems = 10;
+
     private static readonly TimeSpan s_tick = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan s_saveInterval = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan s_slowSave = TimeSpan.FromSeconds(10);
@@ -52,6 +54,12 @@ internal sealed class SweepRun(SweepPlan plan, SweepLedger ledger, IGrainFactory
         try
         {
             TickAsync(ending.Token).Ignore();
+            foreach (var ordinal in ledger.Reopened.ToList())
+            {
+                _inFlight.Add(ordinal);
+                FollowAsync(ordinal, ending.Token).Ignore();
+            }
+
             while (ledger.Status.ItemsLeft > 0 && _fault is null && !stop.IsCancellationRequested)
             {
                 StartItems(ending.Token);
@@ -76,9 +84,8 @@ internal sealed class SweepRun(SweepPlan plan, SweepLedger ledger, IGrainFactory
         var end = Math.Min(_order.Count, ledger.Saved.Finished + Lookahead + Window);
         for (; _next < end && _inFlight.Count < Window; _next++)
         {
-            if (!ledger.Has(_next))
+            if (!ledger.Has(_next) && _inFlight.Add(_next))
             {
-                _inFlight.Add(_next);
                 ledger.Started = Math.Max(ledger.Started, _next + 1);
                 FollowAsync(_next, ending).Ignore();
             }
@@ -111,7 +118,10 @@ internal sealed class SweepRun(SweepPlan plan, SweepLedger ledger, IGrainFactory
     {
         var (sampling, item) = _order.Locate(ordinal);
         var address = new ItemAddress(plan.Id, ledger.Status.Plan, ledger.Attempt, Device, ordinal, sampling, item);
-        var assignment = new ItemAssignment(address, ordinal < _startedBefore, Revived && _age.Elapsed < options.Wariness);
+        var assignment = new ItemAssignment(address, ordinal < _startedBefore, Revived && _age.Elapsed < options.Wariness)
+        {
+            Replaces = ledger.Reopened.Contains(ordinal),
+        };
         var grain = Item(ordinal);
         while (!ending.IsCancellationRequested && _fault is null && !ledger.Has(ordinal))
         {
@@ -125,7 +135,8 @@ internal sealed class SweepRun(SweepPlan plan, SweepLedger ledger, IGrainFactory
                     metrics.CountItem(finished.RowsFailed > 0);
                 }
 
-                _fault ??= report?.Fault;
+                _fault ??= ledger.DeadlyItems < MaxDeadlyItems ? report?.Fault
+                    : $"{MaxDeadlyItems} items have each ended several silos. Check the model with 'certify run', and the silos' memory.";
                 assignment = assignment with { Resumed = true };
             }
             catch (Exception failure) when (GrainCalls.IsLost(failure))

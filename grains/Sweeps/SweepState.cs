@@ -25,4 +25,12 @@ internal sealed record SweepState
     /// <summary>The results, by ordinal, that do not yet fill a page.</summary>
     [Id(4)]
     public Dictionary<long, Parcel> Unpaged { get; init; } = [];
+
+    /// <summary>The row counts, by ordinal, of the items that failed for ending silos.</summary>
+    [Id(5)]
+    public Dictionary<long, int> Deadly { get; init; } = [];
+
+    /// <summary>Such items that are being given another chance. Until it is over, the counts leave them out.</summary>
+    [Id(6)]
+    public HashSet<long> Reopened { get; init; } = [];
 }

@@ -21,7 +21,7 @@ internal sealed class DeathRecord(IStore store, string key, int deaths)
     public static async Task<DeathRecord> ReadAsync(IStore store, Job job)
     {
         var unit = $"{job.Item.Ordinal}-{(int)job.Kind}-{Convert.ToHexStringLower(SHA256.HashData(job.Unit))}";
-        var key = Keys.Deaths(job.Item.Sweep, job.Item.Attempt, unit);
+        var key = StoreKeys.Deaths(job.Item.Sweep, job.Item.Attempt, unit);
         return new DeathRecord(store, key, (await store.ReadAsync(key, job.Withdrawal))?.Content[0] ?? 0);
     }
 

@@ -6,10 +6,17 @@ namespace Certify.Grains.Workers;
 /// <summary>Keeps offering the silo's slots to the dispatcher, wherever that now is, and drains them when the silo stops.</summary>
 internal sealed class WorkerAnnouncer(WorkerPool pool, WorkerLayout layout, IGrainFactory grains, ILocalSiloDetails silo) : BackgroundService
 {
+    /// <summary>Leaves the rest of a 120 s shutdown for the grains to save their state.</summary>
+    private static readonly TimeSpan s_longestDrain = TimeSpan.FromSeconds(90);
+
+    public static TimeSpan Interval { get; } = TimeSpan.FromSeconds(1);
+
     public override async Task StopAsync(CancellationToken cancellationToken)
     {
         await base.StopAsync(cancellationToken);
-        await pool.DrainAsync(cancellationToken);
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
+        limit.CancelAfter(s_longestDrain);
+        await pool.DrainAsync(limit.Token);
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
@@ -19,7 +26,7 @@ internal sealed class WorkerAnnouncer(WorkerPool pool, WorkerLayout layout, IGra
         {
             // A failed offer needs no handling: the next one follows.
             dispatcher.OfferAsync(silo.SiloAddress, layout.Devices[0].Kind, layout.Devices.Count).Ignore();
-            await Task.Delay(TimeSpan.FromSeconds(1), stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(Interval, stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 }

@@ -43,7 +43,7 @@ internal sealed class WorkerGrain(WorkerPool pool, PlanLibrary plans, IStore sto
             }
 
             return reply.Value?.Content is { } value && value.Length > options.InlineBytes
-                ? reply with { Value = await Parcel.WrapAsync(value, 0, store, () => Keys.NewParcel(order.Item.Sweep), withdrawal) }
+                ? reply with { Value = await Parcel.WrapAsync(value, 0, store, () => StoreKeys.NewParcel(order.Item.Sweep), withdrawal) }
                 : reply;
         }
         catch (OperationCanceledException)

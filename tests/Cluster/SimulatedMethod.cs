@@ -57,12 +57,17 @@ internal sealed class SimulatedMethod : Method<SimulatedSettings, SimulatedMetho
     public const int PassesPerUnit = 10;
 
     private int _running;
+    private int _hangs;
 
     public SimulatedMethod() => Catalog = new MethodCatalog([this]);
 
     public override MethodDescription Description { get; } = new("simulated", "sleeping", "none", "none");
 
     public MethodCatalog Catalog { get; }
+
+    public bool MayCrash { get; init; }
+
+    public TaskCompletionSource Unhang { get; } = new();
 
     /// <summary>The units that ran to their end in this process, and the threads that they ran on.</summary>
     public ConcurrentQueue<(int Seed, int Item, int Unit, int Thread)> Ran { get; } = new();
@@ -129,8 +134,6 @@ internal sealed class SimulatedMethod : Method<SimulatedSettings, SimulatedMetho
 
     private sealed class Sleeper(SimulatedMethod method, SimulatedSettings settings, IWorkspace workspace) : Evaluator<Tally, Piece, Piece>
     {
-        private static int s_hangs;
-
         private readonly SimulatedOptions _options = settings.Method;
 
         public override IReadOnlyList<Subject> Identify(int item) => [Subject.Of(item, $"item-{item}", 0)];
@@ -165,7 +168,7 @@ internal sealed class SimulatedMethod : Method<SimulatedSettings, SimulatedMetho
         {
         }
 
-        private static void Misbehave(Mishap mishap)
+        private void Misbehave(Mishap mishap)
         {
             switch (mishap)
             {
@@ -175,11 +178,11 @@ internal sealed class SimulatedMethod : Method<SimulatedSettings, SimulatedMetho
                     throw new InvalidOperationException("the device fell off the bus");
                 case Mishap.OutOfMemory:
                     throw new InvalidOperationException("CUDA out of memory. Tried to allocate 2.00 GiB");
-                case Mishap.Crash:
+                case Mishap.Crash when method.MayCrash:
                     Process.GetCurrentProcess().Kill();
                     break;
-                case Mishap.HangOnce when Interlocked.Increment(ref s_hangs) == 1:
-                    Thread.Sleep(Timeout.Infinite);
+                case Mishap.HangOnce when Interlocked.Increment(ref method._hangs) == 1:
+                    method.Unhang.Task.Wait();
                     break;
             }
         }

@@ -1,13 +1,19 @@
 namespace Certify.Grains.Storage;
 
 /// <summary>The layout of the store. An ordinal numbers a sweep's items across its samplings.</summary>
-internal static class Keys
+internal static class StoreKeys
 {
     public const string States = "states/";
 
     public static string State(string sweep) => States + sweep;
 
     public static string Plan(string hash) => $"plans/{hash}";
+
+    /// <summary>A piece of an uploaded file, or the list of a sweep's uploaded files.</summary>
+    public static string Upload(string hash) => $"uploads/{hash}";
+
+    /// <summary>The sweep's points with the paths that its submitter gave.</summary>
+    public static string Submitted(string sweep) => $"sweeps/{sweep}/submitted";
 
     public static string Page(string sweep, long page) => $"sweeps/{sweep}/pages/{page}";
 

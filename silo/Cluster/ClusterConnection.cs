@@ -1,0 +1,152 @@
+using System.Diagnostics;
+using Certify.Core;
+using Certify.Core.Sweeps;
+using Certify.Grains;
+using Certify.Grains.Storage;
+using Certify.Grains.Sweeps;
+using Certify.Silo.Storage;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Orleans.Configuration;
+
+namespace Certify.Silo.Cluster;
+
+/// <summary>A client of a cluster: commands go to the grains through a gateway, and bulk data straight to storage.</summary>
+internal sealed class ClusterConnection : IAsyncDisposable
+{
+    private readonly ClusterAddress _cluster;
+    private readonly TimeSpan _patience;
+    private readonly BlobStore _store;
+    private IHost? _host;
+    private DateTime _quietUntil;
+
+    private ClusterConnection(ClusterAddress cluster, TimeSpan patience)
+    {
+        (_cluster, _patience) = (cluster, patience);
+        _store = new BlobStore(cluster.Container)
+        {
+            Waiting = (reason, time) => Wait($"Storage at {cluster.Container.Uri.Authority} cannot be reached ({reason}).", time),
+        };
+    }
+
+    public IStore Store => _store;
+
+    public IGrainFactory Grains => _host!.Services.GetRequiredService<IGrainFactory>();
+
+    /// <summary>Once set, the connection outlasts any outage, and says here now and then what it is waiting for.</summary>
+    public Action<string>? Waiting { get; set; }
+
+    /// <param name="patience">For how long to wait for storage or for a silo, now and in later calls.</param>
+    /// <exception cref="IOException">Neither answered in time.</exception>
+    public static async Task<ClusterConnection> OpenAsync(ClusterAddress cluster, TimeSpan patience, CancellationToken cancellation)
+    {
+        var connection = new ClusterConnection(cluster, patience);
+        for (var clock = Stopwatch.StartNew(); !await connection._store.ExistsAsync(cancellation); await GrainCalls.PauseAsync(cancellation))
+        {
+            connection.Wait($"No silo has ever joined the cluster '{cluster.Id}' in this storage. Check --cluster, or start 'certify silo'.", clock.Elapsed);
+        }
+
+        await connection.ConnectAsync(cancellation);
+        return connection;
+    }
+
+    public SweepReader Read(string id) => new(Grains.GetGrain<ISweepGrain>(id), _store) { Lost = Lost };
+
+    /// <summary>Makes a call, which must be safe to repeat, until it gets through or patience ends.</summary>
+    public Task<T> CallAsync<T>(Func<Task<T>> call, CancellationToken cancellation) => GrainCalls.RepeatAsync(call, Lost, cancellation);
+
+    /// <summary>Gives a sweep a command that is safe to repeat, and returns its status afterwards.</summary>
+    public async Task<SweepStatus> CommandAsync(string id, Func<ISweepGrain, Task> command, CancellationToken cancellation)
+    {
+        await CallAsync(
+            async () =>
+            {
+                await command(Grains.GetGrain<ISweepGrain>(id));
+                return true;
+            },
+            cancellation);
+        return await Read(id).StatusAsync(cancellation);
+    }
+
+    /// <summary>The ids of the sweeps that begin with the given text.</summary>
+    public async Task<IReadOnlyList<string>> IdsAsync(string start, CancellationToken cancellation) =>
+        [.. (await _store.ListAsync(StoreKeys.State(start), cancellation)).Select(key => key[StoreKeys.States.Length..])];
+
+    /// <summary>The one sweep that an id, or the start of one, names.</summary>
+    public async Task<string> FindAsync(string typed, CancellationToken cancellation)
+    {
+        var start = typed.Trim().ToLowerInvariant();
+        var ids = start.Length is > 0 and <= 64 && start.All(char.IsAsciiHexDigit) ? await IdsAsync(start, cancellation) : [];
+        return ids is [var id] ? id : throw new InputException(ids.Count == 0
+            ? $"The cluster '{_cluster.Id}' has no sweep {typed}. 'certify list' shows the ids."
+            : $"{typed} is the start of {ids.Count} sweeps' ids. Give more of it.");
+    }
+
+    /// <summary>A sweep's plan with the paths that its submitter gave, as a local run would have stored it.</summary>
+    public async Task<SweepPlan> PlanAsync(string id, CancellationToken cancellation)
+    {
+        var plan = await PlanLibrary.ReadAsync(_store, (await Read(id).StatusAsync(cancellation)).Plan, cancellation);
+        return await _store.ReadAsync(StoreKeys.Submitted(id), cancellation) is { } points
+            ? plan with { Points = Json.Unpack<PointPlan[]>(points.Content) }
+            : plan;
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        using var host = _host!;
+        await host.StopAsync(TimeSpan.FromSeconds(1)).WaitAsync(TimeSpan.FromSeconds(1)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    private async Task ConnectAsync(CancellationToken cancellation)
+    {
+        var builder = CallerLifetime.CreateBuilder();
+        builder.UseOrleansClient(client =>
+        {
+            client.Configure<ClusterOptions>(_cluster.Configure)
+                .Configure<GatewayOptions>(options => options.GatewayListRefreshPeriod = TimeSpan.FromSeconds(3))
+                .UseAzureStorageClustering(options => options.TableServiceClient = _cluster.Storage.Tables)
+                .UseConnectionRetryFilter(async (_, giveUp) =>
+                {
+                    await GrainCalls.PauseAsync(giveUp);
+                    return !giveUp.IsCancellationRequested;
+                });
+            if (_cluster.Tls is { } tls)
+            {
+                client.UseTls(tls.Configure);
+            }
+        });
+
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        limit.CancelAfter(_patience);
+        _host = builder.Build();
+        try
+        {
+            await _host.StartAsync(limit.Token).WaitAsync(limit.Token);
+        }
+        catch (Exception failure)
+        {
+            Task.Run(_host.Dispose, CancellationToken.None).Ignore();
+            cancellation.ThrowIfCancellationRequested();
+            throw new IOException(
+                $"No silo of the cluster '{_cluster.Id}' accepted a connection within {_patience.TotalSeconds:0} s. Check that one is running and "
+                + (_cluster.Tls is null ? "can be reached, and add --tls DIR if the silos use it." : "can be reached, and that it has the same authority as --tls."),
+                failure);
+        }
+    }
+
+    private void Lost(Exception failure, TimeSpan time) => Wait($"The cluster '{_cluster.Id}' does not answer ({failure.GetType().Name}).", time);
+
+    private void Wait(string trouble, TimeSpan time)
+    {
+        if (Waiting is null && time > _patience)
+        {
+            throw new StoreException(trouble);
+        }
+
+        if (Waiting is not null && time.TotalSeconds > 5 && DateTime.UtcNow > _quietUntil)
+        {
+            _quietUntil = DateTime.UtcNow.AddMinutes(1);
+            Waiting($"{trouble} Still trying.");
+        }
+    }
+}

@@ -1,0 +1,130 @@
+using System.Net;
+using Certify.Grains;
+using Certify.Grains.Storage;
+using Certify.Grains.Sweeps;
+using Certify.Grains.Workers;
+using Certify.Silo.Inputs;
+using Certify.Silo.Storage;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using Orleans.Configuration;
+
+namespace Certify.Silo.Cluster;
+
+/// <summary>A member of a cluster, with membership and reminders in Azure tables and all else in blobs.</summary>
+internal static partial class ClusterSilo
+{
+    private static readonly TimeSpan s_shutdown = TimeSpan.FromSeconds(120);
+
+    /// <summary>Joins, works until <paramref name="stop"/> is signalled, and then drains and leaves.</summary>
+    public static async Task RunAsync(SiloSettings settings, CancellationToken stop)
+    {
+        settings.Check();
+        settings = settings with
+        {
+            Port = Ports.Free(settings.Address, settings.Port),
+            GatewayPort = Ports.Free(settings.Address, settings.GatewayPort, "--gateway-port"),
+            HttpPort = Ports.Free(settings.Address, settings.HttpPort, "--http-port"),
+        };
+
+        // Items are decided on the thread pool. However slow that is, there must be a thread left to answer membership probes.
+        ThreadPool.GetMinThreads(out var threads, out var completions);
+        ThreadPool.SetMinThreads(threads + 8 + (3 * settings.Workers.Devices.Count), completions);
+
+        using var host = Build(settings);
+        var log = host.Services.GetRequiredService<ILoggerFactory>().CreateLogger(typeof(ClusterSilo));
+        var endpoint = new IPEndPoint(settings.Address, settings.HttpPort);
+        await using var http = await HttpEndpoint.StartAsync(endpoint, host.Services, stop);
+        await ((BlobStore)host.Services.GetRequiredService<IStore>()).CreateAsync(stop);
+        await host.StartAsync(stop);
+        LogReady(log, settings.Cluster.Id, settings.Workers.Devices.Count, settings.Port, settings.GatewayPort, endpoint);
+        await host.WaitForShutdownAsync(stop);
+        LogLeft(log);
+    }
+
+    private static IHost Build(SiloSettings settings)
+    {
+        var builder = CallerLifetime.CreateBuilder();
+        AddLogging(builder.Logging, settings.LogLevel);
+        builder.UseOrleans(silo => Configure(silo, settings));
+        builder.Services
+            .Configure<HostOptions>(options => options.ShutdownTimeout = s_shutdown)
+            .AddCertifyGrains(settings.Grains, settings.Workers, settings.Catalog)
+            .AddSingleton<IStore>(services => OpenStore(settings.Cluster, services))
+            .AddSingleton<ISweepInputs>(services =>
+                new SiloInputs(new ConfinedFiles(settings.DataRoots, new UploadCache(settings.Cache, services.GetRequiredService<IStore>()))));
+        return builder.Build();
+    }
+
+    private static void Configure(ISiloBuilder silo, SiloSettings settings)
+    {
+        var tables = settings.Cluster.Storage.Tables;
+        silo.Configure<ClusterOptions>(settings.Cluster.Configure)
+            .Configure<SiloOptions>(options => options.SiloName = settings.Name ?? $"{Environment.MachineName}-{settings.Port}")
+            .ConfigureEndpoints(settings.Address, settings.Port, settings.GatewayPort)
+            .UseAzureStorageClustering(options => options.TableServiceClient = tables)
+            .UseAzureTableReminderService(options => options.TableServiceClient = tables)
+            .Configure<ReminderOptions>(options => options.MinimumReminderPeriod = SweepGrain.ReminderPeriod)
+            .Configure<ClusterMembershipOptions>(options =>
+            {
+                // A silo that returns to a cluster of dead ones waits until their last signs of life are three of these old.
+                options.IAmAliveTablePublishTimeout = TimeSpan.FromSeconds(4);
+                options.TableRefreshTimeout = TimeSpan.FromSeconds(5);
+                options.ProbeTimeout = TimeSpan.FromSeconds(3);
+            });
+        if (settings.Cluster.Tls is { } tls)
+        {
+            silo.UseTls(tls.Configure);
+        }
+    }
+
+    private static void AddLogging(ILoggingBuilder logging, LogLevel level)
+    {
+        // Orleans warns of every message to a silo that has gone, which is routine here. Its membership lines say it once.
+        LogLevel AtLeast(LogLevel floor) => level < LogLevel.Information ? LogLevel.Information : level > floor ? level : floor;
+        logging.SetMinimumLevel(AtLeast(LogLevel.Error))
+            .AddFilter("Certify", level)
+            .AddFilter("Orleans.Messaging", AtLeast(LogLevel.Critical))
+            .AddFilter("Orleans.Runtime.Placement", AtLeast(LogLevel.Critical))
+            .AddFilter("Orleans.Runtime.MembershipService.MembershipTableManager", AtLeast(LogLevel.Warning))
+            .AddConsole(options => options.LogToStandardErrorThreshold = LogLevel.Trace);
+        if (Console.IsErrorRedirected)
+        {
+            logging.AddJsonConsole(options => (options.TimestampFormat, options.UseUtcTimestamp) = ("O", true));
+        }
+        else
+        {
+            logging.AddSimpleConsole(options => (options.TimestampFormat, options.SingleLine) = ("HH:mm:ss ", true));
+        }
+    }
+
+    private static BlobStore OpenStore(ClusterAddress cluster, IServiceProvider services)
+    {
+        var (metrics, log) = (services.GetRequiredService<GrainMetrics>(), services.GetRequiredService<ILogger<BlobStore>>());
+        var (authority, quietUntil) = (cluster.Container.Uri.Authority, DateTime.MinValue);
+        return new BlobStore(cluster.Container)
+        {
+            Called = metrics.CountStorageCall,
+            Waiting = (reason, _) =>
+            {
+                metrics.CountRetry("storage");
+                if (DateTime.UtcNow > quietUntil)
+                {
+                    quietUntil = DateTime.UtcNow.AddSeconds(30);
+                    LogWaiting(log, authority, reason);
+                }
+            },
+        };
+    }
+
+    [LoggerMessage(
+        LogLevel.Information, "Ready in cluster {Cluster} with {Workers} workers: silo port {Port}, gateway port {GatewayPort}, http://{Http}/metrics")]
+    private static partial void LogReady(ILogger log, string cluster, int workers, int port, int gatewayPort, IPEndPoint http);
+
+    [LoggerMessage(LogLevel.Information, "Drained, and left the cluster.")]
+    private static partial void LogLeft(ILogger log);
+
+    [LoggerMessage(LogLevel.Warning, "Waiting for storage at {Host}: {Reason}.")]
+    private static partial void LogWaiting(ILogger log, string host, string reason);
+}

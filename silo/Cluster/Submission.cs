@@ -1,0 +1,94 @@
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.Json;
+using Certify.Core;
+using Certify.Core.Contract;
+using Certify.Core.Sweeps;
+using Certify.Grains;
+using Certify.Grains.Dispatch;
+using Certify.Grains.Planning;
+using Certify.Grains.Storage;
+using Certify.Grains.Sweeps;
+using Certify.Silo.Inputs;
+
+namespace Certify.Silo.Cluster;
+
+/// <summary>Takes a sweep from the user's machine to the cluster: upload, planning on a silo, and start.</summary>
+internal sealed class Submission(ClusterConnection cluster)
+{
+    /// <summary>The one kind of device that may run the sweep; null for the best that the cluster has.</summary>
+    public DeviceKind? Device { get; init; }
+
+    /// <summary>Lets every kind take part. Such a sweep has an id of its own, since its results need not repeat exactly.</summary>
+    public bool AnyDevice { get; init; }
+
+    public Action<string>? OnWarning { get; init; }
+
+    /// <summary>Uploads the sweep's files and has a silo check them. Nothing runs yet.</summary>
+    /// <exception cref="InputException">The silo refuses the sweep.</exception>
+    public async Task<SweepPlan> PlanAsync(LocalInputs inputs, CancellationToken cancellation)
+    {
+        var plan = await InspectAsync(await inputs.UploadAsync(cluster.Store, cancellation), cancellation);
+        inputs.CheckArrived(plan);
+        return !AnyDevice ? plan : plan with
+        {
+            Id = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{plan.Id} on any device")))[..plan.Id.Length],
+            Versions = new Dictionary<string, string>(plan.Versions) { ["devices"] = "mixed" },
+        };
+    }
+
+    /// <summary>Starts the sweep. If the cluster has it already, it goes on from where it is, with the batch sizes that it began with.</summary>
+    public async Task StartAsync(SweepPlan plan, SweepDefinition submitted, CancellationToken cancellation)
+    {
+        if (await cluster.CallAsync(cluster.Grains.GetGrain<ISweepGrain>(plan.Id).StatusAsync, cancellation) is { } known)
+        {
+            plan = PlanComparison.Resume(await PlanLibrary.ReadAsync(cluster.Store, known.Plan, cancellation), plan);
+        }
+
+        var hash = await PlanLibrary.WriteAsync(cluster.Store, plan, cancellation);
+        await cluster.Store.WriteAsync(StoreKeys.Submitted(plan.Id), Json.Pack(submitted.Points), cancellation);
+        await cluster.CommandAsync(plan.Id, sweep => sweep.StartAsync(hash, AnyDevice), cancellation);
+    }
+
+    private async Task<SweepPlan> InspectAsync(SweepDefinition definition, CancellationToken cancellation)
+    {
+        // A second silo covers for a pre-empted one. More would let a model that crashes on loading end them all.
+        for (var tries = 1; ; tries++)
+        {
+            var venue = await cluster.CallAsync(() => cluster.Grains.GetGrain<IDispatcherGrain>(0).FindAsync(Device), cancellation)
+                ?? throw new InputException("--device cuda needs a silo with a GPU to check the model on, and the cluster has none now.");
+            try
+            {
+                return await InspectOnAsync(venue, definition, cancellation);
+            }
+            catch (Exception failure) when (GrainCalls.IsLost(failure) && !cancellation.IsCancellationRequested)
+            {
+                if (tries == 2)
+                {
+                    throw new IOException("Two silos were lost while they checked the sweep's files. Try the model with 'certify plan'.", failure);
+                }
+
+                await Task.Delay(SlotBoard.OfferLasts, cancellation);
+            }
+        }
+    }
+
+    private async Task<SweepPlan> InspectOnAsync(Venue venue, SweepDefinition definition, CancellationToken cancellation)
+    {
+        var (planner, ticket, packed) = (cluster.Grains.GetGrain<IPlannerGrain>(0, venue.Silo.ToParsableString()), Guid.NewGuid(), Json.Pack(definition));
+        Planned? planned;
+        do
+        {
+            planned = await planner.PlanAsync(ticket, packed, venue.Device).WaitAsync(cancellation);
+        }
+        while (planned is null);
+
+        if (planned.Plan is null)
+        {
+            throw new InputException(string.Join('\n', planned.Messages));
+        }
+
+        Array.ForEach(planned.Messages, warning => OnWarning?.Invoke(warning));
+        return JsonSerializer.Deserialize<SweepPlan>(planned.Plan, Json.Compact)!;
+    }
+}
