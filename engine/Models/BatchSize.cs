@@ -20,14 +20,17 @@ internal static class BatchSize
     /// <exception cref="InputException">The user's is too large.</exception>
     public static int Settle(int? asked, Shape shape, DeviceKind device) => asked switch
     {
-        null => device == DeviceKind.Cpu ? Fitting(CpuValues, shape, 1, 256) : Fitting(CudaValues, shape, 1, 2048),
+        null => device == DeviceKind.Cpu ? CpuBatch(shape) : Fitting(CudaValues, shape, 2048),
         { } batch when (long)batch * shape.Length <= MaxValues => batch,
         _ => throw new InputException($"batch = {asked} is too large for inputs of {shape}. The most is {MaxValues / shape.Length}."),
     };
 
     /// <summary>The most inputs in one call of the runtime. A CPU is fastest on slices that stay in its cache.</summary>
-    public static int Slice(Shape shape, DeviceKind device) => device == DeviceKind.Cpu ? Fitting(CpuValues, shape, 2, 256) : int.MaxValue;
+    public static int Slice(Shape shape, DeviceKind device) => device == DeviceKind.Cpu ? Math.Max(2, CpuBatch(shape)) : int.MaxValue;
 
-    private static int Fitting(int values, Shape shape, int least, int most) =>
-        1 << BitOperations.Log2((uint)Math.Clamp(values / Math.Max(1, shape.Length), least, most));
+    // Networks for large inputs have large weights, and up to four inputs repay the reading of those.
+    private static int CpuBatch(Shape shape) => Math.Max(Fitting(CpuValues, shape, 256), Fitting(8 * CpuValues, shape, 4));
+
+    private static int Fitting(int values, Shape shape, int most) =>
+        1 << BitOperations.Log2((uint)Math.Clamp(values / Math.Max(1, shape.Length), 1, most));
 }

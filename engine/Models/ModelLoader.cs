@@ -35,7 +35,9 @@ internal static class ModelLoader
         {
             var file = ModelFile.Find(options, files);
             options = file.Format == ModelFormat.TorchScript ? ScriptDescription.Complete(options, file.Path) : options;
-            return new ModelStage(OpenBackend(file, options, name, workspace, gradients), options, name, workspace);
+            IBackend Backend() => OpenBackend(file, options, name, workspace.Device, gradients);
+            var shared = !gradients && workspace.Device.Kind == DeviceKind.Cpu;
+            return new ModelStage(shared ? SharedBackend.Open(file, options, Backend) : Backend(), options, name, workspace);
         }
 
         // A denoiser from certify train holds its classifier, and named as the model it stands for both.
@@ -54,15 +56,12 @@ internal static class ModelLoader
         }
     }
 
-    private static IBackend OpenBackend(ModelFile file, ModelOptions options, string key, IWorkspace workspace, bool gradients)
+    private static IBackend OpenBackend(ModelFile file, ModelOptions options, string key, Device device, bool gradients) => file.Format switch
     {
-        return file.Format switch
-        {
-            ModelFormat.Onnx when gradients => throw new InputException(
-                $"{options.Path} is an ONNX model, which gives no gradients. Use the model's TorchScript form, or one from certify train."),
-            ModelFormat.Onnx => OnnxBackend.Open(file.Path, options, key, workspace.Device),
-            ModelFormat.TorchScript => TorchScript.Open(file.Path, options, key, workspace.Device, gradients),
-            _ => TrainedModels.Open(file.Path, options, key, workspace.Device, gradients),
-        };
-    }
+        ModelFormat.Onnx when gradients => throw new InputException(
+            $"{options.Path} is an ONNX model, which gives no gradients. Use the model's TorchScript form, or one from certify train."),
+        ModelFormat.Onnx => OnnxBackend.Open(file.Path, options, key, device),
+        ModelFormat.TorchScript => TorchScript.Open(file.Path, options, key, device, gradients),
+        _ => TrainedModels.Open(file.Path, options, key, device, gradients),
+    };
 }

@@ -14,14 +14,19 @@ public sealed class RepeatabilityTests
     [InlineData("pt")]
     public void Neither_threads_nor_earlier_batches_change_a_bit(string extension)
     {
-        using var fresh = Load(extension, threads: 1);
+        float[] expected;
+        using (var fresh = Load(extension, threads: 1))
+        {
+            expected = Run(fresh, 300).Values.ToArray();
+        }
+
         using var used = Load(extension, threads: 3);
         foreach (var count in new[] { 1, 700, 300, 300, 5 })
         {
             Run(used, count);
         }
 
-        Assert.Equal(Run(fresh, 300).Values.ToArray(), Run(used, 300).Values.ToArray());
+        Assert.Equal(expected, Run(used, 300).Values.ToArray());
     }
 
     [Theory]
@@ -34,6 +39,22 @@ public sealed class RepeatabilityTests
         var before = GC.GetAllocatedBytesForCurrentThread();
         Run(model, 128);
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 4096);
+    }
+
+    [Fact]
+    public void Workers_share_a_model_until_the_last_is_done_or_its_file_changes()
+    {
+        using var folder = new TempFolder();
+        var input = new Sample(new Shape(1, 1, 1), [1]);
+        var options = TestModels.Options(folder.Write("net.onnx", TestModels.Linear(input.Shape, [[2]])));
+        using var first = ModelLoader.Load(options, null, new LocalWorkspace());
+        using var second = ModelLoader.Load(options with { Scale = 10 }, null, new LocalWorkspace());
+        first.Dispose();
+        first.Dispose();
+        Assert.Equal([[20f]], second.Answers(input));
+
+        File.SetLastWriteTimeUtc(folder.Write("net.onnx", TestModels.Linear(input.Shape, [[3]])), DateTime.UtcNow.AddMinutes(1));
+        Assert.Equal([[3f]], TestModels.Answers(options, input));
     }
 
     [Fact]

@@ -28,6 +28,9 @@ internal sealed class TorchBackend : IBackend
 
     public nn.Module Module { get; }
 
+    /// <summary>A faster form of the module, which this then owns too.</summary>
+    public FrozenForward? Frozen { get; set; }
+
     public IReadOnlyList<long>? InputDimensions { get; init; }
 
     public Precision Precision { get; }
@@ -58,7 +61,7 @@ internal sealed class TorchBackend : IBackend
         try
         {
             using var time = ModelTime.Start();
-            return _forward(input.to(_type, _device)).to(ScalarType.Float32);
+            return (Frozen?.Forward(input) ?? _forward(input.to(_type, _device))).to(ScalarType.Float32);
         }
         catch (Exception error) when (error is ExternalException or NotImplementedException or ArgumentOutOfRangeException)
         {
@@ -66,7 +69,11 @@ internal sealed class TorchBackend : IBackend
         }
     }
 
-    public void Dispose() => Module.Dispose();
+    public void Dispose()
+    {
+        Frozen?.Dispose();
+        Module.Dispose();
+    }
 
     private static ScalarType TypeOf(Precision precision) => precision switch
     {

@@ -5,13 +5,14 @@ using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.RegularExpressions;
 using Certify.Core;
+using Certify.Core.Contract;
 using Certify.Core.Files;
 using static TorchSharp.torch;
 
 namespace Certify.Engine.Models.Torch;
 
 /// <summary>A TorchScript module, whose answer may be a tensor, a tuple, a list or a dict.</summary>
-internal sealed partial class TorchScript(jit.ScriptModule module, bool returnsDict, ModelOptions options, string key)
+internal sealed partial class TorchScript(bool returnsDict, ModelOptions options, string key)
 {
     private const int MaxSourceBytes = 64 << 20;
 
@@ -23,12 +24,19 @@ internal sealed partial class TorchScript(jit.ScriptModule module, bool returnsD
         var target = LibTorch.Start(device);
         try
         {
-            ReadSource(path, options);
+            var source = ReadSource(path, options);
 
             // By way of the bytes, as TorchSharp cannot pass every path on every system.
             var amended = DictOutput.Amend(path);
             var module = jit.load(amended ?? File.ReadAllBytes(path), target.type, target.index);
-            return new TorchBackend(module, new TorchScript(module, amended is not null, options, key).Forward, options, device);
+            var script = new TorchScript(amended is not null, options, key);
+            var backend = new TorchBackend(module, input => script.Forward(module, input), options, device);
+            if (!gradients && amended is null && device.Kind == DeviceKind.Cpu && backend.Precision == Precision.Float32 && Freezer.Suits(source))
+            {
+                backend.Frozen = new FrozenForward(module, script.Forward);
+            }
+
+            return backend;
         }
         catch (Exception error) when (error is ExternalException or InvalidDataException)
         {
@@ -64,7 +72,7 @@ internal sealed partial class TorchScript(jit.ScriptModule module, bool returnsD
         _ => [answer],
     };
 
-    private Tensor Forward(Tensor input)
+    private Tensor Forward(jit.ScriptModule module, Tensor input)
     {
         var outputs = Flatten(returnsDict ? module.invoke(DictOutput.Values, input) : module.forward(input)).ToList();
         if (_chosen < 0)
