@@ -31,7 +31,7 @@ internal sealed record ClassifierInspection(ClassifierFacts Facts, ModelFacts Mo
         }
 
         var facts = model.Check([.. trials.Take(4).Select(trial => AsSeen(trial.Input, needs))], findings);
-        CheckLabels(data, settings.Data, model.Path, facts.Classes);
+        CheckLabels(data, settings.Data, model.Path, facts.Classes, findings);
         AccuracyWarning.Check(model, needs, facts.Classes, [.. trials.Select(trial => (trial.Input, data.Label(trial.Position)))], findings);
         var inspection = new Inspection
         {
@@ -82,7 +82,7 @@ internal sealed record ClassifierInspection(ClassifierFacts Facts, ModelFacts Mo
         return DataSets.OpenClassification(options, workspace.Files, known is 1 or 3 ? known : null);
     }
 
-    private static void CheckLabels(IDataSet<int> data, DataOptions options, InputPath model, int classes)
+    private static void CheckLabels(IDataSet<int> data, DataOptions options, InputPath model, int classes, Findings findings)
     {
         if (classes < 2)
         {
@@ -95,6 +95,12 @@ internal sealed record ClassifierInspection(ClassifierFacts Facts, ModelFacts Mo
             throw new InputException(
                 $"{options.Path} gives item {data.Identify(outside).Id} the label {data.Label(outside)}, but {model} has {classes} classes, "
                 + $"0 to {classes - 1}. Check that the model belongs to this data, and that its labels count from 0.");
+        }
+
+        if (data.ClassNames is { } names && names.Count != classes)
+        {
+            findings.Warn("data", $"{options.Path} names {names.Count} classes, but {model} has {classes}, so the labels may not be the model's. "
+                + "Set data.classes to a list of the model's classes in order.");
         }
     }
 }
