@@ -4,7 +4,7 @@ using Certify.Core.Contract;
 namespace Certify.Engine.Data;
 
 /// <summary>Where a data set lies on this machine, and the one way to the files around it.</summary>
-internal sealed class DataLocation
+internal sealed record DataLocation
 {
     /// <exception cref="InputException">There is nothing at the path, or it may not be read.</exception>
     public DataLocation(DataOptions options, IInputFiles files, bool training = false)
@@ -22,9 +22,9 @@ internal sealed class DataLocation
 
     public IInputFiles Files { get; }
 
-    public Splits Splits { get; }
+    public Splits Splits { get; private init; }
 
-    public string Path { get; }
+    public string Path { get; private init; }
 
     public string? LabelsPath { get; }
 
@@ -56,24 +56,48 @@ internal sealed class DataLocation
         }
     }
 
-    /// <summary>The first of these files that a folder holds, in any letter case. A folder that may not be read holds none.</summary>
-    public string? Find(string? folder, params IEnumerable<string> names)
+    /// <summary>The files of a folder near the data. One that may not be read, as above a data root, holds none.</summary>
+    public IReadOnlyList<FolderEntry> Around(string? folder)
     {
-        IReadOnlyList<FolderEntry> entries;
         try
         {
-            entries = folder is null ? [] : Entries(folder);
+            return folder is null ? [] : [.. Entries(folder).Where(entry => !entry.IsFolder)];
         }
         catch (InputException)
         {
-            return null;
+            return [];
         }
-
-        return names
-            .SelectMany(name => entries.Where(entry => !entry.IsFolder && entry.Name.Equals(name, StringComparison.OrdinalIgnoreCase)))
-            .Select(entry => Files.Allow(entry.Path))
-            .FirstOrDefault();
     }
+
+    /// <summary>The first of these files that a folder near the data holds, in any letter case.</summary>
+    public string? Find(string? folder, params IEnumerable<string> names) => FindAll(folder, names).FirstOrDefault();
+
+    public IEnumerable<string> FindAll(string? folder, IEnumerable<string> names)
+    {
+        var files = Around(folder).ToLookup(entry => entry.Name, StringComparer.OrdinalIgnoreCase);
+        return names.SelectMany(name => files[name]).Select(entry => Files.Allow(entry.Path));
+    }
+
+    /// <summary>Whether there is a file that may be read at a path that is only a guess.</summary>
+    public bool Has(string path)
+    {
+        try
+        {
+            return File.Exists(path) && File.Exists(Files.Allow(System.IO.Path.GetFullPath(path)));
+        }
+        catch (InputException)
+        {
+            return false;
+        }
+    }
+
+    /// <summary>The same data, one folder further in.</summary>
+    /// <param name="isSplit">Whether the folder is the split that was wanted, so that none is looked for inside it.</param>
+    public DataLocation Inside(string name, bool isSplit) => this with
+    {
+        Path = Files.Allow(System.IO.Path.Join(Path, name)),
+        Splits = isSplit ? Splits with { Asked = null } : Splits,
+    };
 
     private string Existing(string key, Core.Options.InputPath input)
     {

@@ -17,6 +17,14 @@ internal enum DataFormat
     Images,
 }
 
+/// <summary>What the axes of an array of inputs mean.</summary>
+internal enum ArrayLayout
+{
+    Nchw,
+    Nhwc,
+    Features,
+}
+
 /// <summary>The <c>data:</c> key of a sweep or training file.</summary>
 internal sealed record DataOptions : IPicturedData
 {
@@ -30,6 +38,9 @@ internal sealed record DataOptions : IPicturedData
 
     [Option("The labels, where they are not found beside the inputs: a table, an IDX file or an array.")]
     public InputPath? Labels { get; init; }
+
+    [Option("Which labels, where there are several: a table's column by name or number, an array's name, or coarse for CIFAR-100.")]
+    public string? LabelColumn { get; init; }
 
     [Option("A list of class names in index order, where none is found beside the data.")]
     public InputPath? Classes { get; init; }
@@ -51,6 +62,9 @@ internal sealed record DataOptions : IPicturedData
 
     [Option("Turns images to grey (1) or RGB (3). By default image files follow the model, and arrays stay as stored.", Min = 1, Max = 3)]
     public int? Channels { get; init; }
+
+    [Option("An array's images have their channels first or last; features are neither scaled nor range-checked. Detected by default.")]
+    public ArrayLayout? Layout { get; init; }
 
     [Option("Turns photographs upright by their EXIF orientation. By default pixels stay as stored, as in torchvision.")]
     public bool Upright { get; init; }

@@ -1,4 +1,6 @@
+using Certify.Core;
 using Certify.Core.Contract;
+using Certify.Engine.Data.Folders;
 using Certify.Engine.Data.Packed;
 
 namespace Certify.Engine.Data;
@@ -11,12 +13,34 @@ internal static class DataSets
 
     /// <param name="channels">The model's, where known. Image files are turned to grey for 1; arrays are never converted.</param>
     /// <param name="training">Whether a data set with several parts gives its training part by default, and not its test part.</param>
-    /// <exception cref="Core.InputException">The data cannot be used.</exception>
+    /// <exception cref="InputException">The data cannot be used.</exception>
     public static IDataSet<int> OpenClassification(DataOptions options, IInputFiles files, int? channels = null, bool training = false)
     {
-        var location = new DataLocation(options, files, training);
-        var idx = location.IsFolder ? location.Entries(location.Path).Any(entry => IdxSet.IsImagesName(entry.Name)) : IdxSet.IsImagesName(location.Path);
-        var all = idx ? IdxSet.Open(location) : CifarSet.Open(location);
-        return all.Select(Selection.Of(options, all.Inputs.Count));
+        var (location, format) = FormatDetection.Detect(new DataLocation(options, files, training));
+        if (options.Labels is not null && format is DataFormat.Cifar10 or DataFormat.Cifar100 or DataFormat.Folder or DataFormat.Images)
+        {
+            throw new InputException($"data.labels does not apply to {options.Path}, which is in the format {Name(format)}. Leave it out.");
+        }
+
+        var all = format switch
+        {
+            DataFormat.Idx or DataFormat.Npy or DataFormat.Npz => ArraySet.Open(location),
+            DataFormat.Cifar10 or DataFormat.Cifar100 => CifarSet.Open(location, format),
+            DataFormat.Folder => ImageSets.FromClassFolders(location, channels),
+            DataFormat.Table => ImageSets.FromTable(location, channels),
+            DataFormat.Images => ImageSets.WithoutLabels(location, channels),
+            _ => throw new InputException($"data.format = {Name(format)} does not give each input one class, as this method needs."),
+        };
+        try
+        {
+            return all.Select(Selection.Of(options, all.Inputs.Count));
+        }
+        catch
+        {
+            all.Inputs.Dispose();
+            throw;
+        }
     }
+
+    private static string Name(DataFormat format) => System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName($"{format}");
 }

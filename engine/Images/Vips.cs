@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Certify.Core;
 using NetVips;
 
@@ -35,7 +36,9 @@ internal static class Vips
                 _ => throw Unsupported(format),
             };
             using var colours = image.ExtractBand(0, shape.Channels);
-            var pixels = colours.WriteToMemory<byte>();
+            var pixels = depth == PixelDepth.Byte
+                ? colours.WriteToMemory<byte>()
+                : MemoryMarshal.AsBytes(colours.WriteToMemory<ushort>().AsSpan()).ToArray();
             var orientation = image.Contains("orientation") && image.Get("orientation") is int tag and >= 1 and <= 8 ? tag : 1;
             return new DecodedImage(new Raster(cmyk ? shape with { Channels = 3 } : shape, depth, true, cmyk ? FromCmyk(pixels) : pixels), orientation);
         }

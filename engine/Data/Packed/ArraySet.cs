@@ -1,0 +1,82 @@
+using Certify.Core;
+using Certify.Core.Files;
+using Certify.Engine.Arrays;
+
+namespace Certify.Engine.Data.Packed;
+
+/// <summary>Arrays with one class an input: as numbers, as names, as Keras's one-hot rows, or as the lines of a text file.</summary>
+internal static class ArraySet
+{
+    public static ClassifiedInputs Open(DataLocation location)
+    {
+        var arrays = ArrayPair.Open(location);
+        try
+        {
+            var inputs = new ArrayInputs(arrays, location.Options);
+            var classes = location.ClassesPath is null && arrays.ClassNames is { } names
+                ? new ClassList(arrays.Files[0], names)
+                : ClassList.Find(location);
+            if (arrays.Y is { Type.IsText: false } y)
+            {
+                return new ClassifiedInputs(inputs, Numbers(y), classes?.Names, classes is null ? [] : [classes.Path]);
+            }
+
+            if (arrays.Y is { } texts)
+            {
+                return texts.RowLength == 1
+                    ? ClassLabels.Of(inputs, texts.ReadStrings(), classes, texts.Name, row => $"{texts.Name}, row {row}")
+                    : throw NotClasses(texts);
+            }
+
+            return location.LabelsPath is { } path
+                ? FromText(inputs, path, classes, location.Options)
+                : new ClassifiedInputs(inputs, null, classes?.Names, classes is null ? [] : [classes.Path]);
+        }
+        catch
+        {
+            arrays.Dispose();
+            throw;
+        }
+    }
+
+    private static int[] Numbers(StoredArray y)
+    {
+        if (y.RowLength == 1)
+        {
+            var labels = y.ReadAll<int>();
+            var wrong = Array.FindIndex(labels, label => label < 0);
+            return wrong < 0
+                ? labels
+                : throw new InputException($"{y} has the label {labels[wrong]} in row {wrong}. Classes count from 0: turn −1 and 1 into 0 and 1.");
+        }
+
+        if (y.Shape is not [_, > 1 and <= ClassList.MaxClasses])
+        {
+            throw NotClasses(y);
+        }
+
+        return [.. Enumerable.Range(0, y.Rows).Select(row => y.ReadRow<float>(row) is var marks
+            && marks.AsSpan().Count(0f) == marks.Length - 1 && Array.IndexOf(marks, 1f) is >= 0 and var label ? label : throw NotClasses(y))];
+    }
+
+    private static InputException NotClasses(StoredArray y) => new(
+        $"{y} does not give each input one class, as this method needs: N labels, or N rows with a single 1. "
+        + "Several labels an input need a multi-label method, and maps a segmentation method.");
+
+    private static ClassifiedInputs FromText(ArrayInputs inputs, string path, ClassList? classes, DataOptions options)
+    {
+        // With no file names to go by, only a heading or a number shows where the labels start.
+        using var table = DelimitedTable.Open(path, LabelColumn.Headings(options), _ => true);
+        var column = LabelColumn.Find(table, options, other: -1);
+        var rows = table.Rows().Take(inputs.Count + 1).Select(row => (row.Line, Label: LabelColumn.Text(row, column))).ToList();
+        if (rows.Count != inputs.Count)
+        {
+            throw new InputException(
+                $"{path} has {(rows.Count > inputs.Count ? "more" : $"{rows.Count:N0}")} rows for {inputs.Count:N0} inputs. "
+                + "It needs one label a row, in the order of the inputs, under no header or under one that says label.");
+        }
+
+        var set = ClassLabels.Of(inputs, rows.ConvertAll(row => row.Label), classes, path, row => $"{path}:{rows[row].Line}");
+        return set with { LabelFiles = [path, .. set.LabelFiles] };
+    }
+}
