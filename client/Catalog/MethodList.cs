@@ -8,7 +8,7 @@ namespace Certify.Client.Catalog;
 /// <summary>What <c>certify methods</c> prints, read from the same declarations that validate a sweep.</summary>
 internal static class MethodList
 {
-    private const int KeyWidth = 26;
+    private const int KeyWidth = 24;
     private const int HelpColumn = 44;
 
     /// <param name="everyKey">Also list the keys outside <c>method:</c>, which most methods have in common.</param>

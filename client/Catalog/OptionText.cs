@@ -16,7 +16,7 @@ internal static class OptionText
         {
             OptionKind.Choice => $"one of {string.Join(", ", OptionSchema.Choices(type).Select(choice => choice.Name))}",
             OptionKind.Custom => OptionSchema.Notation(type).TrimEnd('.'),
-            _ => option.Bounds,
+            _ => Range(option),
         };
         return option.Attribute.Help.TrimEnd('.') + (values.Length == 0 ? "." : $" ({values}).");
     }
@@ -48,4 +48,10 @@ internal static class OptionText
 
         return string.Join('\n', lines) + "\n";
     }
+
+    private static string Range(OptionInfo option) => option.Attribute is { Min: not double.NaN and var min, Max: not double.NaN and var max }
+        ? $"{Short(min)} to {Short(max)}"
+        : option.Bounds;
+
+    private static string Short(double bound) => Math.Abs(bound) is 0 or (>= 1e-4 and < 1e6) ? $"{bound}" : $"{bound:0.#########e0}";
 }

@@ -84,7 +84,8 @@ internal static class StarterFile
     /// <param name="set">The values to set; null where the whole record is a comment.</param>
     private static void Append(StringBuilder text, Type record, JsonObject? set, string indent, string inside)
     {
-        foreach (var option in OptionSchema.Of(record).OrderBy(option => set?[option.Name] is null))
+        var options = OptionSchema.Of(record).OrderBy(option => set?[option.Name] is null).ThenBy(option => option.Name != "model");
+        foreach (var option in options)
         {
             var value = set?[option.Name];
             var lead = value is not null ? indent : set is null ? indent + inside : indent + "# ";
@@ -101,6 +102,10 @@ internal static class StarterFile
             {
                 text.Append(option.Name == "method" && inner["name"] is { } name ? $"{indent}  name: {name}\n" : "");
                 Append(text, option.Type, inner, indent + "  ", "");
+            }
+            else if (options.First(other => other.Type == option.Type) is var twin && twin != option)
+            {
+                text.Append($"{lead}  # with the same keys as {twin.Name}\n");
             }
             else
             {

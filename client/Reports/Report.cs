@@ -24,6 +24,10 @@ internal sealed record Report(string Title, IReadOnlyList<ReportRun> Runs)
 
     public IReadOnlyList<PointSummary> Points { get; } = [.. Runs.SelectMany(run => run.Summary.Points)];
 
+    /// <summary>Each claim once, with the names of the points that make it.</summary>
+    public IReadOnlyList<(string Points, string Claim)> Claims =>
+        [.. Points.GroupBy(point => point.Claim, point => point.Name).Select(same => (string.Join(", ", same), same.Key))];
+
     /// <summary>All the runs as one <c>summary.json</c>.</summary>
     public SweepSummary Summary => new(Runs.All(run => run.Summary.Complete), Points, Spanning)
     {

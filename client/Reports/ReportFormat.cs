@@ -67,7 +67,7 @@ internal sealed record ReportFormat(string Name, string Extension, Func<Exhibits
     private static string MarkdownDocument(Exhibits exhibits)
     {
         var report = exhibits.Report;
-        var claims = report.Points.Select(point => report.Points.Count == 1 ? point.Claim : $"- {point.Name}: {point.Claim}");
+        var claims = report.Claims is [var only] ? [only.Claim] : report.Claims.Select(claim => $"- {claim.Points}: {claim.Claim}");
         string[] parts =
         [
             $"## {MarkdownTable.Escape(report.Title)}\n",

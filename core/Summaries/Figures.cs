@@ -62,6 +62,9 @@ internal sealed record Series(string Name, IReadOnlyList<double> X, IReadOnlyLis
     public IReadOnlyList<double>? Low { get; init; }
 
     public IReadOnlyList<double>? High { get; init; }
+
+    /// <summary>y is 0 past the last x, so steps end with a fall to the axis.</summary>
+    public bool EndsAtZero { get; init; }
 }
 
 internal sealed record Axis(string Title, ValueFormat Format = ValueFormat.Number, bool Logarithmic = false);

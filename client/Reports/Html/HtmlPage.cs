@@ -54,7 +54,7 @@ internal sealed class HtmlPage
         var size = points.Count == 1 ? items : $"{Count(points.Count, "point")} of {items}";
         _page.Add($"""<article><header><p class="kicker">{kicker}</p><h1>{report.Title}</h1>""")
             .Add($"""<p class="facts">{string.Join(", ", points.Select(point => point.Method).Distinct())} · {size}</p></header>""");
-        AddClaims(points);
+        AddClaims(report);
         AddWarnings(report);
         _page.Add($"""<div class="charts">""");
         foreach (var chart in exhibits.Charts)
@@ -62,8 +62,15 @@ internal sealed class HtmlPage
             FigureHtml.AddChart(_page, chart);
         }
 
+        // A lone chart leaves room beside it for the headline figures.
+        var beside = exhibits is { Charts.Count: 1, Overview: [{ Rows.Count: 1 } headline, ..] } ? headline : null;
+        if (beside is not null)
+        {
+            FigureHtml.AddTable(_page, beside);
+        }
+
         _page.Add($"</div>\n");
-        foreach (var table in exhibits.Overview)
+        foreach (var table in exhibits.Overview.Skip(beside is null ? 0 : 1))
         {
             FigureHtml.AddTable(_page, table);
         }
@@ -84,20 +91,21 @@ internal sealed class HtmlPage
         _page.Add($"</article>\n");
     }
 
-    private void AddClaims(IReadOnlyList<PointSummary> points)
+    private void AddClaims(Report report)
     {
+        var claims = report.Claims;
         _page.Add($"""<section class="card claims">""");
-        foreach (var (index, point) in points.Index())
+        foreach (var (index, (points, claim)) in claims.Index())
         {
             if (index == OpenClaims)
             {
-                _page.Add($"<details><summary>{Count(points.Count - OpenClaims, "more point")}</summary>");
+                _page.Add($"<details><summary>{Count(claims.Count - OpenClaims, "more claim")}</summary>");
             }
 
-            _ = points.Count == 1 ? _page.Add($"<p>{point.Claim}</p>") : _page.Add($"<p><strong>{point.Name}</strong>: {point.Claim}</p>\n");
+            _ = claims.Count == 1 ? _page.Add($"<p>{claim}</p>") : _page.Add($"<p><strong>{points}</strong>: {claim}</p>\n");
         }
 
-        _page.AddTrusted(points.Count > OpenClaims ? "</details></section>\n" : "</section>\n");
+        _page.AddTrusted(claims.Count > OpenClaims ? "</details></section>\n" : "</section>\n");
     }
 
     private void AddWarnings(Report report)

@@ -16,6 +16,9 @@ internal sealed record Chart(string Id, string Title, Axis X, Axis Y, IReadOnlyL
     /// <summary>More could not be told apart. The envelope still covers every point.</summary>
     public const int MaxPoints = 24;
 
+    /// <summary>Whether lines show their intervals as shaded bands. More than two bands would hide the curves.</summary>
+    public bool HasBands => Curves.Count(curve => curve.Series.Low is not null) is 1 or 2;
+
     public static Chart Of(Plot plot) =>
         new(plot.Id, plot.Title, plot.X, plot.Y, [.. plot.Series.Select((series, index) => new Curve(series, index, index))], plot.Note);
 

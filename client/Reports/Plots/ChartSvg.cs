@@ -13,7 +13,6 @@ internal static class ChartSvg
     private const int Bottom = Height - 56;
     private const int LegendLine = 20;
     private const double CharacterWidth = 7.6;
-    private const int MaxBands = 4;
 
     public static Markup Inline(Chart chart)
     {
@@ -58,11 +57,10 @@ internal static class ChartSvg
 
         var places = stands.Where(x.Holds).Select(x.Place).ToList();
         var group = 0.8 * places.Zip(places.Skip(1), (left, right) => right - left).Append(80).Min();
-        var banded = all.Count(series => series.Low is not null) <= MaxBands;
         foreach (var (index, curve) in chart.Curves.Index())
         {
             var width = group / Math.Max(1, bars.Count);
-            CurveSvg.Draw(svg, curve, index, x, y, ((bars.IndexOf(curve) * width) - (group / 2), width), banded);
+            CurveSvg.Draw(svg, curve, index, x, y, ((bars.IndexOf(curve) * width) - (group / 2), width), chart.HasBands);
         }
 
         return svg;

@@ -48,7 +48,8 @@ internal static class CurveSvg
         }
         else if (series.Style != SeriesStyle.Markers)
         {
-            Stroke(svg, curve, Path(Corners(places, series.Style)));
+            var fall = places.TakeLast(series.EndsAtZero ? 1 : 0).Select(last => (last.X, y.Baseline));
+            Stroke(svg, curve, Path(Corners(places, series.Style).Concat(fall)));
         }
 
         if (IsMarked(curve))

@@ -19,7 +19,10 @@ internal static class Envelope
         var stride = (xs.Count / MaxValues) + 1;
         xs = [.. xs.Where((_, index) => index % stride == 0 || index == xs.Count - 1)];
         var style = all.All(series => series.Style == SeriesStyle.Steps) ? SeriesStyle.Steps : SeriesStyle.Line;
-        return new Series(Name, xs, [.. xs.Select(x => sorted.Max(series => At(x, series.X, series.Values, series.Style)))], style);
+        return new Series(Name, xs, [.. xs.Select(x => sorted.Max(series => At(x, series.X, series.Values, series.Style)))], style)
+        {
+            EndsAtZero = all.All(series => series.EndsAtZero),
+        };
     }
 
     private static double At(double x, double[] xs, (double X, double Y)[] values, SeriesStyle style)

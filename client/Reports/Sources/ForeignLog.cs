@@ -13,6 +13,7 @@ namespace Certify.Client.Reports.Sources;
 /// </summary>
 internal sealed partial class ForeignLog
 {
+    private const string Claim = "These radii are as a log gives them, unchecked. A log does not state its noise or confidence.";
     private const int MaxRows = 20_000_000;
     private const int HeaderBytes = 4096;
 
@@ -72,8 +73,7 @@ internal sealed partial class ForeignLog
             log._warnings.Add($"{log._repeats:N0} rows of the log repeat an earlier idx, and are counted again. Was it written to twice?");
         }
 
-        var claim = $"Radii of {log._rows:N0} items as a log gives them, unchecked. It does not state their noise or confidence.";
-        var point = new PointSummary(name, "log", log._rows, 0, 0, Math.Round(log._seconds ?? 0, 3), claim, summary.Metrics, summary.Figures)
+        var point = new PointSummary(name, "log", log._rows, 0, 0, Math.Round(log._seconds ?? 0, 3), Claim, summary.Metrics, summary.Figures)
         {
             Warnings = [.. log._warnings, .. summary.Warnings],
             AtRadii = summary.AtRadii,

@@ -6,7 +6,7 @@ namespace Certify.Client.Reports.Sources;
 /// <summary>Tables points at the same radii. Each method does its own arithmetic, so whatever it withholds stays withheld.</summary>
 internal static class RadiusAlignment
 {
-    private const int MaxMergedRadii = 21;
+    private const int MaxMergedRadii = 12;
 
     /// <summary>Every radius of every point's table while they are few, and otherwise the grid that reaches furthest.</summary>
     public static IReadOnlyList<double> Common(IEnumerable<PointSummary> points)

@@ -147,11 +147,13 @@ internal sealed record RadiusSummary(string Claim)
         {
             Low = [.. cells.Select(cell => cell.Low!.Value)],
             High = [.. cells.Select(cell => cell.High!.Value)],
+            EndsAtZero = StopRadii is null,
         };
         return new Plot(
             "certified-accuracy", "Certified accuracy", new(AxisTitle), new("Certified accuracy", ValueFormat.Percent), [series])
         {
             Envelope = true,
+            Note = "Shading, where drawn, is the 95% confidence interval over items.",
         };
     }
 
