@@ -51,7 +51,8 @@ internal sealed class HelpExamples(HelpAction help) : SynchronousCommandLineActi
         var code = help.Invoke(parseResult);
         var command = parseResult.CommandResult.Command;
         var lines = command is RootCommand ? s_firstSteps : s_examples.Where(example => example.Split(' ')[0] == command.Name);
-        parseResult.InvocationConfiguration.Output.Write(string.Concat(lines.Select((line, index) => $"{(index == 0 ? "Examples:\n" : "")}  certify {line}\n")));
+        var text = string.Concat(lines.Select(line => $"  certify {line}\n"));
+        parseResult.InvocationConfiguration.Output.Write(text.Length == 0 ? "" : $"Examples:\n{text}");
         return code;
     }
 }

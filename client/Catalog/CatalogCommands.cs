@@ -14,7 +14,11 @@ internal static class CatalogCommands
 {
     public static Command Methods()
     {
-        var name = new Argument<string?>("method") { Description = "One method, shown with every key of its sweep file.", Arity = ArgumentArity.ZeroOrOne };
+        var name = new Argument<string?>("method")
+        {
+            Description = "One method, shown with every key of its sweep file.",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
         var json = new Option<bool>("--json") { Description = "Prints the list as JSON." };
         var schema = new Option<bool>("--schema") { Description = "Prints a JSON Schema of sweep files, for editors." };
         var command = new Command("methods", "Lists the methods with their threat models, options and defaults.") { name, json, schema };
@@ -26,7 +30,8 @@ internal static class CatalogCommands
                 parsed.GetValue(schema) ? SweepSchema.Of(new MethodCatalog(methods)).ToJsonString(Json.Indented)
                 : parsed.GetValue(json) ? new JsonArray([.. methods.Select(MethodList.Json)]).ToJsonString(Json.Indented)
                 : string.Concat(methods.Select(method => MethodList.Text(method, everyKey: one is not null) + "\n"))
-                    + (one is null ? "certify methods NAME adds the keys of model and data; " : "") + "certify init NAME starts a sweep file.");
+                    + (one is null ? "certify methods NAME adds the keys of model and data; " : "")
+                    + "certify init NAME starts a sweep file.");
         });
         return command;
     }
@@ -59,6 +64,7 @@ internal static class CatalogCommands
     {
         var methods = BuiltInMethods.Catalog.Methods;
         return methods.FirstOrDefault(method => Mapping.SameName(method.Description.Name, name))
-            ?? throw new InputException($"There is no method {name}.{Keys.Suggest(name, methods.Select(method => method.Description.Name))}");
+            ?? throw new InputException(
+                $"There is no method {name}.{Keys.Suggest(name, methods.Select(method => method.Description.Name))}");
     }
 }

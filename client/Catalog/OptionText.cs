@@ -49,9 +49,10 @@ internal static class OptionText
         return string.Join('\n', lines) + "\n";
     }
 
-    private static string Range(OptionInfo option) => option.Attribute is { Min: not double.NaN and var min, Max: not double.NaN and var max }
-        ? $"{Short(min)} to {Short(max)}"
-        : option.Bounds;
+    private static string Range(OptionInfo option) =>
+        option.Attribute is { Min: not double.NaN and var min, Max: not double.NaN and var max }
+            ? $"{Short(min)} to {Short(max)}"
+            : option.Bounds;
 
     private static string Short(double bound) => Math.Abs(bound) is 0 or (>= 1e-4 and < 1e6) ? $"{bound}" : $"{bound:0.#########e0}";
 }

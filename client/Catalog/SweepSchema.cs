@@ -4,7 +4,7 @@ using Certify.Core.Options;
 
 namespace Certify.Client.Catalog;
 
-/// <summary>A JSON Schema of sweep files, for completion in editors. It requires no key, since <c>points</c> or <c>--set</c> may give any.</summary>
+/// <summary>A JSON Schema of sweep files, for editors. It requires no key, since <c>points</c> or <c>--set</c> may give any.</summary>
 internal static class SweepSchema
 {
     // Fractions, digit separators and exponents are text to a YAML 1.2 parser.
@@ -24,7 +24,8 @@ internal static class SweepSchema
 
     private static JsonObject Names(MethodCatalog catalog) => OneOf(catalog.Methods.Select(method => method.Description.Name));
 
-    private static JsonObject OneOf(IEnumerable<string> names) => new() { ["enum"] = new JsonArray([.. names.Select(name => (JsonNode)name)]) };
+    private static JsonObject OneOf(IEnumerable<string> names) =>
+        new() { ["enum"] = new JsonArray([.. names.Select(name => (JsonNode)name)]) };
 
     private static JsonObject Having(string key, JsonObject schema, bool required = false) => new()
     {
@@ -50,7 +51,8 @@ internal static class SweepSchema
     private static JsonObject Record(Type record) => new()
     {
         ["type"] = "object",
-        ["properties"] = new JsonObject(OptionSchema.Of(record).Select(option => KeyValuePair.Create<string, JsonNode?>(option.Name, Key(option)))),
+        ["properties"] = new JsonObject(
+            OptionSchema.Of(record).Select(option => KeyValuePair.Create<string, JsonNode?>(option.Name, Key(option)))),
         ["patternProperties"] = new JsonObject { ["[.]"] = true },
         ["additionalProperties"] = false,
     };
@@ -76,7 +78,8 @@ internal static class SweepSchema
         OptionKind.Path => new() { ["type"] = "string" },
         OptionKind.Choice => OneOf(OptionSchema.Choices(type).Select(choice => choice.Name)),
         OptionKind.List => Either(
-            new() { ["type"] = "array", ["items"] = Value(OptionSchema.ElementOf(type), option) }, Value(OptionSchema.ElementOf(type), option)),
+            new() { ["type"] = "array", ["items"] = Value(OptionSchema.ElementOf(type), option) },
+            Value(OptionSchema.ElementOf(type), option)),
         OptionKind.Record => OptionSchema.Of(type).FirstOrDefault(inner => inner.Attribute.Shorthand) is { } shorthand
             ? WithShorthand(Record(type), shorthand)
             : Record(type),

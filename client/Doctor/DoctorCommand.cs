@@ -17,7 +17,8 @@ internal static class DoctorCommand
             foreach (var check in MachineCheck.All())
             {
                 checks.Add(check);
-                Console.Write(parsed.GetValue(json) ? "" : $"{check.Status.ToString().ToLowerInvariant(),-8} {check.Name,-16} {check.Detail}\n");
+                var status = check.Status.ToString().ToLowerInvariant();
+                Console.Write(parsed.GetValue(json) ? "" : $"{status,-8} {check.Name,-16} {check.Detail}\n");
             }
 
             Console.Write(parsed.GetValue(json) ? JsonSerializer.Serialize(checks, Json.Indented) + "\n" : "");

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using System.Numerics;
 using System.Runtime.InteropServices;
 using Certify.Core.Contract;
 using Certify.Engine.Models;
@@ -26,9 +27,11 @@ internal sealed record MachineCheck(string Name, CheckStatus Status, string Deta
 
     public static IEnumerable<MachineCheck> All()
     {
-        yield return new("certify", CheckStatus.Ok, $"{typeof(MachineCheck).Assembly.GetName().Version!.ToString(3)} in {AppContext.BaseDirectory}");
-        yield return new("platform", CheckStatus.Ok, $"{RuntimeInformation.OSDescription}, {RuntimeInformation.RuntimeIdentifier}, .NET {Environment.Version}");
-        yield return new("cpu", CheckStatus.Ok, $"{Environment.ProcessorCount} cores, {8 * System.Numerics.Vector<byte>.Count}-bit vectors, "
+        var version = typeof(MachineCheck).Assembly.GetName().Version!.ToString(3);
+        yield return new("certify", CheckStatus.Ok, $"{version} in {AppContext.BaseDirectory}");
+        yield return new("platform", CheckStatus.Ok, $"{RuntimeInformation.OSDescription}, {RuntimeInformation.RuntimeIdentifier}, "
+            + $".NET {Environment.Version}");
+        yield return new("cpu", CheckStatus.Ok, $"{Environment.ProcessorCount} cores, {8 * Vector<byte>.Count}-bit vectors, "
             + $"{GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / (double)(1 << 30):0.#} GiB of memory");
         yield return CudaSupport.IsBuiltIn
             ? Try("cuda", Gpus, "Check the driver with nvidia-smi.")

@@ -13,7 +13,8 @@ internal static class Caveats
 
         if (report.Points.Sum(point => (long)point.Failed) is > 0 and var failed)
         {
-            yield return $"{failed:N0} failed {(failed == 1 ? "item counts" : "items count")} as not certified. results.jsonl gives the reasons.";
+            yield return $"{failed:N0} failed {(failed == 1 ? "item counts" : "items count")} as not certified. "
+                + "results.jsonl gives the reasons.";
         }
 
         var warnings = report.Points.SelectMany(point => point.Warnings.Select(warning => (point.Name, Warning: warning)));

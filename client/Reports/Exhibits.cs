@@ -59,7 +59,8 @@ internal sealed partial class Exhibits
         Column[] columns =
         [
             new("Point", ValueFormat.Text), new("Items", ValueFormat.Integer), new("Failed", ValueFormat.Integer),
-            new("Forward passes", ValueFormat.Integer), new("Worker seconds", ValueFormat.Number), new("Seconds an item", ValueFormat.Number),
+            new("Forward passes", ValueFormat.Integer), new("Worker seconds", ValueFormat.Number),
+            new("Seconds an item", ValueFormat.Number),
         ];
         var first = points.Count == 1 ? 1 : 0;
         var rows = points.Select(point => new Cell[]

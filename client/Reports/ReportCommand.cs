@@ -29,7 +29,10 @@ internal static class ReportCommand
         var output = new Option<string?>("--out") { Description = "The file to write, in place of standard output.", HelpName = "FILE" };
         var only = new Option<string?>("--only") { Description = "One table or plot, such as certified-accuracy.", HelpName = "ID" };
         var export = new Option<string?>("--export") { Description = "Writes every table and plot, in every format.", HelpName = "DIR" };
-        var command = new Command("report", "Draws tables and plots of runs, or of other tools' logs.") { paths, radii, format, output, only, export };
+        var command = new Command("report", "Draws tables and plots of runs, or of other tools' logs.")
+        {
+            paths, radii, format, output, only, export,
+        };
         command.SetAction((parsed, cancellation) => Task.Run(() => Run(parsed), cancellation).WaitAsync(cancellation));
         return command;
 
@@ -42,7 +45,8 @@ internal static class ReportCommand
             Check(file, folder, sources);
 
             // JSON keeps each point's own radii, so that it equals summary.json.
-            var exhibits = new Exhibits(Align(ReportSources.Read(sources, BuiltInMethods.Catalog), wanted, common: chosen != ReportFormat.Json));
+            var report = ReportSources.Read(sources, BuiltInMethods.Catalog);
+            var exhibits = new Exhibits(Align(report, wanted, common: chosen != ReportFormat.Json));
             if (folder is not null)
             {
                 Export(exhibits, folder, sources);
@@ -70,12 +74,14 @@ internal static class ReportCommand
         }
 
         return [.. words.Select(word => NumberText.Real(word) is >= 0 and var radius ? Math.Abs(radius)
-            : throw new InputException($"--radii has {word}, which is no radius. Give numbers of 0 or more, such as 0,0.25,0.5.")).Distinct().Order()];
+            : throw new InputException($"--radii has {word}, which is no radius. Give numbers of 0 or more, such as 0,0.25,0.5."))
+            .Distinct().Order()];
     }
 
     private static Report Align(Report report, IReadOnlyList<double>? wanted, bool common)
     {
-        foreach (var method in report.Points.Where(point => wanted is not null && point.AtRadii is null).Select(point => point.Method).Distinct())
+        var unmoved = report.Points.Where(point => wanted is not null && point.AtRadii is null);
+        foreach (var method in unmoved.Select(point => point.Method).Distinct())
         {
             Messages.Warn($"--radii does not apply to {method}, whose tables stay as they are.");
         }

@@ -38,7 +38,9 @@ internal sealed record ReportFormat(string Name, string Extension, Func<Exhibits
     {
         var wanted = (name ?? (file is null ? Markdown.Name : Path.GetExtension(file))).TrimStart('.').ToLowerInvariant();
         return All.FirstOrDefault(format => format.Name == wanted || format.Extension == $".{wanted}")
-            ?? (name is null ? Html : throw new InputException($"--format {name} is unknown.{Keys.Suggest(name, All.Select(format => format.Name))}"));
+            ?? (name is null
+                ? Html
+                : throw new InputException($"--format {name} is unknown.{Keys.Suggest(name, All.Select(format => format.Name))}"));
     }
 
     /// <summary>The whole report as page and JSON, each table as Markdown, LaTeX and CSV, and each chart as SVG and PNG.</summary>

@@ -12,14 +12,15 @@ internal static class ReportPage
 {
     public const string FileName = "report.html";
 
-    /// <summary>Writes the page and its thumbnails. For a follow-up run, the page of the folder around it is brought up to date too.</summary>
+    /// <summary>Writes the page and its thumbnails. For a follow-up run, it also renews the page of the folder around it.</summary>
     /// <param name="files">Where the data set may be found.</param>
     public static void Write(ResultFolder results, SweepSummary summary, IInputFiles files)
     {
         new FolderPictures(results).SaveThumbnails(summary, files, HtmlPage.MaxDetailedPoints);
         Write(results, summary);
         var catalog = results.Sweep.Catalog;
-        if (FolderRuns.IsFollowUp(results.Plan, catalog) && Path.GetFullPath(Path.Join(results.Root, "..")) is var around && ResultFolder.Exists(around))
+        var around = Path.GetFullPath(Path.Join(results.Root, ".."));
+        if (FolderRuns.IsFollowUp(results.Plan, catalog) && ResultFolder.Exists(around))
         {
             var subject = ResultFolder.Open(around, catalog);
             Write(subject, subject.Summarize());

@@ -48,7 +48,8 @@ internal static partial class SweepYaml
     {
         foreach (var group in leaves.GroupBy(leaf => leaf.Key.Split('.')[0]))
         {
-            var inner = group.Where(leaf => leaf.Key != group.Key).Select(leaf => (leaf.Key[(group.Key.Length + 1)..], leaf.Value)).ToList();
+            var inner = group.Where(leaf => leaf.Key != group.Key)
+                .Select(leaf => (leaf.Key[(group.Key.Length + 1)..], leaf.Value)).ToList();
             text.Append(inner.Count == 0 ? $"{indent}{group.Key}: {group.First().Value}\n" : $"{indent}{group.Key}:\n");
             AppendBlock(text, inner, indent + "  ");
         }

@@ -78,7 +78,7 @@ internal sealed record Plot(string Id, string Title, Axis X, Axis Y, IReadOnlyLi
     public string? Note { get; init; }
 }
 
-/// <summary>One image: a PNG among the artifacts, the input with data set index <paramref name="Input"/>, or the first over the second.</summary>
+/// <summary>One image: a PNG among the artifacts, the input whose idx is <paramref name="Input"/>, or the first over the second.</summary>
 internal sealed record Picture(string Caption, string? Artifact = null, int? Input = null);
 
 internal sealed record PictureRow(string Caption, IReadOnlyList<Picture> Pictures);

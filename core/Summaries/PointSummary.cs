@@ -13,7 +13,7 @@ internal sealed record MethodSummary(string Claim, JsonObject Metrics, Figures F
     /// <summary>The rows have <c>predict</c>, <c>radius</c> and <c>correct</c>, and so also go into <c>results.tsv</c>.</summary>
     public bool HasRadius { get; init; }
 
-    /// <summary>The metrics, tables and warnings that depend on the table's radii, at other radii. Null where there is no such choice.</summary>
+    /// <summary>The metrics, tables and warnings at other radii. Null where the method has no table by radius.</summary>
     public Func<IReadOnlyList<double>, MethodSummary>? AtRadii { get; init; }
 }
 
@@ -22,7 +22,8 @@ internal sealed record MethodSummary(string Claim, JsonObject Metrics, Figures F
 /// <param name="ForwardPasses">The passes behind these results.</param>
 /// <param name="Seconds">The workers' time.</param>
 internal sealed record PointSummary(
-    string Name, string Method, int Items, int Failed, long ForwardPasses, double Seconds, string Claim, JsonObject Metrics, Figures Figures)
+    string Name, string Method, int Items, int Failed, long ForwardPasses, double Seconds,
+    string Claim, JsonObject Metrics, Figures Figures)
 {
     public IReadOnlyList<string> Warnings { get; init; } = [];
 

@@ -36,7 +36,8 @@ internal static class StackedTables
         {
             var own = table.Columns.ToList();
             var places = columns.ConvertAll(column => own.IndexOf(column));
-            rows.AddRange(table.Rows.Select(row => (IReadOnlyList<Cell>)[point, .. places.Select(at => row.ElementAtOrDefault(at) ?? new())]));
+            rows.AddRange(
+                table.Rows.Select(row => (IReadOnlyList<Cell>)[point, .. places.Select(at => row.ElementAtOrDefault(at) ?? new())]));
         }
 
         var notes = parts.Select(part => part.Table.Note).OfType<string>().Distinct().ToList();

@@ -1,5 +1,6 @@
 extern alias Validator;
 
+using System.Runtime.InteropServices;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Certify.Client.Catalog;
@@ -79,7 +80,7 @@ public sealed class CatalogTests
     [Fact]
     public void Doctor_names_a_library_that_does_not_load()
     {
-        var check = MachineCheck.Try("x", () => $"{System.Runtime.InteropServices.NativeLibrary.Load("libabsent-from-certify")}", "Install it.");
+        var check = MachineCheck.Try("x", () => $"{NativeLibrary.Load("libabsent-from-certify")}", "Install it.");
 
         Assert.Equal(CheckStatus.Missing, check.Status);
         Assert.Matches("libabsent-from-certify.*Install it.$", check.Detail);

@@ -41,7 +41,8 @@ public sealed class LibraryTests
         german.NumberFormat.NumberDecimalSeparator = ",";
         CultureInfo.CurrentCulture = german;
 
-        var error = await Assert.ThrowsAsync<CertifyException>(() => SweepRunner.RunAsync(s_example, folder["out"], new() { Set = ["method.n=5"] }));
+        var error = await Assert.ThrowsAsync<CertifyException>(
+            () => SweepRunner.RunAsync(s_example, folder["out"], new() { Set = ["method.n=5"] }));
 
         Assert.True(error.IsBadInput);
         Assert.Contains("0.001", error.Message);

@@ -26,7 +26,8 @@ internal sealed class Browser : IDisposable
         .Select(request => request.Get<string>("request.url")).Where(url => !url.StartsWith("data:", StringComparison.Ordinal));
 
     /// <summary>Uncaught exceptions, and whatever reached the console, such as a request that the page's policy blocked.</summary>
-    public IEnumerable<string> Complaints => Events("Runtime.exceptionThrown").Concat(Events("Log.entryAdded")).Select(entry => entry.ToString());
+    public IEnumerable<string> Complaints =>
+        Events("Runtime.exceptionThrown").Concat(Events("Log.entryAdded")).Select(entry => entry.ToString());
 
     public static async Task<Browser> StartAsync()
     {
@@ -59,7 +60,8 @@ internal sealed class Browser : IDisposable
     public async Task EmulateAsync(int width, string scheme, string media = "screen")
     {
         await CallAsync("Emulation.setDeviceMetricsOverride", new { width, height = 800, deviceScaleFactor = 1, mobile = false });
-        await CallAsync("Emulation.setEmulatedMedia", new { media, features = new[] { new { name = "prefers-color-scheme", value = scheme } } });
+        var features = new[] { new { name = "prefers-color-scheme", value = scheme } };
+        await CallAsync("Emulation.setEmulatedMedia", new { media, features });
     }
 
     public void Dispose()

@@ -12,10 +12,12 @@ public sealed class ChartTests
         Gen.Int[0, 20].Select(step => step / 10.0).Array[8].Array[2, 4].Sample(
             points =>
             {
-                var chart = MadeUpReports.Of([.. points.Select((radii, index) => MadeUpReports.Point($"p{index}", ["a"], radii))]).Charts.Single();
+                var chart = MadeUpReports.Of([.. points.Select((radii, index) => MadeUpReports.Point($"p{index}", ["a"], radii))])
+                    .Charts.Single();
 
                 var envelope = chart.Curves.Single(curve => curve.Series.Name.Contains("no single classifier")).Series;
-                Assert.Equal(envelope.X.Select(x => points.Max(radii => radii.Count(radius => radius > 0 && radius >= x)) / 8.0), envelope.Y);
+                var best = envelope.X.Select(x => points.Max(radii => radii.Count(radius => radius > 0 && radius >= x)) / 8.0);
+                Assert.Equal(best, envelope.Y);
             },
             seed: "0000000000a1", iter: 30, threads: 1);
 
@@ -26,7 +28,8 @@ public sealed class ChartTests
     [InlineData(0, 0, false, "0 0.2 0.4 0.6 0.8 1")]
     [InlineData(100, 100_000, true, "100 1000 10k 100k")]
     public void Ticks_are_round_and_enclose_the_values(double low, double high, bool logarithmic, string ticks) => Assert.Equal(
-        ticks, string.Join(' ', new Scale(new Axis("x", Logarithmic: logarithmic), [low, high], 0, 100, false).Ticks.Select(tick => tick.Label)));
+        ticks,
+        string.Join(' ', new Scale(new Axis("x", Logarithmic: logarithmic), [low, high], 0, 100, false).Ticks.Select(tick => tick.Label)));
 
     [Fact]
     public void Every_style_gives_well_formed_svg_whatever_its_values()
@@ -59,7 +62,8 @@ public sealed class ChartTests
     public void The_page_of_fifty_thousand_items_in_a_thousand_classes_stays_under_five_megabytes()
     {
         var random = new Random(1);
-        var point = MadeUpReports.Point("all", [.. Enumerable.Range(0, 1000).Select(index => $"class {index}")], Enumerable.Range(0, 50_000).Select(_ => 4 * random.NextDouble()));
+        var classes = Enumerable.Range(0, 1000).Select(index => $"class {index}").ToList();
+        var point = MadeUpReports.Point("all", classes, Enumerable.Range(0, 50_000).Select(_ => 4 * random.NextDouble()));
         var wide = point with { Figures = point.AtRadii([.. Enumerable.Range(0, 17).Select(step => step / 4.0)]).Figures };
 
         var page = MadeUpReports.Of([.. Enumerable.Range(0, 4).Select(index => wide with { Name = $"p{index}" })]).As("html");

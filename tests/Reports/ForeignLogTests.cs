@@ -26,7 +26,8 @@ public sealed class ForeignLogTests : IDisposable
     {
         var path = Paths.Shared($"data/published-results/cohen2019/{log}");
 
-        var point = JsonElement.Parse(Cli.Run("report", path, "--radii", radii, "--format", "json").Expect().Output).GetProperty("points")[0];
+        var point = JsonElement.Parse(Cli.Run("report", path, "--radii", radii, "--format", "json").Expect().Output)
+            .GetProperty("points")[0];
 
         Assert.Equal(500, point.Get<int>("items"));
         Assert.Equal(
@@ -38,10 +39,12 @@ public sealed class ForeignLogTests : IDisposable
     [InlineData(Header + Rows)]
     [InlineData(Rows)]
     [InlineData("Loading the model\n" + Header + Rows + "\n")]
-    [InlineData("idx,label,count,predict,radius,correct\r\n0,3,9,3,0.5,True\r\n1,7,9,7,0.25,True\r\n2,4,9,0,0.9,False\r\n3,7,9,-1,0,False\r\n")]
+    [InlineData("idx,label,count,predict,radius,correct\r\n0,3,9,3,0.5,True\r\n1,7,9,7,0.25,True\r\n"
+        + "2,4,9,0,0.9,False\r\n3,7,9,-1,0,False\r\n")]
     [InlineData("Radius;Label;Prediction\n0,5;3;3\n0,25;7;7\n0,9;4;0\n0;7;-1\n")]
     [InlineData("radius\tcorrect\n0.5\t1.0\n0.25\t1.0\n0.9\t0.0\n-1\t0.0\n")]
-    [InlineData(Header + "0\ttensor(3)\t3\t5e-1\ttensor(True)\t1\n1\ttensor(7, device='cuda:0')\t7\t.25\t1\t1\n" + Header + "2\t4\t0\t0.9\t0\t1\n3\t7\t-1\t0\t0\t1\n")]
+    [InlineData(Header + "0\ttensor(3)\t3\t5e-1\ttensor(True)\t1\n1\ttensor(7, device='cuda:0')\t7\t.25\t1\t1\n"
+        + Header + "2\t4\t0\t0.9\t0\t1\n3\t7\t-1\t0\t0\t1\n")]
     public void The_layouts_of_forks_give_the_same_table_with_abstentions_in_the_denominator(string log) =>
         Assert.Equal([0.5, 0.5, 0.25, 0], Accuracies(Read(log)));
 

@@ -22,7 +22,8 @@ public sealed class ReportedRun : IDisposable
 
         Temp.Write("data/classes.txt", string.Join('\n', MadeUpReports.AwkwardClasses.Take(3).Concat("d e f g h i j".Split(' '))));
         Cli.Run(
-            "run", Paths.InRepository("examples/gaussian/sweep.yaml"), "--out", Output, "--set", $"data={{path: '{Temp["data"]}', max: 30}}",
+            "run", Paths.InRepository("examples/gaussian/sweep.yaml"), "--out", Output,
+            "--set", $"data={{path: '{Temp["data"]}', max: 30}}",
             "--set", "method.n=200", "--set", "sweep={method.sigma: [0.25, 0.5]}").Expect();
         Directory.Delete(Temp["data"], recursive: true);
     }
@@ -52,12 +53,17 @@ public sealed class RunReportTests(ReportedRun run) : IClassFixture<ReportedRun>
         var rows = Cli.Rows(run.Output).Take(30).ToList();
         Assert.All([0, 0.25], radius => Assert.Equal(
             $"{rows.Count(row => row.Get<int>("correct") == 1 && row.Get<double>("radius") >= radius) / 0.3:0.0}%", cells[$"r={radius}"]));
-        Assert.All([Cli.Summary(run.Output).Get<string>("claim"), "no single classifier", .. MadeUpReports.AwkwardClasses.Take(3)], part => Assert.Contains(part, text));
+        var claim = Cli.Summary(run.Output).Get<string>("claim");
+        Assert.All([claim, "no single classifier", .. MadeUpReports.AwkwardClasses.Take(3)], part => Assert.Contains(part, text));
         Assert.Equal(0, await browser.EvaluateAsync<int>("document.querySelectorAll('b, script').length"));
-        Assert.Equal(3, await browser.EvaluateAsync<int>("[...document.querySelectorAll('#plot-certified-accuracy .chart .curve')].filter(curve => curve.getBBox().width > 100).length"));
-        Assert.Equal("28", await browser.EvaluateAsync<string>("[...new Set([...document.images].map(image => image.naturalWidth))].join()"));
+        Assert.Equal(3, await browser.EvaluateAsync<int>(
+            "[...document.querySelectorAll('#plot-certified-accuracy .chart .curve')]"
+            + ".filter(curve => curve.getBBox().width > 100).length"));
+        Assert.Equal("28", await browser.EvaluateAsync<string>(
+            "[...new Set([...document.images].map(image => image.naturalWidth))].join()"));
 
-        foreach (var (width, scheme, media, dark) in new[] { (1280, "light", "screen", false), (360, "dark", "screen", true), (700, "dark", "print", false) })
+        var views = new[] { (1280, "light", "screen", false), (360, "dark", "screen", true), (700, "dark", "print", false) };
+        foreach (var (width, scheme, media, dark) in views)
         {
             await browser.EmulateAsync(width, scheme, media);
             Assert.InRange(await browser.EvaluateAsync<int>("document.documentElement.scrollWidth"), 1, width);
@@ -84,7 +90,7 @@ public sealed class RunReportTests(ReportedRun run) : IClassFixture<ReportedRun>
         Assert.Contains("r=0.3", table[0][1]);
         Assert.Equal(4, table.Count);
         Assert.Equal(table[1][1], table[3][1]);
-        Assert.All(["md", "tex", "svg", "png"], extension => Assert.True(File.Exists(run.Temp[$"export/certified-accuracy.{extension}"]), extension));
+        Assert.All(["md", "tex", "svg", "png"], kind => Assert.True(File.Exists(run.Temp[$"export/certified-accuracy.{kind}"]), kind));
         Assert.Contains("data:image/png", File.ReadAllText(run.Temp["export/report.html"]));
     }
 
@@ -95,7 +101,8 @@ public sealed class RunReportTests(ReportedRun run) : IClassFixture<ReportedRun>
     {
         using var partial = new TempFolder();
         partial.Write("sweep.json", File.ReadAllBytes(Path.Join(run.Output, "sweep.json")));
-        partial.Write("results.jsonl", string.Concat(File.ReadLines(Path.Join(run.Output, "results.jsonl")).Take(rows).Select(line => line + "\n")) + "{\"point\":");
+        var lines = File.ReadLines(Path.Join(run.Output, "results.jsonl")).Take(rows);
+        partial.Write("results.jsonl", string.Concat(lines.Select(line => line + "\n")) + "{\"point\":");
         var folder = ResultFolder.Open(partial.Root, BuiltInMethods.Catalog);
 
         ReportPage.Write(folder, folder.Summarize(), new LocalFiles());
@@ -103,7 +110,8 @@ public sealed class RunReportTests(ReportedRun run) : IClassFixture<ReportedRun>
         var page = File.ReadAllText(partial["report.html"]);
         Assert.Contains($"unfinished: these figures cover {rows} of its 60 results", page);
         Assert.DoesNotContain("<img", page);
-        Assert.Equal(rows, JsonElement.Parse(new Exhibits(ReportSources.Read([partial.Root], BuiltInMethods.Catalog)).As("json")).GetProperty("points")[0].Get<int>("items"));
+        var json = new Exhibits(ReportSources.Read([partial.Root], BuiltInMethods.Catalog)).As("json");
+        Assert.Equal(rows, JsonElement.Parse(json).GetProperty("points")[0].Get<int>("items"));
     }
 
     [Fact]
@@ -114,7 +122,8 @@ public sealed class RunReportTests(ReportedRun run) : IClassFixture<ReportedRun>
         {
             var points = Points(Paths.InRepository($"examples/{method.Description.Name}/sweep.yaml"));
 
-            Assert.Equal(JsonSerializer.Serialize(points), JsonSerializer.Serialize(Points(folder.Write("again.yaml", SweepYaml.Of(points)))));
+            var again = Points(folder.Write("again.yaml", SweepYaml.Of(points)));
+            Assert.Equal(JsonSerializer.Serialize(points), JsonSerializer.Serialize(again));
         }
 
         static IReadOnlyList<PointPlan> Points(string file) => SweepFile.Read(file, [], BuiltInMethods.Catalog, new Findings()).Points;

@@ -40,7 +40,8 @@ public sealed class TableFormatTests
 
         Assert.Contains("\\begin{tabular}{lrrrrrr}\n\\toprule", latex);
         Assert.Contains(@"\textbf{50.0\%}", latex);
-        Assert.All(latex.Split('\n').Where(line => line.EndsWith(@"\\", StringComparison.Ordinal)), line => Assert.Equal(6, line.Count('&')));
+        var rows = latex.Split('\n').Where(line => line.EndsWith(@"\\", StringComparison.Ordinal));
+        Assert.All(rows, line => Assert.Equal(6, line.Count('&')));
         Assert.True(System.Text.Ascii.IsValid(latex), latex);
     }
 
@@ -62,7 +63,10 @@ public sealed class TableFormatTests
     {
         static PointSummary With(string name, params string[] titles) => new(name, "m", 1, 0, 0, 0, "", [], new Figures
         {
-            Tables = [new("t", "T", [.. titles.Select(title => new Column(title, ValueFormat.Text))], [[.. titles.Select(title => (Cell)title)]]) { Stacked = true }],
+            Tables =
+            [
+                new("t", "T", [.. titles.Select(title => new Column(title, ValueFormat.Text))], [[.. titles]]) { Stacked = true },
+            ],
         });
 
         var table = Assert.Single(StackedTables.Of([With("fine", "0", "1", "2"), With("far", "0", "2", "4")]));
@@ -89,5 +93,6 @@ public sealed class TableFormatTests
 
     [Fact]
     public void An_unknown_table_is_refused_with_the_known_ones() =>
-        Assert.Contains("certified-accuracy-by-class-low", Assert.Throws<InputException>(() => MadeUpReports.TwoPoints().As("csv", "x")).Message);
+        Assert.Contains(
+            "certified-accuracy-by-class-low", Assert.Throws<InputException>(() => MadeUpReports.TwoPoints().As("csv", "x")).Message);
 }

@@ -44,7 +44,9 @@ internal static class FigureHtml
         }
 
         page.Add($"</tbody></table></div>");
-        var cut = table.Rows.Count > MaxRows ? $" The first {MaxRows:N0} of {table.Rows.Count:N0} rows; certify report --export has all." : "";
+        var cut = table.Rows.Count > MaxRows
+            ? $" The first {MaxRows:N0} of {table.Rows.Count:N0} rows; certify report --export has all."
+            : "";
         AddNote(page, shown.Note + cut).Add($"</section>\n");
     }
 
@@ -72,7 +74,8 @@ internal static class FigureHtml
     private static void AddCell(Markup page, ShownCell cell, bool heads, bool single)
     {
         var tag = heads ? "th" : "td";
-        page.Add($"<{tag}").AddTrusted(heads ? " scope=\"row\"" : "").AddTrusted(cell.Column.Format == ValueFormat.Text ? " class=\"text\"" : "");
+        page.Add($"<{tag}").AddTrusted(heads ? " scope=\"row\"" : "")
+            .AddTrusted(cell.Column.Format == ValueFormat.Text ? " class=\"text\"" : "");
         if (single)
         {
             page.Add($" data-title=\"{cell.Column.Title}\"");
@@ -96,5 +99,6 @@ internal static class FigureHtml
         string.IsNullOrEmpty(note) ? page : page.Add($"""<p class="note">{note}</p>""");
 
     private static void AddLink(Markup page, string label, string file, string type, string content) =>
-        page.Add($"""<a download="{file}" href="data:{type};base64,{Convert.ToBase64String(Encoding.UTF8.GetBytes(content))}">{label}</a>""");
+        page.Add($"""<a download="{file}" """)
+            .Add($"""href="data:{type};base64,{Convert.ToBase64String(Encoding.UTF8.GetBytes(content))}">{label}</a>""");
 }

@@ -38,7 +38,8 @@ internal sealed class GalleryHtml(Markup page)
         {
             _imageBytes += image.Length;
             var type = image is [0xFF, 0xD8, ..] ? "jpeg" : "png";
-            page.Add($"""<img alt="{(index == 0 ? picture.Caption : "")}" src="data:image/{type};base64,{Convert.ToBase64String(image)}">""");
+            var description = index == 0 ? picture.Caption : "";
+            page.Add($"""<img alt="{description}" src="data:image/{type};base64,{Convert.ToBase64String(image)}">""");
         }
 
         page.Add($"</div><figcaption>{picture.Caption}</figcaption></figure>");

@@ -118,7 +118,8 @@ internal sealed class HtmlPage
 
     private void AddPoints(Exhibits exhibits)
     {
-        var all = exhibits.Report.Runs.SelectMany(run => run.Summary.Points.Select((point, index) => (Run: run, Index: index, Point: point)))
+        var all = exhibits.Report.Runs
+            .SelectMany(run => run.Summary.Points.Select((point, index) => (Run: run, Index: index, Point: point)))
             .Zip(exhibits.ByPoint, (place, tables) => (place.Run, place.Index, place.Point, Tables: tables))
             .Where(part => part.Tables.Count + part.Point.Figures.Galleries.Count > 0).ToList();
         var several = exhibits.Report.Points.Count > 1;
@@ -128,7 +129,8 @@ internal sealed class HtmlPage
         {
             if (position == MaxDetailedPoints || cells > MaxDetailedCells)
             {
-                _page.Add($"""<p class="note">{Count(all.Count - position, "more point")} left out. certify report --export has every table.</p>""");
+                var rest = Count(all.Count - position, "more point");
+                _page.Add($"""<p class="note">{rest} left out. certify report --export has every table.</p>""");
                 break;
             }
 

@@ -33,6 +33,7 @@ internal static class ProvenanceHtml
             page.Add($"<dt>Earlier runs extended</dt><dd>{plan.Extends.Count}; sweep.json lists their settings</dd>");
         }
 
-        page.Add($"<dt>Versions</dt><dd>{string.Join(", ", plan.Versions.Select(part => $"{part.Key} {part.Value}"))}</dd></dl></section>\n");
+        var versions = string.Join(", ", plan.Versions.Select(part => $"{part.Key} {part.Value}"));
+        page.Add($"<dt>Versions</dt><dd>{versions}</dd></dl></section>\n");
     }
 }

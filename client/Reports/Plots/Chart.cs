@@ -45,7 +45,7 @@ internal sealed record Chart(string Id, string Title, Axis X, Axis Y, IReadOnlyL
         if (first.Envelope && parts.Count > 1)
         {
             curves.Insert(0, new Curve(Envelope.Of([.. parts.Select(part => part.Plot.Series[0])]), Curve.Neutral, 0));
-            notes.Add("The envelope takes the best point at each place, chosen after seeing the results. No single classifier reaches it.");
+            notes.Add("The envelope takes the best point at each place, chosen after seeing the results. It stands for no one classifier.");
         }
 
         return new Chart(first.Id, first.Title, first.X, first.Y, curves, notes.Count == 0 ? null : string.Join(' ', notes));

@@ -50,7 +50,8 @@ internal static class ChartSvg
         var bars = chart.Curves.Where(curve => curve.Series.Style == SeriesStyle.Bars).ToList();
         var stands = bars.SelectMany(curve => curve.Series.X).Where(double.IsFinite).Distinct().Order().ToList();
         var gap = stands.Zip(stands.Skip(1), (left, right) => right - left).DefaultIfEmpty(1).Min();
-        var x = new Scale(chart.X, all.SelectMany(series => series.X).Concat(stands.SelectMany(at => new[] { at - (gap / 2), at + (gap / 2) })), Left, Right, false);
+        var xs = all.SelectMany(series => series.X).Concat(stands.SelectMany(at => new[] { at - (gap / 2), at + (gap / 2) }));
+        var x = new Scale(chart.X, xs, Left, Right, fromZero: false);
         var ys = all.SelectMany(series => series.Y.Concat(series.Low ?? []).Concat(series.High ?? []));
         var y = new Scale(chart.Y, ys, Bottom, Top, all.Exists(series => series.Style is SeriesStyle.Bars or SeriesStyle.Steps));
         DrawAxes(svg, chart, x, y);

@@ -118,12 +118,15 @@ internal static class CurveSvg
         }
         else if (band)
         {
-            svg.Add($"""<path d="{Path([.. Corners(high, style), .. Corners(low, style).Reverse()])}" fill="currentColor" fill-opacity="0.14"/>""");
+            var outline = Path([.. Corners(high, style), .. Corners(low, style).Reverse()]);
+            svg.Add($"""<path d="{outline}" fill="currentColor" fill-opacity="0.14"/>""");
         }
     }
 
     private static IEnumerable<(double X, double Y)> Corners(List<(double X, double Y)> places, SeriesStyle style) =>
-        style == SeriesStyle.Steps ? places.SelectMany((place, at) => at == 0 ? [place] : new[] { (places[at - 1].X, place.Y), place }) : places;
+        style == SeriesStyle.Steps
+            ? places.SelectMany((place, at) => at == 0 ? [place] : new[] { (places[at - 1].X, place.Y), place })
+            : places;
 
     private static Markup Path(IEnumerable<(double X, double Y)> corners)
     {

@@ -24,7 +24,8 @@ internal sealed class FolderPictures(ResultFolder folder)
     /// <summary>Saves the thumbnails that the summary asks for and the folder lacks, if the data set is on this machine.</summary>
     public void SaveThumbnails(SweepSummary summary, IInputFiles files, int maxPoints)
     {
-        var wanted = summary.Points.Take(maxPoints).Select((point, index) => (Owner: _owners[index], point.Figures)).Append((Owner: 0, summary.Figures))
+        var wanted = summary.Points.Take(maxPoints).Select((point, index) => (Owner: _owners[index], point.Figures))
+            .Append((Owner: 0, summary.Figures))
             .SelectMany(part => Inputs(part.Figures).Select(idx => (part.Owner, Idx: idx)))
             .Where(input => Input(input.Owner, input.Idx) is null);
         foreach (var inputs in wanted.GroupBy(input => input.Owner, input => input.Idx))
@@ -38,10 +39,11 @@ internal sealed class FolderPictures(ResultFolder folder)
 
     /// <inheritdoc cref="ReportRun.Layers"/>
     public IReadOnlyList<byte[]> Layers(int point, Picture picture) =>
-        [.. new[] { picture.Input is { } idx ? Input(_owners[point], idx) : null, picture.Artifact is { } path ? Artifact(path) : null }.OfType<byte[]>()];
+        [.. new[] { picture.Input is { } idx ? Input(_owners[point], idx) : null, Artifact(picture.Artifact) }.OfType<byte[]>()];
 
     private static IEnumerable<int> Inputs(Figures figures) =>
-        figures.Galleries.SelectMany(gallery => gallery.Rows).SelectMany(row => row.Pictures).Select(picture => picture.Input).OfType<int>();
+        figures.Galleries.SelectMany(gallery => gallery.Rows).SelectMany(row => row.Pictures)
+            .Select(picture => picture.Input).OfType<int>();
 
     private static IReadOnlyList<(int Idx, byte[] Image)> Draw(object settings, HashSet<int> indices, IInputFiles files)
     {
@@ -65,9 +67,10 @@ internal sealed class FolderPictures(ResultFolder folder)
         new[] { Stem(owner, idx) + ".png", Stem(owner, idx) + ".jpg" }.Where(File.Exists).Select(File.ReadAllBytes)
             .FirstOrDefault(image => IsPng(image) || image is [0xFF, 0xD8, ..]);
 
-    private byte[]? Artifact(string path)
+    private byte[]? Artifact(string? path)
     {
-        if ((folder.Artifacts.Written.GetValueOrDefault(path) ?? folder.Artifacts.Stored(path)) is not { } png || !IsPng(png))
+        var png = path is null ? null : folder.Artifacts.Written.GetValueOrDefault(path) ?? folder.Artifacts.Stored(path);
+        if (png is null || !IsPng(png))
         {
             return null;
         }

@@ -1,3 +1,5 @@
+using Certify.Client.Terminal;
+using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Results;
 using Certify.Core.Summaries;
@@ -24,8 +26,22 @@ internal static class FolderRuns
     /// <summary>The reports of the follow-up runs that lie directly inside a folder.</summary>
     /// <param name="prefix">Goes before their titles.</param>
     public static IEnumerable<Report> FollowUps(ResultFolder folder, string prefix = "") =>
-        from path in Directory.EnumerateDirectories(folder.Root).Order(StringComparer.Ordinal)
-        where ResultFolder.ReadPlan(path) is { } plan && IsFollowUp(plan, folder.Sweep.Catalog)
-        let inner = ResultFolder.Open(path, folder.Sweep.Catalog)
-        select new Report(prefix + NameOf(path), [Of(inner, inner.Summarize())]);
+        Directory.EnumerateDirectories(folder.Root).Order(StringComparer.Ordinal)
+            .Select(path => FollowUp(path, folder.Sweep.Catalog, prefix)).OfType<Report>();
+
+    private static Report? FollowUp(string path, MethodCatalog catalog, string prefix)
+    {
+        try
+        {
+            return ResultFolder.ReadPlan(path) is { } plan && IsFollowUp(plan, catalog) && ResultFolder.Open(path, catalog) is var inner
+                ? new Report(prefix + NameOf(path), [Of(inner, inner.Summarize())])
+                : null;
+        }
+        catch (InputException error)
+        {
+            // The run around it is whole, and must not fail for this.
+            Messages.Warn($"{path} is left out of the report: {error.Message}");
+            return null;
+        }
+    }
 }

@@ -49,7 +49,8 @@ internal sealed partial class ForeignLog
         {
             // Without its zero bytes, UTF-16 reads as ASCII.
             return new FileInfo(path).Length > 0
-                && Heading().IsMatch(string.Concat(InputFile.Start(path, HeaderBytes).Where(code => code is > 0 and < 128).Select(code => (char)code)));
+                && Heading().IsMatch(
+                    string.Concat(InputFile.Start(path, HeaderBytes).Where(code => code is > 0 and < 128).Select(code => (char)code)));
         }
         catch (InputException)
         {
@@ -73,7 +74,8 @@ internal sealed partial class ForeignLog
             log._warnings.Add($"{log._repeats:N0} rows of the log repeat an earlier idx, and are counted again. Was it written to twice?");
         }
 
-        var point = new PointSummary(name, "log", log._rows, 0, 0, Math.Round(log._seconds ?? 0, 3), Claim, summary.Metrics, summary.Figures)
+        var seconds = Math.Round(log._seconds ?? 0, 3);
+        var point = new PointSummary(name, "log", log._rows, Failed: 0, ForwardPasses: 0, seconds, Claim, summary.Metrics, summary.Figures)
         {
             Warnings = [.. log._warnings, .. summary.Warnings],
             AtRadii = summary.AtRadii,
@@ -82,7 +84,8 @@ internal sealed partial class ForeignLog
     }
 
     // A script that prints a tensor writes tensor(3) or tensor(3, device='cuda:0') for 3.
-    private static string Bare(TableRow row, int column) => Tensor().Match(row[column]) is { Success: true } match ? match.Groups[1].Value : row[column];
+    private static string Bare(TableRow row, int column) =>
+        Tensor().Match(row[column]) is { Success: true } match ? match.Groups[1].Value : row[column];
 
     private IEnumerable<RadiusRow> Rows()
     {
@@ -125,16 +128,19 @@ internal sealed partial class ForeignLog
             ("false", _) or (_, 0) => false,
             _ => throw row.Error(_at.Correct, "1 or 0"),
         };
-        var certificate = predict < 0 || radius < 0 ? new RadiusCertificate(-1, 0, 0) : new RadiusCertificate(predict, radius, correct ? 1 : 0);
+        var certificate = predict < 0 || radius < 0
+            ? new RadiusCertificate(-1, 0, 0)
+            : new RadiusCertificate(predict, radius, correct ? 1 : 0);
         return new RadiusRow(Subject.Of(idx, $"{idx}", label), certificate);
     }
 
     private double? Number(TableRow row, int column) =>
         _table.Dialect.TryNumber(Bare(row, column), out var number) && double.IsFinite(number) ? number : null;
 
-    private int Class(TableRow row, int column) => Number(row, column) is >= -1 and <= int.MaxValue and var number && double.IsInteger(number)
-        ? (int)number
-        : throw row.Error(column, "a class number, or -1");
+    private int Class(TableRow row, int column) =>
+        Number(row, column) is >= -1 and <= int.MaxValue and var number && double.IsInteger(number)
+            ? (int)number
+            : throw row.Error(column, "a class number, or -1");
 
     /// <summary>Reads <c>15.6</c>, <c>0:02:28.47</c> and <c>1 day, 0:02:28</c>. A time that cannot be read costs only the total.</summary>
     private double? Seconds(TableRow row)
@@ -148,7 +154,9 @@ internal sealed partial class ForeignLog
         return (((((Part(1) * 24) + Part(2)) * 60) + Part(3)) * 60) + Part(4);
     }
 
-    [GeneratedRegex(@"^(?=.*\b(?:certified_)?radius\b)(?=.*\b(?:correct|predict)\b)[\w\t ,;|""]+\r?\n\W*[0-9]", RegexOptions.IgnoreCase | RegexOptions.Multiline)]
+    [GeneratedRegex(
+        @"^(?=.*\b(?:certified_)?radius\b)(?=.*\b(?:correct|predict)\b)[\w\t ,;|""().-]+\r?\n\W*[0-9]",
+        RegexOptions.IgnoreCase | RegexOptions.Multiline)]
     private static partial Regex Heading();
 
     [GeneratedRegex(@"^tensor\(\[?([^,\])]+)")]

@@ -62,7 +62,7 @@ internal static class ReportSources
         var (found, entries) = (new List<string>(), 0);
         Search(path, 0);
         return found.Count > 0 ? found : throw new InputException(
-            $"{path} holds neither an output folder (with {FolderFiles.Plan}) nor a log with the columns idx, label, predict, radius, correct.");
+            $"{path} holds neither an output folder (with {FolderFiles.Plan}) nor a log with the columns radius and correct.");
 
         void Search(string folder, int depth)
         {
@@ -92,6 +92,8 @@ internal static class ReportSources
         }
     }
 
-    private static bool LeadsBack(string folder) => Directory.ResolveLinkTarget(Path.GetFullPath(folder), returnFinalTarget: true) is { } target
-        && Path.GetFullPath(folder).StartsWith(Path.TrimEndingDirectorySeparator(target.FullName) + Path.DirectorySeparatorChar, StringComparison.Ordinal);
+    private static bool LeadsBack(string folder) =>
+        Directory.ResolveLinkTarget(Path.GetFullPath(folder), returnFinalTarget: true) is { } target
+        && Path.GetFullPath(folder).StartsWith(
+            Path.TrimEndingDirectorySeparator(target.FullName) + Path.DirectorySeparatorChar, StringComparison.Ordinal);
 }

@@ -6,7 +6,8 @@ internal static class RunNames
     /// <param name="paths">No two lead to the same place.</param>
     public static IReadOnlyList<string> Of(IReadOnlyList<string> paths)
     {
-        var parts = paths.Select(path => Path.GetFullPath(path).Split(Path.DirectorySeparatorChar, StringSplitOptions.RemoveEmptyEntries)).ToList();
+        var parts = paths.Select(Path.GetFullPath)
+            .Select(path => path.Split(Path.DirectorySeparatorChar, StringSplitOptions.RemoveEmptyEntries)).ToList();
         var shared = parts.Min(path => path.Zip(parts[0]).TakeWhile(pair => pair.First == pair.Second).Count());
         if (parts.Exists(path => path.Length == shared))
         {

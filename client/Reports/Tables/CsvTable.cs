@@ -24,7 +24,8 @@ internal static class CsvTable
         let name = row.Item[0].Cell.Text
         from shown in row.Item.Skip(name is null ? 0 : 1)
         let cell = shown.Cell
-        select Line([table.Id, $"{row.Index}", Text(name ?? ""), Text(shown.Column.Title), Value(cell), Number(cell.Low), Number(cell.High)]));
+        let title = shown.Column.Title
+        select Line([table.Id, $"{row.Index}", Text(name ?? ""), Text(title), Value(cell), Number(cell.Low), Number(cell.High)]));
 
     private static string Line(IEnumerable<string> fields) => string.Join(',', fields) + "\n";
 

@@ -10,7 +10,8 @@ internal static partial class MarkdownTable
     public static string Render(Table table)
     {
         var shown = ShownTable.Of(table);
-        List<string[]> lines = [[.. table.Columns.Select(column => Escape(column.Title))], .. shown.Rows.Select(row => row.Select(Show).ToArray())];
+        List<string[]> lines =
+            [[.. table.Columns.Select(column => Escape(column.Title))], .. shown.Rows.Select(row => row.Select(Show).ToArray())];
         var widths = table.Columns.Select((_, at) => Math.Max(3, lines.Max(line => line[at].Length))).ToList();
         bool IsText(int at) => table.Columns[at].Format == ValueFormat.Text;
         lines.Insert(1, [.. widths.Select((width, at) => IsText(at) ? new string('-', width) : new string('-', width - 1) + ":")]);
