@@ -1,6 +1,7 @@
 using Certify.Benchmarks.Engine;
 using Certify.Benchmarks.PyTorch;
 using Certify.Benchmarks.Stopping;
+using Certify.Benchmarks.Training;
 
 namespace Certify.Benchmarks;
 
@@ -12,6 +13,8 @@ internal static class BenchmarkList
         new PyTorchComparison(ComparedModel.FashionCnn),
         new PyTorchComparison(ComparedModel.ResNet20),
         new PyTorchComparison(ComparedModel.ResNet50),
+        new TrainingSpeed("cnn", ComparedModel.FashionCnn.Shape, batch: 128),
+        new TrainingSpeed("resnet20", ComparedModel.ResNet20.Shape, batch: 64),
         new NoiseSpeed(),
         new BatchSizes(),
         new StartUp(),

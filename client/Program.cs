@@ -12,6 +12,7 @@ var root = new RootCommand("Proves how much of a neural network's behaviour with
     PlanCommand.Create(),
     VerifyCommand.Create(),
     TrainCommand.Create(),
+    AttackCommand.Create(),
     ReportCommand.Create(),
     CatalogCommands.Init(),
     CatalogCommands.Methods(),

@@ -7,7 +7,7 @@ namespace Certify.Benchmarks.PyTorch;
 internal sealed class PyTorchComparison(ComparedModel model)
     : Benchmark($"pytorch/{model.Name}", "Samples a second of Gaussian smoothing on all cores, against a PyTorch loop.")
 {
-    private static readonly Dictionary<string, string> TunedAllocator = new()
+    public static IReadOnlyDictionary<string, string> TunedAllocator { get; } = new Dictionary<string, string>
     {
         ["MALLOC_MMAP_MAX_"] = "0",
         ["MALLOC_TRIM_THRESHOLD_"] = $"{int.MaxValue}",

@@ -26,6 +26,14 @@ internal static class ModelLoader
         return new DifferentiableModel(stages.Model, stages.Denoiser, workspace);
     }
 
+    /// <summary>Whether <see cref="LoadDifferentiable"/> can open it: not if it is ONNX, or a denoiser that holds an ONNX classifier.</summary>
+    public static bool GivesGradients(ModelOptions model, IInputFiles files)
+    {
+        var held = TrainedModels.HeldClassifier(model, files);
+        using var copy = held is null ? null : new ModelCopy(held.Value.Content);
+        return ModelFile.Find(model, copy ?? files).Format != ModelFormat.Onnx;
+    }
+
     public static InputHash Hash(ModelOptions model, IInputFiles files, string key = ModelKey) => ModelFile.Find(model, files).Hash(key);
 
     private static (ModelStage Model, ModelStage? Denoiser) Open(

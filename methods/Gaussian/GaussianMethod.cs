@@ -17,7 +17,7 @@ internal sealed class GaussianMethod : Method<Settings<GaussianOptions>, Classif
     public override MethodDescription Description { get; } =
         new("gaussian", "classification", "any change of bounded ℓ2 norm", "Cohen, Rosenfeld and Kolter, 2019");
 
-    public override IReadOnlyList<IMethod> Companions { get; } = [new GaussianPredictor()];
+    public override IReadOnlyList<IMethod> Companions { get; } = [new GaussianPredictor(), new Attack.GaussianAttack()];
 
     public override void Check(Settings<GaussianOptions> settings, Findings findings)
     {

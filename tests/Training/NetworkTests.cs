@@ -43,6 +43,27 @@ public sealed class NetworkTests
         Assert.True(network.call(pixels).Equals(read.call(pixels)));
     }
 
+    [Theory]
+    [InlineData("{name: mlp, activation: softplus}", 9, 13)]
+    [InlineData("cnn", 37, 1)]
+    [InlineData("resnet8", 9, 13)]
+    [InlineData("{name: resnet50, width: 2}", 65, 70)]
+    [InlineData("dncnn", 9, 13)]
+    public void A_network_is_certified_on_ONNX_Runtime_with_the_answers_of_libtorch(string name, int height, int width)
+    {
+        using var scope = NewDisposeScope();
+        using var folder = new TempFolder();
+        using var network = Used(name, new Shape(3, height, width));
+        NetworkFile.Write(folder["no extension"], network);
+        var options = TestModels.Options(folder["no extension"]);
+        using var backend = TrainedModels.Open(folder["no extension"], options, "model", default, gradients: false);
+        Assert.IsType<Certify.Engine.Models.Onnx.OnnxBackend>(backend);
+
+        var pixels = rand(1, 3, height, width);
+        var answer = TestModels.Answers(options, new Sample(network.Input, [.. pixels.data<float>()]))[0];
+        Assert.Equal(network.call(pixels).data<float>().ToArray(), answer, (expected, actual) => Math.Abs(expected - actual) < 1e-4);
+    }
+
     [Fact]
     public void A_damaged_or_later_model_file_is_refused_with_the_cause()
     {

@@ -5,9 +5,18 @@ using Certify.Methods;
 
 namespace Certify.Tests.Training;
 
+[CollectionDefinition(TestTraining.Alone, DisableParallelization = true)]
+public sealed class RepeatableTrainings;
+
 /// <summary>Trains in this process, as <c>certify train</c> does.</summary>
 internal sealed class TestTraining : ITrainingObserver
 {
+    /// <summary>Tests that compare two trainings bit for bit join this collection, which runs while no other test does.</summary>
+    public const string Alone = "Trainings that repeat exactly";
+
+    // A process has one libtorch generator, which each training seeds.
+    private static readonly Lock Generator = new();
+
     /// <summary>The line of a training file that names the 500 sample images.</summary>
     public static string SampleData { get; } = $"data: '{Paths.InRepository("examples/data/fashion-mnist")}'\n";
 
@@ -23,6 +32,7 @@ internal sealed class TestTraining : ITrainingObserver
     /// <summary>Writes the training file into the folder, and trains the model of that name there.</summary>
     public TrainingRecord Run(TempFolder folder, string yaml, string model = "model", bool force = false)
     {
+        using var turn = Generator.EnterScope();
         using var interrupt = Interrupt = new CancellationTokenSource();
         var workspace = new LocalWorkspace { Cancellation = interrupt.Token };
         var plan = TrainingFile.Read(folder.Write("train.yaml", yaml), [], BuiltInTraining.Catalog, workspace.Files);

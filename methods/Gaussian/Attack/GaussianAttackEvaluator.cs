@@ -1,0 +1,76 @@
+using Certify.Core;
+using Certify.Core.Contract;
+using Certify.Engine;
+using Certify.Engine.Attacks;
+using Certify.Engine.Models;
+using Certify.Engine.Noise;
+using Certify.Methods.Attacks;
+using Certify.Methods.Attacks.Radii;
+using Certify.Methods.Classifiers;
+using Certify.Methods.Voting;
+using Certify.Methods.Voting.Radii;
+
+namespace Certify.Methods.Gaussian.Attack;
+
+/// <summary>One attempt: a search, and then a vote of the certified model at what it found, on noise that nothing else has used.</summary>
+internal sealed class GaussianAttackEvaluator(
+    AttackSettings<GaussianOptions, GaussianAttackOptions> point, GaussianAttackFacts facts, int batch, IWorkspace workspace)
+    : ClassifierEvaluator<AttackEvidence<RadiusCertificate, RadiusAttempt>, int, RadiusAttempt>(point, point.Data, facts, batch, workspace)
+{
+    private readonly AttackedResults<RadiusCertificate> _results = new(point.Target, point.Attack, workspace.Files);
+    private readonly IDifferentiableModel? _gradients = Gradients.Open(point, point.Attack, workspace);
+    private readonly GaussianOptions _method = point.Method;
+    private readonly GaussianAttackOptions _attack = point.Attack;
+    private readonly int _steps = point.Attack.StepsFor(facts);
+    private readonly int _draws = point.Attack.DrawsFor(facts);
+
+    public override IReadOnlyList<Subject> Identify(int item) => base.Identify(_results.Position(item));
+
+    public override AttackEvidence<RadiusCertificate, RadiusAttempt> Start(int item) =>
+        _results.Claim(item) is var claim && claim is not null && (claim.Predict >= Facts.Classes || !float.IsFinite((float)claim.Radius))
+            ? throw new ItemFailedException($"The row claims class {claim.Predict} at radius {claim.Radius}, which no run of this model gives.")
+            : new(claim, []);
+
+    public override RadiusAttempt Evaluate(int item, int unit)
+    {
+        var (claim, position, multiple) = (_results.Claim(item)!, _results.Position(item), _attack.Reaches[unit]);
+        var (input, idx, radius) = (Read(position), Data.Identify(position).Idx, multiple * claim.Radius);
+        var key = AttackNoise.Search(Seed, idx, unit);
+        var found = input with
+        {
+            Values = _gradients is null
+                ? new SlopeSearch(Model, Facts.Scores, Batch, _method.Sigma, _draws / 2).Ascend(input, claim.Predict, radius, _steps, key, Workspace.Cancellation)
+                : new SmoothedPgd(_gradients, Workspace.Device, _method.Sigma, _draws)
+                    .Ascend(input, radius, _steps, key, logits => SmoothedPgd.LostShare(logits, claim.Predict), Workspace.Cancellation),
+        };
+        var votes = new FlipTest(Facts.Classes, _attack.N).Run(claim.Predict, (first, end) => Vote(found, AttackNoise.Confirmation(Seed, idx, unit), first, end));
+        var distance = Math.Sqrt(found.Values.Zip(input.Values, (moved, original) => Math.Pow((double)moved - original, 2)).Sum());
+        return new RadiusAttempt(multiple, distance, votes, ((long)_steps * _draws) + votes.N);
+    }
+
+    public override void Dispose()
+    {
+        _gradients?.Dispose();
+        base.Dispose();
+    }
+
+    private VoteCounts Vote(Sample input, NoiseKey key, int first, int end)
+    {
+        var voter = new Voter(Model, ModelNeeds.Gaussian(_method.Sigma), Batch, Seed);
+        var unit = new VoteUnit((VotePhase)key.Phase, first, [end]);
+        if (!_method.AveragesScores)
+        {
+            return voter.Count(key.Idx, input, unit, Workspace.Cancellation)[0];
+        }
+
+        // These bounds certify the mean softmax. A class drawn from each sample's softmax has just that mean as its probability.
+        var (drawn, logits) = (new int[Facts.Classes], new float[Facts.Classes]);
+        voter.Count(key.Idx, input, unit, Workspace.Cancellation, (sample, scores) =>
+        {
+            var random = new RandomStream(key, sample);
+            Facts.Scores.ToLogits(scores, logits);
+            drawn[Enumerable.Range(0, logits.Length).MaxBy(index => (logits[index] / _method.Temperature) - Math.Log(-Math.Log(random.NextDouble())))]++;
+        });
+        return VoteCounts.Of(drawn);
+    }
+}

@@ -1,0 +1,135 @@
+using Certify.Engine.Attacks;
+using Certify.Engine.Training;
+using Certify.Engine.Training.Data;
+using Certify.Methods.Gaussian.Training;
+using Certify.Methods.Recipes;
+using static Certify.Tests.Training.TinyCase;
+using Torch = TorchSharp.torch;
+
+namespace Certify.Tests.Training;
+
+public sealed class LossTests
+{
+    [Fact]
+    public void The_standard_loss_is_cross_entropy()
+    {
+        using var tiny = new TinyCase(3);
+        tiny.AssertLoss(weights => CrossEntropy(weights, Inputs), new StandardRecipe().Loss(tiny.Batch, tiny.Step).Loss);
+    }
+
+    [Fact]
+    public void The_gaussian_loss_is_cross_entropy_under_unclipped_noise_of_the_given_sigma()
+    {
+        using var tiny = new TinyCase(3);
+        var loss = new GaussianRecipe { Sigma = 0.7, Draws = 256 }.Loss(tiny.Batch, tiny.Step).Loss;
+        tiny.AssertLoss(weights => CrossEntropy(weights, tiny.Seen[0]), loss);
+        Vectors.Close(0.7, Norm([.. Noise(tiny.Seen[0]).SelectMany(copy => copy)]) / Math.Sqrt(2048), 0.07);
+    }
+
+    [Theory]
+    [InlineData(false, true)]
+    [InlineData(false, false)]
+    [InlineData(true, true)]
+    [InlineData(true, false)]
+    public void The_adversarial_loss_is_cross_entropy_where_the_attack_ends(bool l2, bool fgsm)
+    {
+        using var tiny = new TinyCase(3);
+        var recipe = new AdversarialRecipe
+        {
+            Attack = fgsm ? GradientAttack.Fgsm : GradientAttack.Pgd,
+            Norm = l2 ? Certify.Engine.Attacks.Norm.L2 : Certify.Engine.Attacks.Norm.LInfinity,
+            Epsilon = 0.2,
+            Steps = 5,
+        };
+        double[][] attacked = [.. Inputs.Select((x, item) => Attack(x, 0.2, fgsm ? 1 : 5, l2, at => -Math.Log(Softmax(Linear(tiny.Values, at))[Labels[item]])))];
+        tiny.AssertLoss(weights => CrossEntropy(weights, attacked), recipe.Loss(tiny.Batch, tiny.Step).Loss);
+    }
+
+    [Theory]
+    [InlineData("smoothadv", 0, 0.3)]
+    [InlineData("adre", 0.3, 0)]
+    [InlineData("adre", 0.3, 0.3)]
+    public void SmoothAdv_and_both_forms_of_ADRE_follow_their_papers(string name, double lambda, double epsilon)
+    {
+        using var tiny = new TinyCase(3);
+        Recipe recipe = name == "adre"
+            ? new AdreRecipe { Lambda = lambda, Epsilon = epsilon, Steps = 3, Draws = 4 }
+            : new SmoothAdvRecipe { Epsilon = epsilon, Steps = 3, Draws = 4 };
+        var loss = recipe.Loss(tiny.Batch, tiny.Step).Loss;
+
+        var noise = Noise(tiny.Seen[0]).Chunk(4).ToList();
+        double[] Smoothed(double[] weights, double[] x, int item) =>
+            noise[item].Aggregate(new double[3], (sum, copy) => Add(sum, Softmax(Linear(weights, Add(x, copy))), 0.25));
+        double Rival(double[] scores, int item) => Math.Log(scores.Where((_, index) => index != Labels[item]).Max());
+
+        var attacked = Inputs.Select((x, item) => epsilon == 0 ? x : Attack(x, epsilon, 3, l2: true, at =>
+            -Math.Log(Smoothed(tiny.Values, at, item)[Labels[item]]) + (lambda * Rival(Smoothed(tiny.Values, at, item), item)))).ToList();
+        double[][] copies = [.. attacked.SelectMany((x, item) => noise[item].Select(copy => Add(x, copy)))];
+        tiny.AssertLoss(
+            weights => CrossEntropy(weights, copies) + (lambda * attacked.Select((x, item) => Rival(Smoothed(weights, x, item), item)).Average()),
+            loss);
+    }
+
+    [Theory]
+    [InlineData("mse")]
+    [InlineData("stability")]
+    [InlineData("classification")]
+    public void A_denoiser_follows_its_objective_through_the_frozen_classifier(string objective)
+    {
+        using var folder = new TempFolder();
+        using var tiny = new TinyCase(1, 2, 2);
+
+        // It gives the clean inputs classes 1 and 2, which are not their labels.
+        float[][] classifier = [[0.5f, -1, 0, 0.25f], [0, 2, -1, 0.5f], [-0.5f, 0, 1.5f, 1]];
+        var recipe = new DenoiserRecipe
+        {
+            Classifier = TestModels.Options(folder.Write("classifier.pt", TestModels.LinearScript(classifier))),
+            Objective = Enum.Parse<DenoiserObjective>(objective, ignoreCase: true),
+        };
+        using var learner = recipe.Start(tiny.Step.Context);
+        var loss = learner.Validate(tiny.Batch, tiny.Step).Loss.to(Torch.ScalarType.Float64);
+
+        double[] flat = [.. classifier.SelectMany(row => row).Select(value => (double)value)];
+        var targets = objective == "stability" ? [1, 2] : Labels;
+        tiny.AssertLoss(
+            weights => tiny.Seen[0].Select(noisy => Linear(weights, noisy)).Select((denoised, item) => objective == "mse"
+                ? Math.Pow(Norm(Add(denoised, Inputs[item], -1)), 2) / Length
+                : -Math.Log(Softmax(Linear(flat, denoised))[targets[item]])).Average(),
+            loss,
+            tolerance: 1e-5);
+    }
+
+    [Fact]
+    public void An_attack_under_a_mask_changes_nothing_outside_it()
+    {
+        using var tiny = new TinyCase(3);
+        var attack = new Pgd(Certify.Engine.Attacks.Norm.LInfinity, 4) { Mask = Torch.tensor([0.0, 1, 0, 0]).reshape(1, 1, 2, 2) };
+        var found = attack.Ascend(tiny.Batch.Inputs, 1, moved => tiny.Step.Grade(new Batch(moved, tiny.Batch.Targets)).Loss, Torch.ones(2, 1, 2, 2));
+        foreach (var (before, after) in Inputs.Zip(found.data<double>().Chunk(Length)))
+        {
+            Assert.Equal([before[0], before[2], before[3]], new[] { after[0], after[2], after[3] });
+            Assert.Contains(after[1], new[] { 0.0, 1.0 });
+        }
+    }
+
+    /// <param name="copies">The same number of each input, in a row.</param>
+    private static double CrossEntropy(double[] weights, double[][] copies) =>
+        copies.Select((x, index) => -Math.Log(Softmax(Linear(weights, x))[Labels[index * 2 / copies.Length]])).Average();
+
+    private static IEnumerable<double[]> Noise(double[][] copies) => copies.Select((x, index) => Add(x, Inputs[index * 2 / copies.Length], -1));
+
+    private static double[] Attack(double[] x, double radius, int steps, bool l2, Func<double[], double> loss)
+    {
+        var moved = x;
+        for (var step = 0; step < steps; step++)
+        {
+            var slope = Slope(loss, moved);
+            double[] direction = [.. slope.Select(value => l2 ? value / Norm(slope) : Math.Sign(value))];
+            var change = Add(Add(moved, x, -1), direction, steps == 1 ? radius : 2 * radius / steps);
+            var projected = change.Select(value => l2 ? value * Math.Min(1, radius / Norm(change)) : Math.Clamp(value, -radius, radius));
+            moved = [.. Add(x, [.. projected]).Select(value => Math.Clamp(value, 0, 1))];
+        }
+
+        return moved;
+    }
+}
