@@ -78,6 +78,21 @@ internal sealed record DataLocation
         return names.SelectMany(name => files[name]).Select(entry => Files.Allow(entry.Path));
     }
 
+    /// <summary>The subfolder of this name, in any letter case, of a folder near the data.</summary>
+    public string? Subfolder(string? folder, string name)
+    {
+        try
+        {
+            return (folder is null ? [] : Entries(folder))
+                .Where(entry => entry.IsFolder && entry.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+                .Select(entry => entry.Path).FirstOrDefault();
+        }
+        catch (InputException)
+        {
+            return null;
+        }
+    }
+
     /// <summary>Whether there is a file that may be read at a path that is only a guess.</summary>
     public bool Has(string path)
     {

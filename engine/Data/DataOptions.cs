@@ -15,6 +15,9 @@ internal enum DataFormat
     Folder,
     Table,
     Images,
+    Voc,
+    Coco,
+    NusWide,
 }
 
 /// <summary>What the axes of an array of inputs mean.</summary>

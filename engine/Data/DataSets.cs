@@ -1,6 +1,7 @@
 using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Engine.Data.Folders;
+using Certify.Engine.Data.MultiLabel;
 using Certify.Engine.Data.Packed;
 
 namespace Certify.Engine.Data;
@@ -41,6 +42,11 @@ internal static class DataSets
             throw;
         }
     }
+
+    /// <summary>Data with a set of classes for each input: VOC, COCO, NUS-WIDE, a label table or arrays.</summary>
+    /// <inheritdoc cref="OpenClassification"/>
+    public static IMultiLabelSet OpenMultiLabel(DataOptions options, IInputFiles files, int? channels = null, bool training = false) =>
+        MultiLabelFormats.Open(new DataLocation(options, files, training), channels);
 
     private static string Name(DataFormat format) => System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName($"{format}");
 }

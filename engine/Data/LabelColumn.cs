@@ -12,7 +12,7 @@ internal static class LabelColumn
         "category", "wnid", "synset",
     ];
 
-    public static IReadOnlyList<string> SplitHeadings { get; } = ["split", "set", "subset"];
+    public static IReadOnlyList<string> SplitHeadings { get; } = ["split", "set", "subset", "split_name"];
 
     public static string[] Headings(DataOptions options) =>
         options.LabelColumn is { } name && !int.TryParse(name, out _) ? [name, .. Usual] : Usual;

@@ -1,81 +1,22 @@
-using Certify.Core;
 using Certify.Core.Contract;
-using Certify.Engine;
 using Certify.Engine.Data;
-using Certify.Engine.Models;
 
 namespace Certify.Methods.Classifiers;
 
-/// <summary>An evaluator that holds a classifier, its data and the items that it read last. An item is one input, unless overridden.</summary>
-internal abstract class ClassifierEvaluator<TTally, TUnit, TPartial> : Evaluator<TTally, TUnit, TPartial>
+/// <summary>An evaluator for data with one class an input.</summary>
+internal abstract class ClassifierEvaluator<TTally, TUnit, TPartial>(
+    ModelSettings settings, DataOptions data, ClassifierFacts facts, int batch, IWorkspace workspace, bool gradients = false)
+    : ModelEvaluator<int, TTally, TUnit, TPartial>(settings, Open(data, workspace.Files), facts, batch, workspace, gradients)
 {
-    private const int RecentItems = 8;
+    private static Func<int?, IDataSet<int>> Open(DataOptions data, IInputFiles files) =>
+        channels => DataSets.OpenClassification(data, files, channels);
+}
 
-    private readonly Queue<(int Position, Sample Input)> _recent = new();
-
-    /// <param name="gradients">Whether <see cref="Model"/> must be an <see cref="IDifferentiableModel"/>.</param>
-    protected ClassifierEvaluator(ModelSettings settings, DataOptions data, ClassifierFacts facts, int batch, IWorkspace workspace, bool gradients = false)
-    {
-        (Seed, Facts, Batch, Workspace) = (settings.Seed, facts, batch, workspace);
-        Data = DataSets.OpenClassification(data, workspace.Files, facts.Shape.Channels is 1 or 3 ? facts.Shape.Channels : null);
-        try
-        {
-            Model = gradients
-                ? ModelLoader.LoadDifferentiable(settings.Model!, settings.Denoiser, workspace)
-                : ModelLoader.Load(settings.Model!, settings.Denoiser, workspace);
-        }
-        catch
-        {
-            Data.Dispose();
-            throw;
-        }
-    }
-
-    protected IModel Model { get; }
-
-    protected IDataSet<int> Data { get; }
-
-    protected ClassifierFacts Facts { get; }
-
-    protected IWorkspace Workspace { get; }
-
-    protected long Seed { get; }
-
-    /// <summary>The settled batch size. Which inputs share a batch must follow from the unit alone.</summary>
-    protected int Batch { get; }
-
-    public override IReadOnlyList<Subject> Identify(int item) => [Data.Identify(item)];
-
-    public override void Dispose()
-    {
-        Model.Dispose();
-        Data.Dispose();
-    }
-
-    /// <summary>The input at a position. Its values are shared between calls, so must not be changed.</summary>
-    /// <exception cref="ItemFailedException">It is corrupt, or not of the size of the others.</exception>
-    protected Sample Read(int position)
-    {
-        foreach (var recent in _recent)
-        {
-            if (recent.Position == position)
-            {
-                return recent.Input;
-            }
-        }
-
-        var input = Data.Read(position);
-        if (input.Shape != Facts.Shape)
-        {
-            throw new ItemFailedException($"The input is {input.Shape}, and the others are {Facts.Shape}. Set data.resize and data.crop.");
-        }
-
-        if (_recent.Count == RecentItems)
-        {
-            _recent.Dequeue();
-        }
-
-        _recent.Enqueue((position, input));
-        return input;
-    }
+/// <summary>An evaluator for data with a set of classes an input.</summary>
+internal abstract class MultiLabelEvaluator<TTally, TUnit, TPartial>(
+    ModelSettings settings, DataOptions data, ClassifierFacts facts, int batch, IWorkspace workspace, bool gradients = false)
+    : ModelEvaluator<int[], TTally, TUnit, TPartial>(settings, Open(data, workspace.Files), facts, batch, workspace, gradients)
+{
+    private static Func<int?, IDataSet<int[]>> Open(DataOptions data, IInputFiles files) =>
+        channels => DataSets.OpenMultiLabel(data, files, channels);
 }

@@ -17,10 +17,32 @@ internal sealed record ClassifierInspection(ClassifierFacts Facts, ModelFacts Mo
     public int Items => Base.Items;
 
     /// <exception cref="InputException">The model or the data cannot be used, or they do not fit each other.</exception>
-    public static ClassifierInspection Of<TOptions>(Settings<TOptions> settings, ModelNeeds needs, IWorkspace workspace, Findings findings)
+    public static ClassifierInspection Of<TOptions>(Settings<TOptions> settings, ModelNeeds needs, IWorkspace workspace, Findings findings) => Of(
+        settings,
+        needs,
+        workspace,
+        findings,
+        channels => DataSets.OpenClassification(settings.Data, workspace.Files, channels),
+        (data, model, classes, trials) =>
+        {
+            CheckLabels(data, settings.Data, model.Path, classes, findings);
+            AccuracyWarning.Check(model, needs, classes, [.. trials.Select(trial => (trial.Input, data.Label(trial.Position)))], findings);
+        });
+
+    /// <summary>The same for any kind of label.</summary>
+    /// <param name="open">Opens the data for a model that takes so many channels.</param>
+    /// <param name="checkLabels">Gets the model's number of classes, and a few inputs.</param>
+    public static ClassifierInspection Of<TOptions, TData>(
+        Settings<TOptions> settings,
+        ModelNeeds needs,
+        IWorkspace workspace,
+        Findings findings,
+        Func<int?, TData> open,
+        Action<TData, ModelInspection, int, IReadOnlyList<(int Position, Sample Input)>> checkLabels)
+        where TData : IDataSet
     {
         using var model = new ModelInspection(settings, needs, workspace);
-        using var data = OpenData(settings.Data, model, needs, workspace);
+        using var data = OpenData(open, model, needs);
         var trials = ModelInspection.TrialInputs(data, TrialItems);
         var shape = trials[0].Input.Shape;
         if (trials.FirstOrDefault(trial => trial.Input.Shape != shape) is (var position, { } other))
@@ -31,8 +53,7 @@ internal sealed record ClassifierInspection(ClassifierFacts Facts, ModelFacts Mo
         }
 
         var facts = model.Check([.. trials.Take(4).Select(trial => AsSeen(trial.Input, needs))], findings);
-        CheckLabels(data, settings.Data, model.Path, facts.Classes, findings);
-        AccuracyWarning.Check(model, needs, facts.Classes, [.. trials.Select(trial => (trial.Input, data.Label(trial.Position)))], findings);
+        checkLabels(data, model, facts.Classes, trials);
         var inspection = new Inspection
         {
             Items = data.Count,
@@ -62,12 +83,13 @@ internal sealed record ClassifierInspection(ClassifierFacts Facts, ModelFacts Mo
     private static Sample AsSeen(Sample input, ModelNeeds needs) => needs.InputShape is null ? input : Perturb(input, needs, 0);
 
     // A TorchScript file does not state its input, so only a trial shows that it takes grey images.
-    private static IDataSet<int> OpenData(DataOptions options, ModelInspection model, ModelNeeds needs, IWorkspace workspace)
+    private static TData OpenData<TData>(Func<int?, TData> open, ModelInspection model, ModelNeeds needs)
+        where TData : IDataSet
     {
         var known = needs.InputShape is null ? model.Model.Channels : null;
         foreach (var channels in known is null ? [null, 1, 3] : Array.Empty<int?>())
         {
-            var data = DataSets.OpenClassification(options, workspace.Files, channels);
+            var data = open(channels);
             try
             {
                 model.Answer(AsSeen(ModelInspection.TrialInputs(data, 1)[0].Input, needs));
@@ -79,7 +101,7 @@ internal sealed record ClassifierInspection(ClassifierFacts Facts, ModelFacts Mo
             }
         }
 
-        return DataSets.OpenClassification(options, workspace.Files, known is 1 or 3 ? known : null);
+        return open(known is 1 or 3 ? known : null);
     }
 
     private static void CheckLabels(IDataSet<int> data, DataOptions options, InputPath model, int classes, Findings findings)

@@ -1,0 +1,150 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using Certify.Core;
+using Certify.Core.Files;
+
+namespace Certify.Engine.Data.MultiLabel;
+
+/// <summary>
+/// COCO's instance annotations. Images are ordered by id, as torchvision has them, and classes by category id with the gaps closed:
+/// COCO's ids 1 to 90 become classes 0 to 79.
+/// </summary>
+internal static class CocoLabels
+{
+    private const long MaxBytes = 4L << 30;
+    private const string Prefix = "instances_";
+
+    private static readonly JsonSerializerOptions Format = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+        RespectNullableAnnotations = true,
+        RespectRequiredConstructorParameters = true,
+        Converters = { new IdConverter() },
+    };
+
+    /// <summary>The annotation files that the data names or holds, by the name of their part, such as <c>val2017</c>.</summary>
+    public static Dictionary<string, string> Parts(DataLocation location)
+    {
+        if ((location.LabelsPath ?? location.Path) is var named && IsJson(named))
+        {
+            return new() { [Part(named)] = named };
+        }
+
+        // COCO keeps its annotations beside the folders of images.
+        string?[] folders = [location.Subfolder(location.Path, "annotations"), location.Path];
+        var files = !location.IsFolder ? [] : folders.OfType<string>().SelectMany(location.Entries).Select(entry => entry.Path)
+            .Where(path => IsJson(path) && (Path.GetFileName(path).StartsWith(Prefix, StringComparison.Ordinal) || path.EndsWith(".coco.json", StringComparison.Ordinal)));
+        var beside = location.Find(location.Subfolder(Path.GetDirectoryName(location.Path), "annotations"), $"{Prefix}{Path.GetFileName(location.Path)}.json");
+        return (beside is null ? files : [beside]).DistinctBy(Part).ToDictionary(Part);
+    }
+
+    public static TaggedInputs Open(DataLocation location, int? channels)
+    {
+        var parts = Parts(location);
+        if (parts.Count == 0)
+        {
+            throw new InputException($"{location.Path} has no annotations/{Prefix}*.json. Name the COCO JSON file as data.labels.");
+        }
+
+        // val2017 is also called val, unless val2014 is there too.
+        var bySplit = parts.Keys.ToLookup(part => Splits.In(part) ?? part);
+        var named = parts.Keys.ToDictionary(part => bySplit[Splits.In(part) ?? part].Count() == 1 && part != location.Splits.Asked ? Splits.In(part) ?? part : part);
+        var path = location.Files.Allow(parts[named[location.Splits.Pick(named.Keys, location.Path)]]);
+        var file = Read(path);
+
+        var images = file.Images.OrderBy(image => image.Id).ToList();
+        var categories = file.Categories.OrderBy(category => category.Id).ToList();
+        var (imageAt, classAt) = (Positions(images.Select(image => image.Id), "image", path), Positions(categories.Select(c => c.Id), "category", path));
+        var labels = images.ConvertAll(_ => new List<int>());
+        foreach (var annotation in file.Annotations)
+        {
+            labels[Find(imageAt, annotation.ImageId, "image", path)].Add(Find(classAt, annotation.CategoryId, "category", path));
+        }
+
+        var names = images.ConvertAll(image => image.FileName.Replace('\\', '/'));
+        var inputs = new ImageFiles(location, ImageFolder(location, path, names), names, channels);
+        return TaggedInputs.Named(inputs, labels, categories.ConvertAll(category => category.Name), ClassList.Find(location), [path]);
+    }
+
+    private static bool IsJson(string path) => path.EndsWith(".json", StringComparison.OrdinalIgnoreCase);
+
+    private static string Part(string path) => Path.GetFileNameWithoutExtension(path).Replace(Prefix, "", StringComparison.Ordinal);
+
+    private static string ImageFolder(DataLocation location, string path, List<string> names)
+    {
+        var beside = Path.GetDirectoryName(path)!;
+        var folders = from parent in new[] { location.Folder, beside, Path.GetDirectoryName(beside) }
+                      from folder in new[] { parent, location.Subfolder(parent, "images") }
+                      from candidate in new[] { location.Subfolder(folder, Part(path)), folder }
+                      select candidate;
+        return ImageNames.Root(location, folders.Distinct(), names) ?? throw new InputException(
+            $"The images of {path}, such as {Excerpt.Of(names.Take(1))}, were not found. Give their folder as data.path, and this file as data.labels.");
+    }
+
+    private static CocoFile Read(string path)
+    {
+        // The file is streamed: the outlines that fill most of it are never held.
+        using var text = TextFile.Open(path, MaxBytes);
+        using var utf8 = Encoding.CreateTranscodingStream(text.BaseStream, text.CurrentEncoding, Encoding.UTF8, leaveOpen: true);
+        try
+        {
+            var file = JsonSerializer.Deserialize<CocoFile>(utf8, Format);
+            return file is null || file.Images.Contains(null) || file.Categories.Contains(null) || file.Annotations.Contains(null)
+                || file.Images.Any(image => image.FileName.Contains('\0'))
+                ? throw new JsonException("It holds a null.")
+                : file;
+        }
+        catch (JsonException error)
+        {
+            throw new InputException(
+                $"{path}:{error.LineNumber + 1}: not COCO instance annotations at {Excerpt.Of(error.Path ?? "$")}. They need images (id, file_name), "
+                + "categories (id, name) and annotations (image_id, category_id).",
+                error);
+        }
+    }
+
+    private static Dictionary<Id, int> Positions(IEnumerable<Id> ids, string kind, string path)
+    {
+        var positions = new Dictionary<Id, int>();
+        foreach (var id in ids)
+        {
+            if (!positions.TryAdd(id, positions.Count))
+            {
+                throw new InputException($"{path} lists the {kind} id {id} twice. Give each its own.");
+            }
+        }
+
+        return positions;
+    }
+
+    private static int Find(Dictionary<Id, int> positions, Id id, string kind, string path) => positions.TryGetValue(id, out var position)
+        ? position
+        : throw new InputException($"{path} has an annotation with {kind}_id {id}, but lists no such {kind}. Add it, or remove the annotation.");
+
+    private sealed record CocoFile(Image[] Images, Category[] Categories, Annotation[] Annotations);
+
+    private sealed record Image(Id Id, string FileName);
+
+    private sealed record Category(Id Id, string Name);
+
+    private sealed record Annotation(Id ImageId, Id CategoryId);
+
+    // A number, or the text that converters from other formats write.
+    private readonly record struct Id(long Number, string? Text) : IComparable<Id>
+    {
+        public int CompareTo(Id other) => Number != other.Number ? Number.CompareTo(other.Number) : string.CompareOrdinal(Text, other.Text);
+
+        public override string ToString() => Text is null ? $"{Number}" : Excerpt.Of(Text);
+    }
+
+    private sealed class IdConverter : JsonConverter<Id>
+    {
+        public override Id Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+            reader.TokenType != JsonTokenType.String ? new Id(reader.GetInt64(), null)
+            : long.TryParse(reader.GetString(), out var number) ? new Id(number, null)
+            : new Id(0, reader.GetString());
+
+        public override void Write(Utf8JsonWriter writer, Id value, JsonSerializerOptions options) => writer.WriteStringValue($"{value}");
+    }
+}
