@@ -23,5 +23,17 @@ internal static class BenchmarkList
         new StoppingTime("near", "[0, 0.25, 0.5]"),
         new StoppingTime("full", "[0, 0.25, 0.5, 0.75]"),
         new ModelShare("gaussian", "{name: gaussian, sigma: 0.25, n: 1000}"),
+        new ModelShare("patchcleanser", "{name: patchcleanser, patch: 5}") { Items = 400 },
+        new ModelShare("patchdemux", "{name: patchdemux, patch: 5}")
+        {
+            Training = "architecture: {name: resnet, depth: 20}\nrecipe: cutout",
+            Labels = LabelKind.ClassSet,
+            Items = 40,
+        },
+        new ModelShare("bagcert", "{name: bagcert, patch: 5}")
+        {
+            Training = "architecture: {name: bagnet, width: 40}\nrecipe: bagcert",
+            Items = 10_000,
+        },
     ];
 }

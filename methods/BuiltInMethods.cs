@@ -11,5 +11,8 @@ internal static class BuiltInMethods
     public static MethodCatalog Catalog { get; } = new(
     [
         new Gaussian.GaussianMethod(),
+        new PatchCleanser.PatchCleanserMethod(),
+        new PatchDemux.PatchDemuxMethod(),
+        new BagCert.BagCertMethod(),
     ]);
 }

@@ -15,11 +15,15 @@ internal static class BuiltInTraining
         new("smoothadv", typeof(Gaussian.Training.SmoothAdvRecipe)),
         new("adre", typeof(Gaussian.Training.AdreRecipe)),
         new("denoiser", typeof(Gaussian.Training.DenoiserRecipe)),
+        new("cutout", typeof(Patches.Training.CutoutRecipe), "random-cutout", "patchcleanser", "patchdemux"),
+        new("greedy-cutout", typeof(Patches.Training.GreedyCutoutRecipe)),
+        new("bagcert", typeof(BagCert.BagCertRecipe)),
     ]);
 
     private static readonly Choices<TrainingTask> Tasks = new(
     [
         new(ClassificationTask.Name, typeof(ClassificationTask)),
+        new(MultiLabelTask.Name, typeof(MultiLabelTask)),
     ]);
 
     public static TrainingCatalog Catalog { get; } = new(Recipes, Tasks);

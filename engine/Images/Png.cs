@@ -12,6 +12,7 @@ internal static class Png
     private const byte Grey = 0;
     private const byte Rgb = 2;
     private const byte Palette = 3;
+    private const byte Rgba = 6;
     private const int DepthOffset = 24;
     private const int ColourOffset = 25;
 
@@ -28,6 +29,9 @@ internal static class Png
 
     /// <param name="pixels">Red, green and blue of each pixel in turn.</param>
     public static byte[] EncodeRgb(ReadOnlySpan<byte> pixels, int height, int width) => Encode(pixels, height, width, Rgb, 8);
+
+    /// <param name="pixels">Red, green, blue and opacity of each pixel in turn.</param>
+    public static byte[] EncodeRgba(ReadOnlySpan<byte> pixels, int height, int width) => Encode(pixels, height, width, Rgba, 8);
 
     /// <summary>A picture of an input, clipped to [0, 1]: in colour if it has three channels or more, or else of its first.</summary>
     public static byte[] Encode(Sample image)
@@ -101,7 +105,7 @@ internal static class Png
 
     private static byte[] Encode(ReadOnlySpan<byte> pixels, int height, int width, byte colour, byte depth)
     {
-        var stride = width * (colour == Rgb ? 3 : 1) * depth / 8;
+        var stride = width * (colour == Rgba ? 4 : colour == Rgb ? 3 : 1) * depth / 8;
         ArgumentOutOfRangeException.ThrowIfNotEqual(pixels.Length, height * stride);
         using var packed = new MemoryStream();
         using (var deflate = new ZLibStream(packed, CompressionLevel.Optimal, leaveOpen: true))

@@ -10,6 +10,7 @@ internal static class BuiltInArchitectures
         new("mlp", typeof(Mlp), "dense", "fc"),
         new("cnn", typeof(SmallCnn), "small-cnn", "cnn-small", "convnet"),
         new("resnet", typeof(ResNet), "cifar-resnet") { Numbered = "depth" },
+        new("bagnet", typeof(BagNet), "bagcert") { Numbered = "receptive_field" },
         new("dncnn", typeof(DnCnn), "denoiser"),
     ]);
 }

@@ -1,0 +1,14 @@
+using Certify.Engine;
+using Certify.Methods.Classifiers;
+using Certify.Methods.Patches;
+
+namespace Certify.Methods.BagCert;
+
+/// <param name="Cells">The size of the score map.</param>
+/// <param name="Derived">The field follows from the network's layers. Otherwise it is the user's word, tested but not proven.</param>
+/// <param name="Block">Images in an item.</param>
+internal sealed record BagCertFacts(Shape Shape, int Classes, Extent Cells, ReceptiveField Field, bool Derived, int Block)
+    : ClassifierFacts(Shape, Classes)
+{
+    public PatchReach Reach() => new(Field, Extent.Of(Shape), Cells);
+}

@@ -1,0 +1,48 @@
+using Certify.Methods.Patches;
+
+namespace Certify.Methods.BagCert;
+
+/// <summary>Cells from <paramref name="Start"/> up to <paramref name="End"/> on one axis, and the first patch position that reaches them.</summary>
+internal readonly record struct CellRun(int Start, int End, int Position);
+
+/// <summary>
+/// The distinct rectangles R(l) of any patch size, for one size of image. Positions within a stride reach the same cells, so a
+/// 32-pixel patch on ImageNet at stride 4 has 2,401 rectangles for its 37,249 positions. One thread uses an instance at a time.
+/// </summary>
+internal sealed class PatchReach(ReceptiveField field, Extent image, Extent cells)
+{
+    private readonly Axis?[] _rows = new Axis?[image.Height + 1];
+    private readonly Axis?[] _columns = new Axis?[image.Width + 1];
+
+    public Extent Image => image;
+
+    public Extent Cells => cells;
+
+    public CellRun[] Rows(Extent patch) => Down(patch).Runs;
+
+    public CellRun[] Columns(Extent patch) => Across(patch).Runs;
+
+    /// <summary>The paper's R^max: the most cells that the patch reaches from any position.</summary>
+    public int MostCells(Extent patch) => Down(patch).Longest * Across(patch).Longest;
+
+    private Axis Down(Extent patch) => _rows[patch.Height] ??= Along(image.Height, cells.Height, patch.Height);
+
+    private Axis Across(Extent patch) => _columns[patch.Width] ??= Along(image.Width, cells.Width, patch.Width);
+
+    private Axis Along(int pixels, int cellCount, int patch)
+    {
+        List<CellRun> runs = [];
+        for (var position = 0; position + patch <= pixels; position++)
+        {
+            var (start, end) = field.Cells(position, position + patch, cellCount);
+            if (runs.Count == 0 || (runs[^1].Start, runs[^1].End) != (start, end))
+            {
+                runs.Add(new CellRun(start, end, position));
+            }
+        }
+
+        return new Axis([.. runs], runs.Max(run => run.End - run.Start));
+    }
+
+    private sealed record Axis(CellRun[] Runs, int Longest);
+}

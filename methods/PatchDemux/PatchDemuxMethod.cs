@@ -1,0 +1,66 @@
+using System.Text.Json.Nodes;
+using Certify.Core;
+using Certify.Core.Contract;
+using Certify.Core.Options;
+using Certify.Core.Summaries;
+using Certify.Methods.Classifiers;
+using Certify.Methods.Patches;
+
+namespace Certify.Methods.PatchDemux;
+
+/// <summary>Double masking for each class of a multi-label model. See <see cref="DemuxBounds"/> for the guarantee.</summary>
+internal sealed class PatchDemuxMethod : Method<Settings<PatchDemuxOptions>, ClassifierFacts>
+{
+    public const string Name = "patchdemux";
+
+    // Masks times classes. A tally holds three numbers for each.
+    private const int MaxRanges = 1 << 21;
+
+    public override MethodDescription Description { get; } =
+        new(Name, "multi-label classification", "adversarial patches", "Jacob, Xiang and Mittal, 2025");
+
+    public override void Check(Settings<PatchDemuxOptions> settings, Findings findings)
+    {
+        settings.Method.Check(findings);
+        if (settings.Method.Thresholds.Count is var count and (0 or > PatchDemuxOptions.MaxThresholds))
+        {
+            findings.Error("method.thresholds", $"method.thresholds has {count} values. Give from 1 to {PatchDemuxOptions.MaxThresholds}.");
+        }
+    }
+
+    public override Settings<PatchDemuxOptions> Sampled(Settings<PatchDemuxOptions> settings) =>
+        settings with { Method = settings.Method with { Thresholds = [], Bisect = false, Outputs = default } };
+
+    public override (Inspection Inspection, ClassifierFacts Facts) Inspect(
+        IReadOnlyList<Settings<PatchDemuxOptions>> points, IWorkspace workspace, Findings findings)
+    {
+        var inspection = MultiLabelInspection.Of(points[0], new ModelNeeds { Deterministic = true }, workspace, findings);
+        var masks = points[0].Method.For(inspection.Facts.Shape);
+        if ((long)masks.Pairs.Masks * inspection.Facts.Classes > MaxRanges)
+        {
+            throw new InputException(
+                $"{masks.Pairs.Masks:N0} masks times {inspection.Facts.Classes:N0} classes pass the limit of {MaxRanges:N0}. Lower method.masks.");
+        }
+
+        var outputs = points[0].Method.TakesLogits(inspection.Facts.Scores) ? "logits" : "probabilities";
+        return inspection.Result(masks.Pairs.Views + 1, masks.Note, $"The model's outputs are taken as {outputs}.");
+    }
+
+    public override IEvaluator Prepare(Sampling<Settings<PatchDemuxOptions>, ClassifierFacts> sampling, IWorkspace workspace) =>
+        new PatchDemuxEvaluator(sampling, workspace);
+
+    public override ITallier CreateTallier(Sampling<Settings<PatchDemuxOptions>, ClassifierFacts> sampling)
+    {
+        var masks = sampling.Shared.Method.For(sampling.Facts.Shape);
+        return new PatchDemuxTallier(masks.Pairs, masks.UnitViews(sampling.Inspection.Batch));
+    }
+
+    public override ICertifier CreateCertifier(Settings<PatchDemuxOptions> point, Sampling<Settings<PatchDemuxOptions>, ClassifierFacts> sampling) =>
+        new PatchDemuxCertifier(point.Method, sampling.Facts, sampling.Inspection.ClassNames);
+
+    public override Figures Compare(IReadOnlyList<(Settings<PatchDemuxOptions> Settings, PointSummary Summary)> points) =>
+        MaskingComparison.Of([.. points.Select(point => ((object)point.Settings, point.Summary))], "Average precision", [.. DemuxReport.MainRegimes.Select(Measure)]);
+
+    private static (string, Func<JsonObject, JsonNode?>) Measure(Regime regime) =>
+        (DemuxReport.Title(regime), metrics => metrics[DemuxReport.Key(regime)]!["average_precision"]);
+}
