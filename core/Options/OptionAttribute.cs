@@ -22,6 +22,9 @@ internal sealed class OptionAttribute(string help) : Attribute
 
     public double Below { get; set; } = double.NaN;
 
+    /// <summary>Other names that users may write for it. Stored settings have the property's own.</summary>
+    public string[] Aliases { get; set; } = [];
+
     /// <summary>A plain value in place of the record's mapping sets this option: <c>model: net.onnx</c> sets <c>model.path</c>.</summary>
     public bool Shorthand { get; set; }
 }

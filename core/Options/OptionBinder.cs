@@ -26,7 +26,7 @@ internal static class OptionBinder
 
         foreach (var entry in mapping.Entries)
         {
-            var option = entry.Key == Keys.Shorthand ? shorthand : options.FirstOrDefault(known => Mapping.SameName(known.Name, entry.Key));
+            var option = entry.Key == Keys.Shorthand ? shorthand : options.FirstOrDefault(known => known.IsNamed(entry.Key));
             if (option is null)
             {
                 var hint = Keys.Suggest(entry.Key, options.Select(known => known.Name).Concat(alsoKnown));

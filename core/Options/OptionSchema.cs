@@ -42,6 +42,8 @@ internal sealed record OptionInfo(string Name, PropertyInfo Property, OptionAttr
         new[] { ("at least", Attribute.Min), ("above", Attribute.Above), ("at most", Attribute.Max), ("below", Attribute.Below) }
             .Where(bound => !double.IsNaN(bound.Item2)).Select(bound => $"{bound.Item1} {bound.Item2}"));
 
+    public bool IsNamed(string key) => Attribute.Aliases.Prepend(Name).Any(name => Mapping.SameName(name, key));
+
     // Written so that an absent bound, which is NaN, never excludes.
     public bool Admits(double value) =>
         !(value < Attribute.Min || value <= Attribute.Above || value > Attribute.Max || value >= Attribute.Below);

@@ -1,8 +1,8 @@
-using System.Text.Json.Nodes;
 using Certify.Core.Contract;
 using Certify.Core.Summaries;
 using Certify.Methods.Classifiers;
 using Certify.Methods.Gaussian.Bounds;
+using Certify.Methods.Voting;
 using Certify.Methods.Voting.Radii;
 
 namespace Certify.Methods.Gaussian;
@@ -42,18 +42,7 @@ internal sealed class GaussianCertifier(Settings<GaussianOptions> point, Samplin
             warnings.Add("These radii are unproved: split = grid takes the best of ten bounds on the same sample.");
         }
 
-        var tried = sampling.EarlierOf(point).Append(point).Select(run => run.Method).DistinctBy(options => options.N).ToList();
-        if (tried.Count > 1)
-        {
-            var alpha = Math.Min(1, double.Parse($"{tried.Sum(options => options.Alpha):G15}"));
-            summary.Metrics["n_tried"] = new JsonArray([.. tried.Select(options => JsonValue.Create(options.N))]);
-            summary.Metrics["summed_alpha"] = alpha;
-            warnings.Add(
-                $"This run was extended: n = {string.Join(", ", tried.Select(options => options.N))} were tried. If the earlier results "
-                + $"had a say in that, a certificate is wrong with probability up to their summed alpha, {alpha}.");
-        }
-
-        return summary with { Warnings = warnings };
+        return (summary with { Warnings = warnings }).Extended(sampling.EarlierOf(point).Append(point).Select(run => run.Method));
     }
 
     // Most bounds read one or two counts, so without this certify verify would pass a row whose others were changed.

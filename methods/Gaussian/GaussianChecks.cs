@@ -1,6 +1,6 @@
 using Certify.Core.Options;
 using Certify.Methods.Gaussian.Bounds;
-using Certify.Methods.Voting.Radii;
+using Certify.Methods.Voting;
 
 namespace Certify.Methods.Gaussian;
 
@@ -12,13 +12,7 @@ internal static class GaussianChecks
 
     public static void Check(GaussianOptions options, Findings findings)
     {
-        if (options.Sigma is > 2 and var sigma)
-        {
-            findings.Warn(
-                "method.sigma",
-                $"method.sigma = {sigma} is very large, as pixels are in [0, 1]. For {sigma} grey levels, write {sigma}/255.");
-        }
-
+        VotingChecks.CheckSigma("method.sigma", options.Sigma, findings);
         CheckCombinations(options, findings);
         if (!findings.HasErrors)
         {
@@ -29,26 +23,9 @@ internal static class GaussianChecks
     /// <summary>Checks that n can certify anything, and the radii that were asked for.</summary>
     public static void CheckReach(GaussianOptions options, Findings findings)
     {
-        var largest = GaussianRadius.Largest(options);
-        if (largest <= 0)
+        if (options.CheckN(n => GaussianRadius.Largest(options with { N = n }) > 0, findings))
         {
-            findings.Error(
-                "method.n",
-                $"method.n = {options.N} can never certify at alpha = {options.Alpha}. The smallest n that can is {SmallestN(options)}.");
-            return;
-        }
-
-        RadiusGrid.Check("method.radii", options.Radii, largest, Limits(options), findings);
-        if (options.Stop?.Radii is { } radii && radii.All(radius => radius >= largest))
-        {
-            findings.Error(
-                "method.stop.radii",
-                "No item can reach any of method.stop.radii. "
-                + $"The largest reachable radius at {Limits(options)} is {RadiusGrid.Text(largest)}.");
-        }
-        else
-        {
-            RadiusGrid.Check("method.stop.radii", options.Stop?.Radii, largest, Limits(options), findings);
+            options.CheckRadii(options.Radii, GaussianRadius.Largest(options), Limits(options), findings);
         }
     }
 
@@ -84,17 +61,5 @@ internal static class GaussianChecks
                 "method.split",
                 "method.split = grid is unproved: it picks the best of ten bounds on one sample. selection is the proven choice.");
         }
-    }
-
-    // With early stopping a larger n adds looks, each with less of alpha, so the search goes step by step.
-    private static int SmallestN(GaussianOptions options)
-    {
-        var n = options.N + 1;
-        while (GaussianRadius.Largest(options with { N = n }) <= 0)
-        {
-            n++;
-        }
-
-        return n;
     }
 }

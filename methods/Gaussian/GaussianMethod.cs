@@ -39,19 +39,10 @@ internal sealed class GaussianMethod : Method<Settings<GaussianOptions>, Classif
 
     public override void CheckExtension(Settings<GaussianOptions> earlier, Settings<GaussianOptions> later, Findings findings)
     {
-        var (before, after) = (earlier.Method, later.Method);
-        var obstacle = before.Stop is not null || after.Stop is not null ? "method.stop plans its looks from n"
-            : before.Bound == Bound.Betting || after.Bound == Bound.Betting ? "bound: betting tunes its bets to n"
-            : later.Model is null ? "a vote table has no more samples to give"
-            : after.N < before.N ? $"method.n = {after.N} is below the folder's {before.N}"
-            : Key(before with { N = after.N, Radii = after.Radii }) != Key(after) ? "other options of the method than n have changed"
+        var obstacle = earlier.Method.Bound == Bound.Betting || later.Method.Bound == Bound.Betting ? "bound: betting tunes its bets to n"
+            : later.Model is null ? Extension.NoMoreVotes
             : null;
-        if (obstacle is not null)
-        {
-            findings.Error("method", $"--extend cannot go on from this run: {obstacle}. Use a new output folder.");
-        }
-
-        string Key(GaussianOptions options) => KeyOf(later with { Method = options });
+        Extension.Check(earlier.Method, later.Method, obstacle, findings);
     }
 
     public override (Inspection Inspection, ClassifierFacts Facts) Inspect(

@@ -14,7 +14,7 @@ internal enum Bound
     Betting,
 }
 
-internal sealed record GaussianOptions
+internal sealed record GaussianOptions : Voting.IVotingOptions
 {
     public const int DefaultN = 100_000;
     public const int MaxSamples = 1_000_000_000;
