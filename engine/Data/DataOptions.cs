@@ -72,6 +72,9 @@ internal sealed record DataOptions : IPicturedData
     [Option("Turns photographs upright by their EXIF orientation. By default pixels stay as stored, as in torchvision.")]
     public bool Upright { get; init; }
 
+    [Option("For a graph, how it is preprocessed and split.")]
+    public Graphs.GraphOptions? Graph { get; init; }
+
     /// <param name="channels">What to convert to unless <see cref="Channels"/> says otherwise.</param>
     /// <exception cref="InputException">The options do not describe a transform.</exception>
     public ImageTransform Transform(int? channels = null) => Channels == 2

@@ -112,6 +112,8 @@ internal sealed class InputForm
             (Layout.Flat, [shape.Length]),
             (Layout.Nhwc, [shape.Length]),
             (Layout.Nchw, [shape.Length]),
+            (Layout.Ncp, [channels, shape.Pixels]),
+            (Layout.Npc, [shape.Pixels, channels]),
             (options.Layout ?? Layout.Nchw, channels == 1 ? [height, width] : [channels, shape.Pixels]),
         ];
         foreach (var (layout, dimensions) in forms.Where(form => form.Layout == (options.Layout ?? form.Layout)))
@@ -119,7 +121,7 @@ internal sealed class InputForm
             if (declared is null
                 || (declared.Count == dimensions.Length + 1 && declared.Skip(1).Zip(dimensions).All(d => d.First < 0 || d.First == d.Second)))
             {
-                return (layout == Layout.Nhwc, dimensions);
+                return (layout is Layout.Nhwc or Layout.Npc, dimensions);
             }
         }
 

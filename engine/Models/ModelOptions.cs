@@ -9,6 +9,12 @@ internal enum Layout
 
     /// <summary>Each input is one row: channel by channel, then row by row.</summary>
     Flat,
+
+    /// <summary>Three axes, with the points or pixels last, as PointNet takes them.</summary>
+    Ncp,
+
+    /// <summary>Three axes, with the channels or coordinates last.</summary>
+    Npc,
 }
 
 internal enum ChannelOrder

@@ -12,5 +12,8 @@ internal static class BuiltInArchitectures
         new("resnet", typeof(ResNet), "cifar-resnet") { Numbered = "depth" },
         new("bagnet", typeof(BagNet), "bagcert") { Numbered = "receptive_field" },
         new("dncnn", typeof(DnCnn), "denoiser"),
+        new("pointnet", typeof(PointNet)),
+        new("gcn", typeof(Graphs.Gcn)),
+        new("gat", typeof(Graphs.Gat)),
     ]);
 }

@@ -117,7 +117,7 @@ internal sealed class TrainingRun(TrainingPlan plan, IWorkspace workspace, ITrai
         };
         return plan.Options with
         {
-            Batch = plan.Options.Batch ?? Batches.DefaultSize(split.Training.Length, data.Shape),
+            Batch = plan.Options.Batch ?? data.DefaultBatch ?? Batches.DefaultSize(split.Training.Length, data.Shape),
             Average = plan.Options.Average ?? plan.Recipe.DefaultAverage,
             Optimizer = plan.Options.Optimizer with { Lr = plan.Options.Optimizer.Lr ?? plan.Recipe.DefaultRate ?? usual },
         };

@@ -39,6 +39,9 @@ internal abstract class TrainingSet : IDisposable
     /// <summary>Problems met so far that did not stop the training, such as corrupt inputs that were left out.</summary>
     public virtual IEnumerable<string> Warnings => [];
 
+    /// <summary>The positions in an update, for a set whose positions are not single inputs.</summary>
+    public virtual int? DefaultBatch => null;
+
     /// <summary>Every position that can be learnt from.</summary>
     protected abstract IEnumerable<int> Positions { get; }
 
