@@ -14,5 +14,8 @@ internal static class BuiltInMethods
         new PatchCleanser.PatchCleanserMethod(),
         new PatchDemux.PatchDemuxMethod(),
         new BagCert.BagCertMethod(),
+        new Ablation.AblationMethod(),
+        new Hierarchical.HierarchicalMethod(),
+        new Deformation.DeformationMethod(),
     ]);
 }

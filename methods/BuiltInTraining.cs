@@ -14,6 +14,9 @@ internal static class BuiltInTraining
         new("gaussian", typeof(Gaussian.Training.GaussianRecipe)),
         new("smoothadv", typeof(Gaussian.Training.SmoothAdvRecipe)),
         new("adre", typeof(Gaussian.Training.AdreRecipe)),
+        new("ablation", typeof(Ablation.AblationRecipe)),
+        new("hierarchical", typeof(Hierarchical.HierarchicalRecipe)),
+        new("deformation", typeof(Deformation.DeformationRecipe)),
         new("denoiser", typeof(Gaussian.Training.DenoiserRecipe)),
         new("cutout", typeof(Patches.Training.CutoutRecipe), "random-cutout", "patchcleanser", "patchdemux"),
         new("greedy-cutout", typeof(Patches.Training.GreedyCutoutRecipe)),
@@ -24,6 +27,7 @@ internal static class BuiltInTraining
     [
         new(ClassificationTask.Name, typeof(ClassificationTask)),
         new(MultiLabelTask.Name, typeof(MultiLabelTask)),
+        new(Engine.Networks.Graphs.GraphArchitecture.NodeTask, typeof(NodeTask)),
     ]);
 
     public static TrainingCatalog Catalog { get; } = new(Recipes, Tasks);

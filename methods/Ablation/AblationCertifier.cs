@@ -1,0 +1,62 @@
+using Certify.Core.Contract;
+using Certify.Core.Summaries;
+using Certify.Methods.Classifiers;
+using Certify.Methods.Voting;
+using Certify.Methods.Voting.Radii;
+
+namespace Certify.Methods.Ablation;
+
+/// <param name="Predict">The class with most votes. It is not what is certified, unless k is 1.</param>
+/// <param name="Radius">The pixels that may change while the true label stays in the top k; −1 for no certificate.</param>
+/// <param name="Correct">1 where there is a certificate.</param>
+/// <param name="Top">Up to k classes, by falling votes.</param>
+internal sealed record AblationCertificate(int Predict, int Radius, int Correct, IReadOnlyList<int> Top);
+
+internal sealed class AblationCertifier(Settings<AblationOptions> point, Sampling<Settings<AblationOptions>, AblationFacts> sampling)
+    : Certifier<VoteEvidence, AblationCertificate>
+{
+    private readonly AblationOptions _options = point.Method;
+    private readonly AblationRadius _radius = new(point.Method, sampling.Facts);
+    private readonly int _k = point.Method.UsedK(sampling.Facts.Classes);
+
+    public override AblationCertificate Decide(Subject subject, VoteEvidence evidence, IArtifacts artifacts)
+    {
+        var radius = subject.Class < 0 ? WholeRadius.None : _radius.Of(evidence, subject.Class);
+        var top = evidence.Counts.Entries.OrderByDescending(entry => entry.Votes).Take(_k).Select(entry => entry.Class);
+        return new AblationCertificate(evidence.Counts.Top, radius, radius < 0 ? 0 : 1, [.. top]);
+    }
+
+    public override MethodSummary Summarize(IEnumerable<Outcome<VoteEvidence, AblationCertificate>> outcomes, IArtifacts artifacts)
+    {
+        var noun = AblationNoise.Noun(sampling.Facts.Encoding);
+        var summary = new RadiusSummary(Claim(noun))
+        {
+            Radii = _options.Radii ?? _options.Stop?.Radii ?? WholeRadius.Grid(_radius.Largest),
+            AxisTitle = $"{noun} changed",
+            ClassNames = sampling.Inspection.ClassNames,
+            HasInputs = point.Model is not null && sampling.Facts.Encoding != AblationEncoding.Points,
+            Stop = _options.Stop is { } stop ? (stop, 0, _options.N) : null,
+        }.Of(outcomes.Select(Row));
+        summary.Metrics["k"] = _k;
+        return summary.Extended(sampling.EarlierOf(point).Append(point).Select(run => run.Method));
+    }
+
+    // A label that leads the count without a certificate is an abstention; one outside the top k is a mistake.
+    private static RadiusRow Row(Outcome<VoteEvidence, AblationCertificate> outcome) => new(
+        outcome.Subject,
+        outcome.Certificate is { } certificate
+            ? new(certificate.Correct == 0 && certificate.Top.Contains(outcome.Subject.Class) ? -1 : certificate.Predict, certificate.Radius, certificate.Correct)
+            : null,
+        outcome.Evidence?.N ?? 0);
+
+    private string Claim(string noun)
+    {
+        var (noise, change) = _options.Sigma is { } sigma
+            ? ($"under Gaussian noise of sigma {sigma:G6}", "to any values in [0, 1]")
+            : ($"when {_options.Keep} random {noun} are kept", "arbitrarily");
+        var place = _k == 1 ? "is the likeliest class" : $"is among the {_k} likeliest classes";
+        var condition = _options.Deterministic ? " This assumes that the model has no randomness of its own." : "";
+        return $"For each item with a radius of 0 or more, the true label {place} {noise}, even if up to that many {noun} change {change}. "
+            + $"Each certificate is wrong with probability at most {_options.Alpha}.{condition}";
+    }
+}

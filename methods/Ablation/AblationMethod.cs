@@ -1,0 +1,114 @@
+using Certify.Core.Contract;
+using Certify.Core.Options;
+using Certify.Engine;
+using Certify.Engine.Data;
+using Certify.Methods.Classifiers;
+using Certify.Methods.Voting;
+using Certify.Methods.Voting.Stopping;
+
+namespace Certify.Methods.Ablation;
+
+internal sealed record AblationFacts(Shape Shape, int Classes, AblationEncoding Encoding) : ClassifierFacts(Shape, Classes);
+
+/// <summary>Randomized ablation with top-k certificates. The certificate is in <see cref="TopKRadius"/>.</summary>
+internal sealed class AblationMethod : VotingMethod<AblationOptions, AblationFacts>
+{
+    public override MethodDescription Description { get; } =
+        new("ablation", "classification", "any change to a bounded number of pixels or points", "Jia, Wang, Cao, Liu and Gong, 2022");
+
+    public override void Check(Settings<AblationOptions> settings, Findings findings)
+    {
+        var options = settings.Method;
+        options.Stop?.Check(findings);
+        VotingChecks.CheckSigma("method.sigma", options.Sigma ?? 0, findings);
+        if (options is { Stop: not null, UsedBound: AblationBound.Simultaneous })
+        {
+            findings.Error("method.stop", "method.stop follows the label's votes alone, so it needs bound: one-class. Remove one of the two.");
+        }
+
+        if (options is { Sigma: not null, Encoding: not (null or AblationEncoding.Fill) })
+        {
+            findings.Error("method.encoding", "method.sigma adds noise and hides nothing, so method.encoding does not apply. Remove one of the two.");
+        }
+
+        if (options.Fill > 1)
+        {
+            findings.Warn("method.fill", $"method.fill = {options.Fill} lies outside [0, 1], where pixels are. For grey levels, write {options.Fill}/255.");
+        }
+    }
+
+    public override Settings<AblationOptions> Sampled(Settings<AblationOptions> settings) => settings with
+    {
+        Method = new AblationOptions
+        {
+            Keep = settings.Method.Keep,
+            Fill = settings.Method.Fill,
+            Encoding = settings.Method.Encoding,
+            Sigma = settings.Method.Sigma,
+        },
+    };
+
+    public override (Inspection Inspection, AblationFacts Facts) Inspect(
+        IReadOnlyList<Settings<AblationOptions>> points, IWorkspace workspace, Findings findings)
+    {
+        var (shared, noise) = (points[0], points[0].Method);
+        var deterministic = points.Any(point => point.Method.Deterministic);
+        var (encoding, found) = InputChoice.Inspect(
+            shared, Encodings(shared, workspace), form => Needs(noise, form) with { Deterministic = deterministic }, workspace, findings);
+        var facts = new AblationFacts(found.Facts.Shape, found.Facts.Classes, encoding) { Scores = found.Facts.Scores };
+        if (noise.Encoding is null && encoding is AblationEncoding.Complement or AblationEncoding.Indicator && facts.Shape.Channels == 1)
+        {
+            findings.Warn("method.encoding", "The model takes two channels, so it is given x and 1 − x. If the second marks hidden pixels, "
+                + "set method.encoding: indicator; to confirm, set complement.");
+        }
+
+        var notes = points.Select(point => Reach(point.Method, facts, findings)).OfType<string>().Distinct();
+        return (found.Result(Passes(points), [.. notes]).Inspection, facts);
+    }
+
+    public override IEvaluator Prepare(Sampling<Settings<AblationOptions>, AblationFacts> sampling, IWorkspace workspace) =>
+        Evaluator(sampling, Needs(sampling.Shared.Method, sampling.Facts.Encoding), workspace);
+
+    public override ICertifier CreateCertifier(Settings<AblationOptions> point, Sampling<Settings<AblationOptions>, AblationFacts> sampling) =>
+        new AblationCertifier(point, sampling);
+
+    protected override RadiusMap Radii(AblationOptions options, AblationFacts facts) => new AblationRadius(options, facts).Map;
+
+    private static ModelNeeds Needs(AblationOptions options, AblationEncoding encoding) =>
+        options.Sigma is { } sigma ? ModelNeeds.Gaussian(sigma) : new AblationNoise(options.Keep, options.Fill, encoding).Needs;
+
+    private static AblationEncoding[] Encodings(Settings<AblationOptions> settings, IWorkspace workspace)
+    {
+        if (settings.Method is { Encoding: not null } or { Sigma: not null } || settings.Model is null)
+        {
+            return [settings.Method.Encoding ?? AblationEncoding.Fill];
+        }
+
+        using var data = DataSets.OpenClassification(settings.Data, workspace.Files);
+        return AblationNoise.IsCloud(ModelInspection.TrialInputs(data, 1)[0].Input.Shape)
+            ? [AblationEncoding.Points]
+            : [AblationEncoding.Fill, AblationEncoding.Complement, AblationEncoding.Indicator];
+    }
+
+    /// <summary>Checks the options that depend on the model's classes and the input's size, and says how far a point can reach.</summary>
+    private static string? Reach(AblationOptions options, AblationFacts facts, Findings findings)
+    {
+        var k = options.UsedK(facts.Classes);
+        if (k >= facts.Classes)
+        {
+            findings.Error("method.k", $"method.k = {k} takes in all of the model's {facts.Classes} classes. Use {facts.Classes - 1} or less.");
+            return null;
+        }
+
+        if (!options.CheckN(n => new AblationRadius(options with { N = n }, facts).Largest >= 0, findings))
+        {
+            return null;
+        }
+
+        var largest = new AblationRadius(options, facts).Largest;
+        var noise = options.Sigma is { } sigma ? $"sigma = {sigma}" : $"keep = {options.Keep}";
+        var limits = $"{noise}, k = {k}, n = {options.N} and alpha = {options.Alpha}";
+        options.CheckRadii(options.Radii, largest, limits, findings);
+        return $"The largest possible radius is {largest} {AblationNoise.Noun(facts.Encoding)} at {limits}.";
+    }
+}

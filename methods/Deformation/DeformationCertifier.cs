@@ -1,0 +1,136 @@
+using System.Text.Json.Nodes;
+using Certify.Core.Contract;
+using Certify.Core.Options;
+using Certify.Core.Statistics;
+using Certify.Core.Summaries;
+using Certify.Methods.Classifiers;
+using Certify.Methods.Voting;
+using Certify.Methods.Voting.Radii;
+
+namespace Certify.Methods.Deformation;
+
+/// <param name="Radius">In the unit of <c>range</c> or <c>sigma</c>.</param>
+internal sealed record DeformationCertificate(int Predict, double Radius, int Correct) : RadiusCertificate(Predict, Radius, Correct)
+{
+    /// <summary>Where the parameters are displacements.</summary>
+    public double? RadiusPixels { get; init; }
+
+    /// <summary>For scaling, the open range of certified factors.</summary>
+    public IReadOnlyList<double>? ScaleFactors { get; init; }
+
+    /// <summary>What the radius is a distance in. It is never a distance between images.</summary>
+    public string Space { get; init; } = "parameter";
+}
+
+internal sealed class DeformationCertifier(Settings<DeformationOptions> point, Sampling<Settings<DeformationOptions>, ClassifierFacts> sampling)
+    : Certifier<VoteEvidence, DeformationCertificate>
+{
+    private readonly DeformationOptions _options = point.Method;
+    private readonly ParameterNoise _noise = ParameterNoise.Of(point.Method);
+
+    // The shorter side gives the weaker claim.
+    private double? PixelsPerUnit => !_options.Kind.MovesByLengths() ? null
+        : _options.Unit == LengthUnit.Pixels ? 1
+        : (Math.Min(sampling.Facts.Shape.Height, sampling.Facts.Shape.Width) - 1) / 2.0;
+
+    /// <summary>Not positive where nothing is certified.</summary>
+    public static double Radius(DeformationOptions options, VoteEvidence votes)
+    {
+        var (noise, top) = (ParameterNoise.Of(options), votes.Candidate);
+        return options.Bound == DeformationBound.Bonferroni
+            ? noise.Radius(TwoClassBounds.Of(votes.Counts[top], votes.Counts.LargestRivalOf(top), votes.N, options.Alpha))
+            : noise.Map.Radius(options.Lower(votes, top));
+    }
+
+    public override DeformationCertificate Decide(Subject subject, VoteEvidence evidence, IArtifacts artifacts)
+    {
+        var (predict, radius, correct) = RadiusCertificate.Of(subject, evidence.Candidate, Radius(_options, evidence));
+        return new DeformationCertificate(predict, radius, correct)
+        {
+            RadiusPixels = radius * PixelsPerUnit,
+            ScaleFactors = _options.Kind == DeformationKind.Scaling && predict >= 0 ? [1 - radius, 1 + radius] : null,
+        };
+    }
+
+    public override MethodSummary Summarize(IEnumerable<Outcome<VoteEvidence, DeformationCertificate>> outcomes, IArtifacts artifacts)
+    {
+        var rows = outcomes.Select(outcome => new RadiusRow(outcome.Subject, outcome.Certificate, outcome.Evidence?.N ?? 0));
+        var largest = Radius(_options, _options.Unanimous());
+        var summary = new RadiusSummary(Claim())
+        {
+            Radii = _options.Radii ?? _options.Stop?.Radii ?? RadiusGrid.UpTo(largest),
+            AxisTitle = AxisTitle(_options.Unit),
+            ClassNames = sampling.Inspection.ClassNames,
+            Stop = _options.Stop is { } stop ? (stop, _options.N0, _options.N) : null,
+        }.Of(rows);
+        summary.Metrics["space"] = "parameter";
+        if (_options is { Unit: LengthUnit.Normalised, Stop.Radii: null } or { Unit: LengthUnit.Normalised, Stop: null } && PixelsPerUnit > 0)
+        {
+            summary = WithPixels(summary, rows, largest * PixelsPerUnit.Value);
+        }
+
+        summary = _options.Compose is { } families ? WithCompositions(summary, rows, families) : summary;
+        return summary.Extended(sampling.EarlierOf(point).Append(point).Select(run => run.Method));
+    }
+
+    private static MethodSummary WithCompositions(MethodSummary summary, IEnumerable<RadiusRow> rows, IReadOnlyList<Composition> families)
+    {
+        var totals = new RadiusTotals();
+        foreach (var row in rows)
+        {
+            totals.Add(row.Certificate);
+        }
+
+        var results = families.Select(family => (Name: $"{family}", Radius: family.RequiredRadius()))
+            .Select(family => (family.Name, family.Radius, Share: totals.CertifiedAt(family.Radius))).ToList();
+        summary.Metrics["compositions"] = new JsonArray([.. results.Select(result => new JsonObject
+        {
+            ["composition"] = result.Name,
+            ["radius"] = result.Radius,
+            ["accuracy"] = result.Share.Value,
+        })]);
+        var table = new Table(
+            "compositions",
+            "Certified accuracy under combined deformations",
+            [new("Deformations", ValueFormat.Text), new("Affine radius", ValueFormat.Number), new("Certified", ValueFormat.Percent, Better.Higher)],
+            [.. results.Select(result => (IReadOnlyList<Cell>)[result.Name, result.Radius, result.Share.ToCell()])])
+        {
+            Stacked = true,
+            Note = "Each combination is one affine map, resampled once.",
+        };
+        return summary with { Figures = summary.Figures with { Tables = [.. summary.Figures.Tables, table] } };
+    }
+
+    private MethodSummary WithPixels(MethodSummary summary, IEnumerable<RadiusRow> rows, double largest)
+    {
+        var inPixels = new RadiusSummary(summary.Claim)
+        {
+            Radii = RadiusGrid.UpTo(largest),
+            AxisTitle = AxisTitle(LengthUnit.Pixels),
+            Stop = _options.Stop is { } stop ? (stop, _options.N0, _options.N) : null,
+        }.Of(rows.Select(row => row with { Certificate = row.Certificate is { } given ? given with { Radius = given.Radius * PixelsPerUnit!.Value } : null }));
+        summary.Metrics["certified_accuracy_pixels"] = inPixels.Metrics["certified_accuracy"]!.DeepClone();
+        return summary with
+        {
+            Figures = summary.Figures with
+            {
+                Tables = [.. summary.Figures.Tables, inPixels.Figures.Tables[0] with { Id = "certified-accuracy-pixels" }],
+                Plots = inPixels.Figures.Plots,
+            },
+        };
+    }
+
+    private string AxisTitle(LengthUnit unit) => _options.Kind switch
+    {
+        DeformationKind.Rotation => "rotation in degrees",
+        DeformationKind.Scaling => "change of the scale factor",
+        DeformationKind.Affine => $"{_noise.Norm} radius of the affine parameters",
+        _ => $"{_noise.Norm} radius of the {OptionSchema.NameOf(_options.Kind)} in {(unit == LengthUnit.Pixels ? "pixels" : "half sides")}",
+    };
+
+    private string Claim() =>
+        $"For each item that does not abstain, the majority vote over copies of it deformed by {OptionSchema.NameOf(_options.Kind)}, with {_noise} "
+        + $"on the parameters, is its prediction while the parameters shift by less than its radius ({AxisTitle(_options.Unit)}). "
+        + "This holds in parameter space: an image that was already deformed and resampled is not covered. "
+        + $"Each certificate is wrong with probability at most {_options.Alpha}.";
+}

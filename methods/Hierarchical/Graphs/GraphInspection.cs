@@ -1,0 +1,119 @@
+using Certify.Core;
+using Certify.Core.Contract;
+using Certify.Core.Options;
+using Certify.Engine;
+using Certify.Engine.Data.Graphs;
+using Certify.Engine.Models;
+using Certify.Engine.Networks;
+using Certify.Methods.Classifiers;
+
+namespace Certify.Methods.Hierarchical.Graphs;
+
+/// <summary>A graph and its model, opened, checked against each other and hashed.</summary>
+internal static class GraphInspection
+{
+    // A unit's result has a count for each test node and class.
+    private const int MaxCounts = 1 << 22;
+
+    /// <exception cref="InputException">They cannot be used, or do not fit each other.</exception>
+    public static (Inspection, HierarchicalFacts) Of(
+        IReadOnlyList<Settings<HierarchicalOptions>> points, EntityChances chances, long passes, IWorkspace workspace, Findings findings)
+    {
+        var settings = points[0];
+        CheckOptions(points, findings);
+        var data = GraphFile.Read(settings.Data, workspace.Files);
+        var (graph, targets) = (data.Graph, data.Targets());
+        chances.Require(data.StoredNodes, "nodes");
+
+        using var model = new GraphModel(settings.Model!, graph, workspace);
+        var (indicator, scores) = Answer(model, graph, settings.Method.Indicator);
+        var classes = scores.Length;
+        if (graph.Labels.Max() >= classes || classes < 2)
+        {
+            throw new InputException(
+                $"{settings.Data.Path} has labels up to {graph.Labels.Max()}, but {settings.Model!.Path} has {classes} classes. "
+                + "Check that the model belongs to this graph.");
+        }
+
+        if ((long)targets.Length * classes > MaxCounts)
+        {
+            throw new InputException(
+                $"{settings.Data.Path} has {targets.Length:N0} nodes to certify in {classes:N0} classes, and the limit on their product is "
+                + $"{MaxCounts:N0}. Set data.skip or data.max.");
+        }
+
+        TrainingMatch.Check(settings, workspace.Files, findings);
+        CheckSplit(settings, workspace.Files, findings);
+        var inspection = new Inspection
+        {
+            Items = 1,
+            Rows = targets.Length,
+            Batch = 1,
+            ForwardPasses = passes,
+            Inputs = [ModelLoader.Hash(settings.Model!, workspace.Files), data.Hash("data", targets)],
+            ClassNames = data.ClassNames,
+            Notes = [$"The graph has {graph.Nodes:N0} nodes and {graph.Neighbours.Ones:N0} one-way edges. One pass votes for {targets.Length:N0} nodes."],
+        };
+        return (inspection, new HierarchicalFacts(new Shape(graph.Attributes.Width, graph.Nodes, 1), classes, graph.Nodes)
+        {
+            IsGraph = true,
+            Indicator = indicator,
+            TrustsTarget = model.Skips,
+            SmallestChances = chances.Smallest(graph.Indices),
+        });
+    }
+
+    private static void CheckOptions(IReadOnlyList<Settings<HierarchicalOptions>> points, Findings findings)
+    {
+        if (points[0].Method.Noise?.Kind == NoiseKind.Gaussian)
+        {
+            findings.Error("method.noise", NodeNoise.NoGaussian("method"));
+        }
+
+        if (points.Any(point => point.Method.Stop is not null))
+        {
+            findings.Error("method.stop", "method.stop does not apply to a graph, where one pass votes for every node. Remove it.");
+        }
+
+        if (points[0].Denoiser is not null)
+        {
+            findings.Error("denoiser", "A denoiser works on images, and the data is a graph. Remove it.");
+        }
+    }
+
+    // Under another split the test nodes may be those that the model was trained on.
+    private static void CheckSplit(Settings<HierarchicalOptions> settings, IInputFiles files, Findings findings)
+    {
+        if (TrainedModels.Record(files.Resolve(settings.Model!.Path))?.Settings?["data"] is System.Text.Json.Nodes.JsonObject trained)
+        {
+            var usual = OptionWriter.ToJson(new GraphOptions())!;
+            var (was, now) = ((trained["graph"] ?? usual).ToJsonString(), (OptionWriter.ToJson(settings.Data.Graph) ?? usual).ToJsonString());
+            if (was != now)
+            {
+                findings.Warn("data.graph", $"{settings.Model.Path} was trained with data.graph = {was}, but the sweep has {now}. "
+                    + "It may have learnt the test nodes' labels.");
+            }
+        }
+    }
+
+    private static (bool Indicator, ModelOutput Scores) Answer(GraphModel model, Graph graph, bool? asked)
+    {
+        ModelOutput Run(bool indicator) => model.Run(graph.Attributes with { Width = graph.Attributes.Width + (indicator ? 1 : 0) }, check: false);
+
+        try
+        {
+            return (asked ?? false, Run(asked ?? false));
+        }
+        catch (InputException plain) when (asked is null)
+        {
+            try
+            {
+                return (true, Run(true));
+            }
+            catch (InputException)
+            {
+                throw new InputException(plain.Message, plain);
+            }
+        }
+    }
+}

@@ -1,0 +1,83 @@
+using Certify.Core.Options;
+using Certify.Methods.Voting;
+using Certify.Methods.Voting.Stopping;
+
+namespace Certify.Methods.Hierarchical;
+
+internal enum CertificateKind
+{
+    Binary,
+    MultiClass,
+}
+
+/// <summary>The attacker that points are compared against. Sizes are totals over the changed entities.</summary>
+internal sealed record Threat
+{
+    public const int MaxBits = 1000;
+
+    [Option("Pixels or nodes that are changed.", Min = 1, Shorthand = true)]
+    public int Entities { get; init; } = 1;
+
+    [Option("Under gaussian noise, the ℓ2 length of the change.", Min = 0)]
+    public double Epsilon { get; init; } = 0.35;
+
+    [Option("Under sparse noise, the bits turned from 0 to 1.", Min = 0, Max = MaxBits)]
+    public int Additions { get; init; }
+
+    [Option("Under sparse noise, the bits turned from 1 to 0.", Min = 0, Max = MaxBits)]
+    public int Deletions { get; init; } = 40;
+
+    /// <summary>The size of the change, in words that follow the entities.</summary>
+    public string Size(NoiseKind noise) => noise switch
+    {
+        NoiseKind.Gaussian => $"by an ℓ2 length of {Epsilon:G6}",
+        NoiseKind.Sparse => $"by adding {Additions} ones and deleting {Deletions}",
+        _ => "arbitrarily",
+    };
+}
+
+internal sealed record HierarchicalOptions : IVotingOptions
+{
+    public const double DefaultSelect = 0.85;
+
+    [Option("A pixel's or node's chance of getting noise. At 1 this is ordinary smoothing.", Above = 0, Max = 1)]
+    public double Select { get; init; } = DefaultSelect;
+
+    [Option("In place of select, a .npy array with one chance for each pixel, or for each node of the file.")]
+    public InputPath? Probabilities { get; init; }
+
+    [Option("What happens to selected entities, such as {kind: gaussian, sigma: 0.25}. By default that for images, and sparse for graphs.")]
+    public NoiseOptions? Noise { get; init; }
+
+    [Option("Gives the model one more channel or attribute, 1 where selected. By default only if the model needs it.")]
+    public bool? Indicator { get; init; }
+
+    [Option("Samples that select the class.", Min = 1, Max = IVotingOptions.MaxSamples)]
+    public int N0 { get; init; } = 1000;
+
+    [Option("Samples that bound its probability; with stop, the cap.", Min = 1, Max = IVotingOptions.MaxSamples)]
+    public int N { get; init; } = 10_000;
+
+    [Option("The chance that an item's certificate is wrong.", Min = 1e-100, Max = 0.5)]
+    public double Alpha { get; init; } = 0.01;
+
+    [Option("binary asks the class to keep a majority; multi-class, only to stay ahead of its strongest rival.")]
+    public CertificateKind Bound { get; init; }
+
+    [Option("The attacker behind radius, certified and the Pareto fronts.")]
+    public Threat Threat { get; init; } = new();
+
+    [Option("The largest certified change is found for 1 to this many entities.", Min = 1, Max = 100)]
+    public int MaxEntities { get; init; } = 4;
+
+    [Option("Stops sampling an image early: {radii: [0, 1, 2]}, in entities changed by the threat's size.")]
+    public StopOptions? Stop { get; init; }
+
+    [Option("With stop, the samples between two decisions.", Min = 1, Max = IVotingOptions.MaxSamples)]
+    public int Chunk { get; init; } = 100;
+
+    [Option("The numbers of entities in the table. By default those of stop, or up to the largest possible.", Min = 0)]
+    public IReadOnlyList<double>? Radii { get; init; }
+
+    public NoiseOptions UsedNoise(bool graph) => Noise ?? NoiseOptions.Default(graph);
+}
