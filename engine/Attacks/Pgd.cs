@@ -21,6 +21,12 @@ internal sealed record Pgd(Norm Norm, int Steps)
     /// <summary>The length of a step, as a share of the radius.</summary>
     public double StepSize { get; init; } = Math.Min(1, 2.0 / Steps);
 
+    /// <summary>Shrinks the step towards 0 along half a cosine.</summary>
+    public bool Decay { get; init; }
+
+    /// <summary>The weight of the earlier gradients, each scaled to a mean size of 1 (Dong et al., 2018).</summary>
+    public double Momentum { get; init; }
+
     /// <summary>Keep pixels in [0, 1].</summary>
     public bool Clip { get; init; } = true;
 
@@ -51,14 +57,17 @@ internal sealed record Pgd(Norm Norm, int Steps)
         var origin = inputs.detach();
         var radius = radii.reshape(PerInput(origin));
         var moved = start is null ? origin.clone() : Project(origin, start.detach(), radius);
+        var velocity = Momentum > 0 ? zeros_like(origin) : null;
         for (var step = 0; step < Steps; step++)
         {
             Cancellation.ThrowIfCancellationRequested();
             using var scope = NewDisposeScope();
             var variable = moved.detach().requires_grad_();
             var gradient = autograd.grad([loss(variable).sum()], [variable])[0].nan_to_num(0, 0, 0);
-            var direction = Direction(Mask is null ? gradient : gradient * Mask);
-            moved.copy_(Project(origin, moved - origin + (direction * (radius * StepSize)), radius));
+            gradient = Mask is null ? gradient : gradient * Mask;
+            velocity?.mul_(Momentum).add_(gradient / gradient.flatten(1).abs().mean([1]).reshape(PerInput(gradient)).clamp_min(1e-37));
+            var length = Decay ? StepSize * (1 + Math.Cos(Math.PI * step / Steps)) / 2 : StepSize;
+            moved.copy_(Project(origin, moved - origin + (Direction(velocity ?? gradient) * (radius * length)), radius));
         }
 
         return moved.MoveToOuterDisposeScope();

@@ -23,6 +23,8 @@ internal sealed class BagCertMethod : Method<Settings<BagCertOptions>, BagCertFa
 
     public override MethodDescription Description { get; } = new(Name, "classification", "one adversarial patch", "Metzen and Yatsura, 2021");
 
+    public override IReadOnlyList<IMethod> Companions => [new BagCertAttack(this)];
+
     public override Settings<BagCertOptions> Sampled(Settings<BagCertOptions> settings) =>
         settings with { Method = settings.Method with { Patch = PatchSize.Pixels(1, 1), Condition = default } };
 

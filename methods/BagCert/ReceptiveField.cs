@@ -1,5 +1,3 @@
-using Certify.Methods.Patches;
-
 namespace Certify.Methods.BagCert;
 
 /// <summary>On each axis, cell i of a score map reads <paramref name="Size"/> pixels from i·stride − offset on.</summary>
@@ -24,14 +22,6 @@ internal sealed record ReceptiveField(int Size, int Stride, int Offset)
     {
         var first = (int)Math.Clamp(Math.Ceiling((double)(start + Offset - Size + 1) / Stride), 0, cells);
         return (first, (int)Math.Clamp(Math.Floor((double)(end - 1 + Offset) / Stride) + 1, first, cells));
-    }
-
-    /// <summary>The paper's R(l): the cells that a patch can change.</summary>
-    public Region Reach(Region patch, Extent cells)
-    {
-        var (top, bottom) = Cells(patch.Top, patch.Top + patch.Height, cells.Height);
-        var (left, right) = Cells(patch.Left, patch.Left + patch.Width, cells.Width);
-        return new Region(top, left, bottom - top, right - left);
     }
 
     /// <summary>Whether every cell of this field reads all that the same cell of the other does.</summary>

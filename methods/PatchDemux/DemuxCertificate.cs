@@ -1,7 +1,12 @@
 namespace Certify.Methods.PatchDemux;
 
 /// <summary>An image's true positives, false positives and false negatives, each with one entry a threshold.</summary>
-internal sealed record Counts(long[] Tp, long[] Fp, long[] Fn);
+internal sealed record Counts(long[] Tp, long[] Fp, long[] Fn)
+{
+    /// <param name="positives">The number of classes that the image has.</param>
+    public static Counts Of(IReadOnlyList<Errors> errors, int positives) =>
+        new([.. errors.Select(e => positives - e.Fn)], [.. errors.Select(e => e.Fp)], [.. errors.Select(e => e.Fn)]);
+}
 
 /// <summary>An image's counts in each <see cref="Regime"/>.</summary>
 internal sealed record DemuxCertificate(
@@ -10,11 +15,7 @@ internal sealed record DemuxCertificate(
     public static DemuxCertificate Of(DemuxBounds bounds, IReadOnlyList<double> thresholds, int positives)
     {
         var errors = thresholds.Select(bounds.At).ToList();
-        Counts In(Regime regime)
-        {
-            var column = errors.ConvertAll(row => row[(int)regime]);
-            return new Counts([.. column.Select(e => positives - e.Fn)], [.. column.Select(e => e.Fp)], [.. column.Select(e => e.Fn)]);
-        }
+        Counts In(Regime regime) => Counts.Of(errors.ConvertAll(row => row[(int)regime]), positives);
 
         return new DemuxCertificate(
             In(Regime.Undefended), In(Regime.Defended), In(Regime.Certified), In(Regime.LocationAware), In(Regime.FnAttacker), In(Regime.FpAttacker));

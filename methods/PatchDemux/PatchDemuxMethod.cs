@@ -19,6 +19,8 @@ internal sealed class PatchDemuxMethod : Method<Settings<PatchDemuxOptions>, Cla
     public override MethodDescription Description { get; } =
         new(Name, "multi-label classification", "adversarial patches", "Jacob, Xiang and Mittal, 2025");
 
+    public override IReadOnlyList<IMethod> Companions => [new Attack.PatchDemuxAttack(this)];
+
     public override void Check(Settings<PatchDemuxOptions> settings, Findings findings)
     {
         settings.Method.Check(findings);

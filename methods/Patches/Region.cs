@@ -21,8 +21,6 @@ internal readonly record struct Extent(int Height, int Width)
 /// <summary>A rectangle of pixels or cells: a patch or a mask.</summary>
 internal readonly record struct Region(int Top, int Left, int Height, int Width)
 {
-    public bool Meets(Region other) => Top < other.Top + other.Height && other.Top < Top + Height && Left < other.Left + other.Width && other.Left < Left + Width;
-
     /// <summary>A rectangle of a size that fits, at a random place inside this one.</summary>
     public Region Place(Extent size, Random random) =>
         new(Top + random.Next(Height - size.Height + 1), Left + random.Next(Width - size.Width + 1), size.Height, size.Width);

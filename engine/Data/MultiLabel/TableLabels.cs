@@ -18,7 +18,7 @@ internal static class TableLabels
     {
         using var images = ImageTable.Open(location);
         var (table, rows) = (images.Table, images.Read());
-        var files = rows.GroupBy(item => item.Name, item => item.Row).ToList();
+        var files = images.OfSplit(rows).GroupBy(item => item.Name, item => item.Row).ToList();
         var inputs = new ImageFiles(location, images.Root, files.ConvertAll(file => file.Key), channels);
         var known = ClassList.Find(location);
         List<int> columns =
@@ -35,9 +35,12 @@ internal static class TableLabels
         }
 
         // Spaces separate classes only where nothing else does, and where each image has one row.
-        var bySpaces = files.Count == rows.Count && !rows.Exists(item => item.Row[column].AsSpan().ContainsAny(";,|'\""));
+        var oneRowEach = rows.DistinctBy(item => item.Name).Count() == rows.Count;
+        var bySpaces = oneRowEach && !rows.Exists(item => item.Row[column].AsSpan().ContainsAny(";,|'\""));
         var tags = files.ConvertAll(file => file.SelectMany(row => Split(row[column], bySpaces, known)).ToArray());
-        string[] names = [.. tags.SelectMany(list => list).Distinct().Order(CodePointOrder.Instance)];
+
+        // The rows of every split name the classes, so that training and test number them alike.
+        string[] names = [.. rows.SelectMany(item => Split(item.Row[column], bySpaces, known)).Distinct().Order(CodePointOrder.Instance)];
         if (names.All(name => ushort.TryParse(name, out _) && known?.IndexOf(name) is null or -1))
         {
             var count = names.Select(int.Parse).DefaultIfEmpty().Max() + 1;
@@ -47,7 +50,7 @@ internal static class TableLabels
         var places = names.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
         return TaggedInputs.Named(inputs, tags.ConvertAll(list => Array.ConvertAll(list, name => places[name])), names, known, [table.Path]) with
         {
-            SplitByGuess = known is null && files.Count == rows.Count,
+            SplitByGuess = known is null && oneRowEach,
         };
     }
 
