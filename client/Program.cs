@@ -1,31 +1,3 @@
-using System.CommandLine;
 using Certify.Client;
-using Certify.Client.Catalog;
-using Certify.Client.Cluster;
-using Certify.Client.Commands;
-using Certify.Client.Doctor;
-using Certify.Client.Reports;
 
-var root = new RootCommand("Proves how much of a neural network's behaviour withstands attack.")
-{
-    RunCommand.Create(),
-    PlanCommand.Create(),
-    VerifyCommand.Create(),
-    TrainCommand.Create(),
-    AttackCommand.Create(),
-    ReportCommand.Create(),
-    CatalogCommands.Init(),
-    CatalogCommands.Methods(),
-    DoctorCommand.Create(),
-    PredictCommand.Create(),
-    new SiloCommand(),
-    new SubmitCommand(),
-    SweepCommands.List(),
-    SweepCommands.Status(),
-    SweepCommands.Watch(),
-    SweepCommands.Cancel(),
-    SweepCommands.Resume(),
-    SweepCommands.Results(),
-};
-HelpExamples.AddTo(root);
-return await CommandLine.RunAsync(root, args);
+return await CommandLine.RunAsync(CommandTree.Create(), args);

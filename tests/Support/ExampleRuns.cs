@@ -22,15 +22,7 @@ internal static class ExampleRuns
         return s_folder[name];
     })).Value;
 
-    public static string Copy(string name, TempFolder target)
-    {
-        foreach (var file in Directory.EnumerateFiles(Reference(name), "*", SearchOption.AllDirectories))
-        {
-            target.Write(Path.Join(name, Path.GetRelativePath(Reference(name), file)), File.ReadAllBytes(file));
-        }
-
-        return target[name];
-    }
+    public static string Copy(string name, TempFolder target) => target.Copy(Reference(name), name);
 
     /// <summary>Asserts that a folder holds the reference's rows, apart from <c>seconds</c>, and its maps and metrics.</summary>
     public static void AssertSame(string name, string folder)

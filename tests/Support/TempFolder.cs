@@ -16,5 +16,16 @@ internal sealed class TempFolder : IDisposable
         return this[relative];
     }
 
+    /// <summary>Copies a folder and all that it holds.</summary>
+    public string Copy(string source, string relative)
+    {
+        foreach (var file in Directory.EnumerateFiles(source, "*", SearchOption.AllDirectories))
+        {
+            Write(Path.Join(relative, Path.GetRelativePath(source, file)), File.ReadAllBytes(file));
+        }
+
+        return this[relative];
+    }
+
     public void Dispose() => Directory.Delete(Root, recursive: true);
 }
