@@ -86,8 +86,7 @@ internal static class ReportCommand
             Messages.Warn($"--radii does not apply to {method}, whose tables stay as they are.");
         }
 
-        var radii = wanted ?? (common ? RadiusAlignment.Common(report.Points) : []);
-        return new Report(report.Title, [.. report.Runs.Select(run => RadiusAlignment.At(run, radii))]) { FollowUps = report.FollowUps };
+        return wanted is not null ? RadiusAlignment.At(report, wanted) : common ? RadiusAlignment.Shared(report) : report;
     }
 
     private static void Check(string? file, string? folder, IReadOnlyList<string> sources)

@@ -30,10 +30,7 @@ internal static class ReportPage
     private static void Write(ResultFolder results, SweepSummary summary)
     {
         var run = FolderRuns.Of(results, summary);
-        var report = new Report(run.Name, [RadiusAlignment.At(run, RadiusAlignment.Common(summary.Points))])
-        {
-            FollowUps = [.. FolderRuns.FollowUps(results)],
-        };
+        var report = RadiusAlignment.Shared(new Report(run.Name, [run]) { FollowUps = [.. FolderRuns.FollowUps(results)] });
         AtomicFile.Write(Path.Join(results.Root, FileName), ReportFormat.Html.Render(new Exhibits(report), null));
     }
 }

@@ -8,16 +8,33 @@ internal static class RadiusAlignment
 {
     private const int MaxMergedRadii = 12;
 
+    public static Report At(Report report, IReadOnlyList<double> radii) => Move(report, _ => radii);
+
+    /// <summary>Gives the points that share a table the same columns. Degrees and ℓ2 radii have a table each, and so keep their own.</summary>
+    public static Report Shared(Report report)
+    {
+        var radii = report.Points.GroupBy(TableOf).ToDictionary(points => points.Key, Common);
+        return Move(report, point => radii[TableOf(point)]);
+    }
+
+    private static Report Move(Report report, Func<PointSummary, IReadOnlyList<double>> radii)
+    {
+        var runs = report.Runs.Select(run => run with
+        {
+            Summary = run.Summary with { Points = [.. run.Summary.Points.Select(point => At(point, radii(point)))] },
+        });
+        return new Report(report.Title, [.. runs]) { FollowUps = report.FollowUps };
+    }
+
+    private static string TableOf(PointSummary point) => point.Figures.Tables.FirstOrDefault(table => table.Stacked)?.Title ?? "";
+
     /// <summary>Every radius of every point's table while they are few, and otherwise the grid that reaches furthest.</summary>
-    public static IReadOnlyList<double> Common(IEnumerable<PointSummary> points)
+    private static IReadOnlyList<double> Common(IEnumerable<PointSummary> points)
     {
         var grids = points.Where(point => point.AtRadii is not null).Select(RadiiOf).Where(grid => grid.Count > 0).ToList();
         var merged = grids.SelectMany(grid => grid).Distinct().Order().ToList();
         return merged.Count <= MaxMergedRadii ? merged : grids.MaxBy(grid => grid.Max())!;
     }
-
-    public static ReportRun At(ReportRun run, IReadOnlyList<double> radii) =>
-        run with { Summary = run.Summary with { Points = [.. run.Summary.Points.Select(point => At(point, radii))] } };
 
     private static List<double> RadiiOf(PointSummary point) =>
         [.. (point.Metrics["certified_accuracy"] as JsonArray ?? []).Select(entry => (double)entry!["radius"]!)];
