@@ -3,6 +3,7 @@ using Certify.Grains.Storage;
 using Certify.Grains.Sweeps;
 using Certify.Grains.Workers;
 using Microsoft.Extensions.DependencyInjection;
+using Orleans.Configuration;
 
 namespace Certify.Grains;
 
@@ -15,6 +16,9 @@ internal static class GrainHosting
         services.AddMetrics();
         services.AddPlacementDirector<PinnedPlacement, PinnedPlacementDirector>();
         return services
+
+            // An item's grain lives once and briefly. By default a million of their addresses would be kept.
+            .Configure<GrainDirectoryOptions>(directory => directory.CacheSize = 10_000)
             .AddSingleton(options)
             .AddSingleton(workers)
             .AddSingleton(catalog)

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics.Metrics;
+using Certify.Core.Results;
 using Certify.Grains.Sweeps;
 
 namespace Certify.Grains;
@@ -18,7 +19,7 @@ internal sealed class GrainMetrics
     private readonly Counter<long> _units;
     private readonly Counter<long> _items;
     private readonly Counter<long> _retries;
-    private readonly Counter<double> _busy;
+    private readonly Counter<long> _sweeps;
     private readonly Histogram<double> _unitSeconds;
     private readonly Histogram<double> _storageSeconds;
 
@@ -29,7 +30,7 @@ internal sealed class GrainMetrics
         _units = Meter.CreateCounter<long>("certify.units", description: "Units that workers ended, by outcome.");
         _items = Meter.CreateCounter<long>("certify.items", description: "Finished items, by outcome.");
         _retries = Meter.CreateCounter<long>("certify.retries", description: "Work that was tried again, by kind.");
-        _busy = Meter.CreateCounter<double>("certify.worker.busy", "s", "Time that compute threads spent on units.");
+        _sweeps = Meter.CreateCounter<long>("certify.sweeps", description: "Sweeps that ended, by outcome.");
         _unitSeconds = Meter.CreateHistogram("certify.unit.duration", "s", "Time of one unit on a compute thread.", advice: s_seconds);
         _storageSeconds = Meter.CreateHistogram("certify.storage.duration", "s", "Time of one call to storage.", advice: s_seconds);
         Meter.CreateObservableGauge("certify.queue.units", () => QueuedUnits, description: "Units that wait for a worker.");
@@ -52,7 +53,7 @@ internal sealed class GrainMetrics
     public void Publish()
     {
         _passes.Add(0);
-        _busy.Add(0);
+        Array.ForEach(["finished", "failed"], outcome => _sweeps.Add(0, Label("outcome", outcome)));
         Array.ForEach(["done", "failed", "discarded"], outcome => _units.Add(0, Label("outcome", outcome)));
         Array.ForEach(["done", "failed"], outcome => _items.Add(0, Label("outcome", outcome)));
         Array.ForEach(["unit", "item", "memory", "storage"], kind => _retries.Add(0, Label("kind", kind)));
@@ -60,7 +61,13 @@ internal sealed class GrainMetrics
 
     public void CountPasses(long passes) => _passes.Add(passes);
 
-    public void CountBusy(double seconds) => _busy.Add(seconds);
+    public void CountSweep(SweepPhase phase)
+    {
+        if (phase is SweepPhase.Finished or SweepPhase.Failed)
+        {
+            _sweeps.Add(1, Label("outcome", phase == SweepPhase.Failed ? "failed" : "finished"));
+        }
+    }
 
     public void CountUnit(string outcome, double seconds)
     {

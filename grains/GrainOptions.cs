@@ -12,9 +12,6 @@ internal sealed record GrainOptions
     /// <summary>The most work on one item that a crash can cost.</summary>
     public TimeSpan CheckpointInterval { get; init; } = TimeSpan.FromSeconds(5);
 
-    /// <summary>For how long after a death the workers record each unit: enough to get from a checkpoint to the unit at fault.</summary>
-    public TimeSpan Wariness => 2 * CheckpointInterval;
-
-    /// <summary>The least time before a unit on a silo that still answers is taken to be stuck, and is run elsewhere.</summary>
+    /// <summary>The least time before a unit on a silo that still answers is taken to be stuck, and is run elsewhere too.</summary>
     public TimeSpan StuckAfter { get; init; } = TimeSpan.FromMinutes(5);
 }

@@ -37,7 +37,7 @@ internal sealed partial class DispatcherGrain(GrainOptions options, ILocalSiloDe
     public Task<Supply> ReportAsync(string sweep, DeviceKind? device, int items) => Task.FromResult(_board.Report(sweep, device, items));
 
     public async Task<Routed> RunAsync(WorkOrder order) =>
-        new(await _orders.PollAsync(order.Ticket, withdrawal => RouteAsync(order, withdrawal)), _board.Share(order.Item));
+        new(await _orders.PollAsync(order.Ticket, withdrawal => RouteAsync(order, patience: 1, withdrawal)), _board.Share(order.Item));
 
     public Task WithdrawAsync(Guid ticket)
     {
@@ -52,21 +52,28 @@ internal sealed partial class DispatcherGrain(GrainOptions options, ILocalSiloDe
         return Task.CompletedTask;
     }
 
-    private async Task<WorkReply> RouteAsync(WorkOrder order, CancellationToken withdrawal)
+    /// <param name="patience">Doubles with each further copy of an overdue order, so one that hangs everywhere takes slots slowly.</param>
+    private async Task<WorkReply> RouteAsync(WorkOrder order, int patience, CancellationToken withdrawal)
     {
-        // Patience doubles with each try, so a unit that is merely long ends in time.
-        for (var patience = 1; await _board.TakeAsync(order.Item, withdrawal) is { } slot;)
+        while (await _board.TakeAsync(order.Item, withdrawal) is { } slot)
         {
-            var running = RunOnAsync(slot, order, withdrawal);
-            if (options.Clustered && !await EndsWithinAsync(running, patience * (options.StuckAfter + (10 * _board.LongestUnit(order.Item)))))
+            using var race = CancellationTokenSource.CreateLinkedTokenSource(withdrawal);
+            var running = RunOnAsync(slot, order, race.Token);
+            if (options.Clustered && await IsOverdueAsync(running, patience))
             {
-                slot.Worker!.AbandonAsync(order.Ticket).Ignore();
-                LogLost(order.Item.Sweep, order.Item.Ordinal, slot.Silo, "stuck");
+                LogLost(order.Item.Sweep, order.Item.Ordinal, slot.Silo, "overdue");
                 metrics.CountRetry("unit");
                 slot.IsStuck = true;
-                (order, patience) = (order with { Ticket = Guid.NewGuid() }, patience * 2);
+
+                // The first goes on beside its copy: it may be merely long.
+                var copy = RouteAsync(order with { Ticket = Guid.NewGuid() }, 2 * patience, race.Token);
+                var first = await Task.WhenAny((Task)running, copy) == running ? await running : null;
+                var winner = first is { Outcome: not WorkOutcome.Interrupted } ? first : await copy;
+                race.Cancel();
+                return winner;
             }
-            else if (await running is not { } reply)
+
+            if (await running is not { } reply)
             {
                 order = order with { Suspect = true };
             }
@@ -79,10 +86,17 @@ internal sealed partial class DispatcherGrain(GrainOptions options, ILocalSiloDe
         return WorkReply.Interrupted;
     }
 
-    private static async Task<bool> EndsWithinAsync(Task task, TimeSpan time)
+    /// <summary>The limit follows the longest unit of any sweep, which may be the one ahead in the slot, or may end meanwhile.</summary>
+    private async Task<bool> IsOverdueAsync(Task running, int patience)
     {
-        await task.WaitAsync(time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
-        return task.IsCompleted;
+        var clock = Stopwatch.StartNew();
+        while (!running.IsCompleted && (patience * (options.StuckAfter + (10 * _board.LongestUnit))) - clock.Elapsed is { Ticks: > 0 } rest)
+        {
+            await running.WaitAsync(TimeSpan.FromSeconds(Math.Clamp(rest.TotalSeconds, 0.01, 3600)))
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        }
+
+        return !running.IsCompleted;
     }
 
     /// <summary>Waits for the reply even to a withdrawn order: until then the slot is not free, and its passes are not known.</summary>
@@ -106,7 +120,7 @@ internal sealed partial class DispatcherGrain(GrainOptions options, ILocalSiloDe
             LogLost(order.Item.Sweep, order.Item.Ordinal, slot.Silo, failure.GetType().Name);
         }
 
-        if (reply is null || (reply.Outcome == WorkOutcome.Interrupted && !withdrawal.IsCancellationRequested && !slot.IsStuck))
+        if (reply is null || (reply.Outcome == WorkOutcome.Interrupted && !withdrawal.IsCancellationRequested))
         {
             metrics.CountRetry("unit");
             _board.Offer(slot.Silo, slot.Device, 0);

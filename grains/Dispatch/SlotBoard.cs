@@ -22,6 +22,8 @@ internal sealed class SlotBoard(TimeProvider time)
 
     public int Waiting => _sweeps.Values.Sum(sweep => sweep.Count);
 
+    public TimeSpan LongestUnit => TimeSpan.FromSeconds(_sweeps.Values.Select(sweep => sweep.LongestUnitSeconds).DefaultIfEmpty().Max());
+
     public void Offer(SiloAddress silo, DeviceKind device, int slots)
     {
         var own = _slots.FindAll(slot => slot.Silo.Equals(silo));
@@ -49,8 +51,6 @@ internal sealed class SlotBoard(TimeProvider time)
 
     /// <summary>The least busy slot of a kind, or of the best kind on offer.</summary>
     public Slot? Find(DeviceKind? device) => _slots.Where(slot => slot.Serves(device)).MinBy(slot => (slot.Device == DeviceKind.Cpu, slot.Load));
-
-    public TimeSpan LongestUnit(ItemAddress item) => TimeSpan.FromSeconds(Queue(item.Sweep, item.Device).LongestUnitSeconds);
 
     /// <summary>Units run ahead only when items are too few to fill the slots, since a plan that changes wastes them.</summary>
     public int Share(ItemAddress item) =>

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Certify.Core.Contract;
 using Certify.Grains.Dispatch;
 using Certify.Grains.Storage;
@@ -13,11 +12,9 @@ internal sealed class UnitFlights(ItemAssignment assignment, IDispatcherGrain di
     private const int Backlog = 4;
 
     private readonly Signal _changed = new();
+    private readonly Wariness _wariness = new(options, assignment.Wary);
     private List<Flight> _flights = [];
-    private long? _lastDeath = assignment.Wary ? Stopwatch.GetTimestamp() : null;
     private int _share = 1;
-
-    private bool IsWary => _lastDeath is { } death && Stopwatch.GetElapsedTime(death) < options.Wariness;
 
     /// <summary>Sends the units that the plan lists first, and withdraws those that it no longer lists.</summary>
     /// <returns>False if the plan is empty.</returns>
@@ -57,6 +54,7 @@ internal sealed class UnitFlights(ItemAssignment assignment, IDispatcherGrain di
         }
 
         _flights.RemoveAt(0);
+        _wariness.NoteProgress();
         return (first.Unit, first.Reply);
     }
 
@@ -64,7 +62,7 @@ internal sealed class UnitFlights(ItemAssignment assignment, IDispatcherGrain di
     public async Task<WorkReply> SendAsync(WorkKind kind, byte[] unit, CancellationToken withdrawal)
     {
         var parcel = await Parcel.WrapAsync(unit, options.InlineBytes, store, () => StoreKeys.NewParcel(assignment.Address.Sweep), withdrawal);
-        var order = new WorkOrder(Guid.NewGuid(), assignment.Address, kind, parcel, IsWary);
+        var order = new WorkOrder(Guid.NewGuid(), assignment.Address, kind, parcel, _wariness.IsRaised);
         try
         {
             using var withdraw = withdrawal.Register(() => dispatcher.WithdrawAsync(order.Ticket).Ignore());
@@ -92,7 +90,7 @@ internal sealed class UnitFlights(ItemAssignment assignment, IDispatcherGrain di
 
     private WorkOrder Suspect(WorkOrder order)
     {
-        _lastDeath = Stopwatch.GetTimestamp();
+        _wariness.Raise();
         return order with { Suspect = true };
     }
 

@@ -24,4 +24,8 @@ internal interface IStore
 
 /// <summary>Storage cannot be used until someone acts, as when the disk is full. The message says what to do.</summary>
 [GenerateSerializer]
-internal sealed class StoreException(string message) : IOException(message);
+internal sealed class StoreException(string message) : IOException(message)
+{
+    public static StoreException Newer(string what, int format, int known) =>
+        new($"{what} has format {format}, and this version of certify reads up to format {known}. Use the later version that wrote it.");
+}

@@ -20,9 +20,12 @@ internal sealed class Records(IStore store, Serializer serializer)
             return default;
         }
 
-        return stored.Content is [Format, ..]
-            ? (serializer.Deserialize<T>(stored.Content.AsSpan(1)), stored.Version)
-            : throw new StoreException($"The stored state '{key}' has a format that this version of certify cannot read. Use a later one.");
+        return stored.Content switch
+        {
+            [Format, ..] => (Decode<T>(key, stored.Content), stored.Version),
+            [> Format and var format, ..] => throw StoreException.Newer($"The stored state '{key}'", format, Format),
+            _ => throw Damaged(key),
+        };
     }
 
     public Task WriteAsync<T>(string key, T value, CancellationToken cancellation) => store.WriteAsync(key, Encode(value), cancellation);
@@ -30,6 +33,20 @@ internal sealed class Records(IStore store, Serializer serializer)
     /// <inheritdoc cref="IStore.ReplaceAsync"/>
     public Task<string?> ReplaceAsync<T>(string key, T value, string? version, CancellationToken cancellation) =>
         store.ReplaceAsync(key, Encode(value), version, cancellation);
+
+    private static StoreException Damaged(string key) => new($"The stored state '{key}' is damaged. Run the sweep again in a new place.");
+
+    private T Decode<T>(string key, byte[] content)
+    {
+        try
+        {
+            return serializer.Deserialize<T>(content.AsSpan(1)) ?? throw Damaged(key);
+        }
+        catch (Exception failure) when (failure is not OutOfMemoryException)
+        {
+            throw Damaged(key);
+        }
+    }
 
     private byte[] Encode<T>(T value) => [Format, .. serializer.SerializeToArray(value)];
 }

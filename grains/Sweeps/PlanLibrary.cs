@@ -24,7 +24,10 @@ internal sealed class PlanLibrary(IStore store, MethodCatalog catalog) : IDispos
     public static async Task<SweepPlan> ReadAsync(IStore store, string hash, CancellationToken cancellation)
     {
         var stored = await store.ReadAsync(StoreKeys.Plan(hash), cancellation) ?? throw new StoreException($"The plan {hash} is gone from storage.");
-        return JsonSerializer.Deserialize<SweepPlan>(stored.Content, Json.Compact)!;
+        var text = JsonElement.Parse(stored.Content);
+        return text.GetProperty("format").GetInt32() is var format && format <= SweepPlan.CurrentFormat
+            ? text.Deserialize<SweepPlan>(Json.Compact)!
+            : throw StoreException.Newer($"The plan {hash}", format, SweepPlan.CurrentFormat);
     }
 
     public async ValueTask<Sweep> OpenAsync(string hash, CancellationToken cancellation) =>

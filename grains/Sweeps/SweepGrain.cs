@@ -9,7 +9,7 @@ namespace Certify.Grains.Sweeps;
 /// <summary>Owns a sweep's phase and results. On a cluster, a reminder revives it for as long as it is running.</summary>
 [Reentrant, GrainType("sweep")]
 internal sealed partial class SweepGrain(Records records, PlanLibrary plans, GrainOptions options, GrainMetrics metrics, ILogger<SweepGrain> log)
-    : Grain, ISweepGrain, IRemindable, IDisposable
+    : Grain, ISweepGrain, IRemindable, IIncomingGrainCallFilter, IDisposable
 {
     private const string Reminder = "revive";
 
@@ -18,6 +18,7 @@ internal sealed partial class SweepGrain(Records records, PlanLibrary plans, Gra
     private SweepLedger? _ledger;
     private (SweepRun Run, CancellationTokenSource Stop, Task Ended)? _active;
     private string? _unsavedFault;
+    private StoreException? _unreadable;
 
     public static TimeSpan ReminderPeriod { get; } = TimeSpan.FromSeconds(5);
 
@@ -27,11 +28,19 @@ internal sealed partial class SweepGrain(Records records, PlanLibrary plans, Gra
 
     public override async Task OnActivateAsync(CancellationToken cancellationToken)
     {
-        var (state, version) = await records.ReadAsync<SweepState>(StoreKeys.State(Id), cancellationToken);
-        _ledger = state is null ? null : new SweepLedger(Id, records, state, version);
-        if (options.Clustered && state?.Status.Phase == SweepPhase.Running)
+        try
         {
-            Launch(await PlanLibrary.ReadAsync(records.Store, state.Status.Plan, cancellationToken), revived: true);
+            var (state, version) = await records.ReadAsync<SweepState>(StoreKeys.State(Id), cancellationToken);
+            _ledger = state is null ? null : new SweepLedger(Id, records, state, version);
+            if (options.Clustered && state?.Status.Phase == SweepPhase.Running)
+            {
+                Launch(await PlanLibrary.ReadAsync(records.Store, state.Status.Plan, cancellationToken), revived: true);
+            }
+        }
+        catch (StoreException failure)
+        {
+            // Thrown from here, it would reach callers as a lost call, which they repeat for ever.
+            _unreadable = failure;
         }
     }
 
@@ -57,7 +66,7 @@ internal sealed partial class SweepGrain(Records records, PlanLibrary plans, Gra
         if (_ledger?.Saved.Status.Phase == SweepPhase.Running)
         {
             await _ledger.SaveAsync(SweepPhase.Cancelled, null, _abort.Token);
-            LogEnded(Id, SweepPhase.Cancelled, null);
+            LogEnded(Id, SweepPhase.Cancelled, "");
         }
     });
 
@@ -81,6 +90,17 @@ internal sealed partial class SweepGrain(Records records, PlanLibrary plans, Gra
                 }
             });
         }
+    }
+
+    Task IIncomingGrainCallFilter.Invoke(IIncomingGrainCallContext context)
+    {
+        if (_unreadable is null)
+        {
+            return context.Invoke();
+        }
+
+        DeactivateOnIdle();
+        return Task.FromException(_unreadable);
     }
 
     public void Dispose()
@@ -161,7 +181,7 @@ internal sealed partial class SweepGrain(Records records, PlanLibrary plans, Gra
 
     private void Launch(SweepPlan plan, bool revived)
     {
-        var run = new SweepRun(plan, _ledger!, GrainFactory, options, metrics) { Revived = revived };
+        var run = new SweepRun(plan, _ledger!, GrainFactory, options, metrics, revived);
         var stop = new CancellationTokenSource();
         _active = (run, stop, SuperviseAsync(run, stop.Token));
     }
@@ -175,7 +195,8 @@ internal sealed partial class SweepGrain(Records records, PlanLibrary plans, Gra
         try
         {
             await run.RunAsync(stop, _abort.Token);
-            LogEnded(id, ledger.Status.Phase, ledger.Status.Message);
+            LogEnded(id, ledger.Status.Phase, ledger.Status.Message ?? "");
+            metrics.CountSweep(ledger.Status.Phase);
             if (!options.Clustered)
             {
                 await ClearWorkAsync();
@@ -191,6 +212,7 @@ internal sealed partial class SweepGrain(Records records, PlanLibrary plans, Gra
         {
             _unsavedFault = ledger.Saved.Status.Phase == SweepPhase.Finished ? null : failure.Message;
             LogEnded(id, SweepPhase.Failed, failure.Message);
+            metrics.CountSweep(_unsavedFault is null ? SweepPhase.Finished : SweepPhase.Failed);
         }
         finally
         {
@@ -222,5 +244,5 @@ internal sealed partial class SweepGrain(Records records, PlanLibrary plans, Gra
     private partial void LogRunning(string sweep, long items);
 
     [LoggerMessage(LogLevel.Information, "Sweep {Sweep} left off as {Phase}. {Reason}")]
-    private partial void LogEnded(string sweep, SweepPhase phase, string? reason);
+    private partial void LogEnded(string sweep, SweepPhase phase, string reason);
 }

@@ -8,7 +8,9 @@ using Certify.Grains.Items;
 namespace Certify.Grains.Sweeps;
 
 /// <summary>Keeps a window of a sweep's items in flight until the sweep ends or is stopped. It runs on the sweep grain's scheduler.</summary>
-internal sealed class SweepRun(SweepPlan plan, SweepLedger ledger, IGrainFactory grains, GrainOptions options, GrainMetrics metrics)
+/// <param name="revived">The sweep's last activation ended without notice, so one of its units may be to blame.</param>
+internal sealed class SweepRun(
+    SweepPlan plan, SweepLedger ledger, IGrainFactory grains, GrainOptions options, GrainMetrics metrics, bool revived)
 {
     /// <summary>How far past the durable results items may start. It bounds the state, and pauses the sweep when storage is away.</summary>
     private const int Lookahead = 8 * SweepLedger.PageSize;
@@ -22,6 +24,7 @@ internal sealed class SweepRun(SweepPlan plan, SweepLedger ledger, IGrainFactory
     private readonly ItemOrder _order = new(plan);
     private readonly HashSet<long> _inFlight = [];
     private readonly Signal _changed = new();
+    private readonly Wariness _wariness = new(options, revived);
     private readonly Stopwatch _age = Stopwatch.StartNew();
     private readonly Stopwatch _sinceSave = Stopwatch.StartNew();
     private readonly long _startedBefore = ledger.Started;
@@ -31,9 +34,6 @@ internal sealed class SweepRun(SweepPlan plan, SweepLedger ledger, IGrainFactory
     private int? _slots;
     private int _reported;
     private string? _fault;
-
-    /// <summary>Whether the sweep's last activation ended without notice, so that one of its units may be to blame.</summary>
-    public bool Revived { get; init; }
 
     /// <summary>Why no progress is being made, if that is known.</summary>
     public string? Obstacle =>
@@ -118,7 +118,7 @@ internal sealed class SweepRun(SweepPlan plan, SweepLedger ledger, IGrainFactory
     {
         var (sampling, item) = _order.Locate(ordinal);
         var address = new ItemAddress(plan.Id, ledger.Status.Plan, ledger.Attempt, Device, ordinal, sampling, item);
-        var assignment = new ItemAssignment(address, ordinal < _startedBefore, Revived && _age.Elapsed < options.Wariness)
+        var assignment = new ItemAssignment(address, ordinal < _startedBefore, _wariness.IsRaised)
         {
             Replaces = ledger.Reopened.Contains(ordinal),
         };
@@ -132,6 +132,7 @@ internal sealed class SweepRun(SweepPlan plan, SweepLedger ledger, IGrainFactory
                 {
                     ledger.Add(ordinal, finished);
                     _inFlight.Remove(ordinal);
+                    _wariness.NoteProgress();
                     metrics.CountItem(finished.RowsFailed > 0);
                 }
 

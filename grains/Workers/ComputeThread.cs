@@ -23,7 +23,9 @@ internal sealed class ComputeThread : IWorkspace, IDisposable
     private readonly CancellationTokenSource _closing = new();
     private readonly ISweepInputs _inputs;
     private readonly GrainMetrics _metrics;
+    private readonly Stopwatch _busy = new();
     private long _passes;
+    private volatile bool _draining;
 
     public ComputeThread(Device device, int threads, ISweepInputs inputs, GrainMetrics metrics)
     {
@@ -41,6 +43,18 @@ internal sealed class ComputeThread : IWorkspace, IDisposable
 
     public Task Ended { get; }
 
+    /// <summary>The time spent on orders, the one in hand included: a unit may last longer than the window of a rate.</summary>
+    public double BusySeconds
+    {
+        get
+        {
+            lock (_busy)
+            {
+                return _busy.Elapsed.TotalSeconds;
+            }
+        }
+    }
+
     public void CountPasses(long passes)
     {
         Interlocked.Add(ref _passes, passes);
@@ -54,6 +68,9 @@ internal sealed class ComputeThread : IWorkspace, IDisposable
         _jobs.Add((job, reply), CancellationToken.None);
         return reply.Task;
     }
+
+    /// <summary>Ends the unit in hand, and sends back those that wait.</summary>
+    public void Drain() => _draining = true;
 
     public void Dispose()
     {
@@ -77,15 +94,24 @@ internal sealed class ComputeThread : IWorkspace, IDisposable
                 continue;
             }
 
-            var start = Stopwatch.GetTimestamp();
-            var reply = Run(next.Job, evaluators);
-            next.Reply.SetResult(reply);
-            _metrics.CountBusy(Stopwatch.GetElapsedTime(start).TotalSeconds);
+            Clock(_busy.Start);
+            var reply = _draining ? WorkReply.Interrupted : Run(next.Job, evaluators);
+            Clock(_busy.Stop);
             if (next.Job.Kind == WorkKind.Evaluate)
             {
-                var outcome = next.Job.Withdrawal.IsCancellationRequested ? "discarded" : reply.Outcome == WorkOutcome.Done ? "done" : "failed";
+                var outcome = reply.Outcome switch { WorkOutcome.Done => "done", WorkOutcome.Interrupted => "discarded", _ => "failed" };
                 _metrics.CountUnit(outcome, reply.Seconds);
             }
+
+            next.Reply.SetResult(reply);
+        }
+    }
+
+    private void Clock(Action change)
+    {
+        lock (_busy)
+        {
+            change();
         }
     }
 

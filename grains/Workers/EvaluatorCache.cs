@@ -7,40 +7,58 @@ internal sealed class EvaluatorCache(ISweepInputs inputs, IWorkspace workspace) 
 {
     private const int Capacity = 3;
 
-    private readonly List<(string Plan, int Sampling, IEvaluator Evaluator)> _entries = [];
+    /// <summary>Looking at the files again takes at most one part in this many of the time.</summary>
+    private const int CheckThrift = 200;
+
+    private readonly List<Entry> _entries = [];
 
     public IEvaluator Get(Job job)
     {
-        var (plan, sampling) = (job.Item.Plan, job.Item.Sampling);
-        var index = _entries.FindIndex(entry => entry.Sampling == sampling && entry.Plan == plan);
-        var evaluator = index >= 0 ? TakeOut(index) : Prepare(job);
-        _entries.Add((plan, sampling, evaluator));
-        return evaluator;
+        var entry = _entries.Find(entry => entry.Sampling == job.Item.Sampling && entry.Plan == job.Item.Plan);
+        if (entry is null)
+        {
+            entry = Prepare(job);
+        }
+        else if (Environment.TickCount64 >= entry.CheckDue)
+        {
+            // Items are read as they are needed, so a file can change under a sweep that runs for days.
+            var start = Environment.TickCount64;
+            inputs.Check(job.Sweep, job.Item.Sampling, workspace);
+            entry.CheckDue = start + Math.Max(1000, CheckThrift * (Environment.TickCount64 - start));
+        }
+
+        _entries.Remove(entry);
+        _entries.Add(entry);
+        return entry.Evaluator;
     }
 
     public void Dispose()
     {
         while (_entries.Count > 0)
         {
-            TakeOut(0).Dispose();
+            DropOldest();
         }
     }
 
-    private IEvaluator Prepare(Job job)
+    private Entry Prepare(Job job)
     {
         if (_entries.Count == Capacity)
         {
-            TakeOut(0).Dispose();
+            DropOldest();
         }
 
         inputs.Check(job.Sweep, job.Item.Sampling, workspace);
-        return job.Sweep.Sampler(job.Item.Sampling).Prepare(workspace);
+        return new Entry(job.Item.Plan, job.Item.Sampling, job.Sweep.Sampler(job.Item.Sampling).Prepare(workspace));
     }
 
-    private IEvaluator TakeOut(int index)
+    private void DropOldest()
     {
-        var evaluator = _entries[index].Evaluator;
-        _entries.RemoveAt(index);
-        return evaluator;
+        using var evaluator = _entries[0].Evaluator;
+        _entries.RemoveAt(0);
+    }
+
+    private sealed record Entry(string Plan, int Sampling, IEvaluator Evaluator)
+    {
+        public long CheckDue { get; set; }
     }
 }

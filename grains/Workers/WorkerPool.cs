@@ -11,6 +11,12 @@ internal sealed class WorkerPool : IDisposable
     {
         _threads = [.. layout.Devices.Select(device => new ComputeThread(device, layout.Threads, inputs, metrics))];
         metrics.Meter.CreateObservableGauge("certify.workers", () => _threads.Length, description: "Worker slots of the silo.");
+        metrics.Meter.CreateObservableCounter(
+            "certify.worker.busy", () => _threads.Sum(thread => thread.BusySeconds), "s", "Time that compute threads spent on units.");
+
+        // Items are decided on the thread pool. However slow that is, there must be threads left for messages and membership probes.
+        ThreadPool.GetMinThreads(out var least, out var completions);
+        ThreadPool.SetMinThreads(Math.Max(least, Environment.ProcessorCount + 8 + (3 * _threads.Length)), completions);
     }
 
     public ComputeGate Gate { get; } = new();
@@ -39,6 +45,7 @@ internal sealed class WorkerPool : IDisposable
     public async Task DrainAsync(CancellationToken cancellation)
     {
         _draining = true;
+        Array.ForEach(_threads, thread => thread.Drain());
         while (Volatile.Read(ref _orders) > 0 && !cancellation.IsCancellationRequested)
         {
             await Task.Delay(20, CancellationToken.None);

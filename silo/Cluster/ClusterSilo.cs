@@ -28,11 +28,24 @@ internal static partial class ClusterSilo
             HttpPort = Ports.Free(settings.Address, settings.HttpPort, "--http-port"),
         };
 
-        // Items are decided on the thread pool. However slow that is, there must be a thread left to answer membership probes.
-        ThreadPool.GetMinThreads(out var threads, out var completions);
-        ThreadPool.SetMinThreads(threads + 8 + (3 * settings.Workers.Devices.Count), completions);
+        var host = Build(settings);
+        var (running, expulsion) = (ServeAsync(host, settings, stop), (Expulsion)host.Services.GetRequiredService<IFatalErrorHandler>());
+        if (await Task.WhenAny(running, expulsion.Reason) != running)
+        {
+            // The host has nobody left to take leave of, and may never stop.
+            host.Services.GetRequiredService<WorkerPool>().Dispose();
+            throw new IOException(
+                $"This silo is out of the cluster ({await expulsion.Reason}). The others have taken over its work. Start it again to rejoin.");
+        }
 
-        using var host = Build(settings);
+        using (host)
+        {
+            await running;
+        }
+    }
+
+    private static async Task ServeAsync(IHost host, SiloSettings settings, CancellationToken stop)
+    {
         var log = host.Services.GetRequiredService<ILoggerFactory>().CreateLogger(typeof(ClusterSilo));
         var endpoint = new IPEndPoint(settings.Address, settings.HttpPort);
         await using var http = await HttpEndpoint.StartAsync(endpoint, host.Services, stop);
@@ -46,11 +59,13 @@ internal static partial class ClusterSilo
     private static IHost Build(SiloSettings settings)
     {
         var builder = CallerLifetime.CreateBuilder();
-        AddLogging(builder.Logging, settings.LogLevel);
+        builder.Logging.AddSiloConsole(settings.LogLevel);
         builder.UseOrleans(silo => Configure(silo, settings));
         builder.Services
             .Configure<HostOptions>(options => options.ShutdownTimeout = s_shutdown)
             .AddCertifyGrains(settings.Grains, settings.Workers, settings.Catalog)
+            .AddHostedService<MembershipWatch>()
+            .AddSingleton<IFatalErrorHandler, Expulsion>()
             .AddSingleton<IStore>(services => OpenStore(settings.Cluster, services))
             .AddSingleton<ISweepInputs>(services =>
                 new SiloInputs(new ConfinedFiles(settings.DataRoots, new UploadCache(settings.Cache, services.GetRequiredService<IStore>()))));
@@ -65,7 +80,12 @@ internal static partial class ClusterSilo
             .ConfigureEndpoints(settings.Address, settings.Port, settings.GatewayPort)
             .UseAzureStorageClustering(options => options.TableServiceClient = tables)
             .UseAzureTableReminderService(options => options.TableServiceClient = tables)
-            .Configure<ReminderOptions>(options => options.MinimumReminderPeriod = SweepGrain.ReminderPeriod)
+            .Configure<ReminderOptions>(options =>
+            {
+                // Reminders that could not be read during an outage are found at the next refresh.
+                options.MinimumReminderPeriod = SweepGrain.ReminderPeriod;
+                options.RefreshReminderListPeriod = TimeSpan.FromSeconds(30);
+            })
             .Configure<ClusterMembershipOptions>(options =>
             {
                 // A silo that returns to a cluster of dead ones waits until their last signs of life are three of these old.
@@ -76,26 +96,6 @@ internal static partial class ClusterSilo
         if (settings.Cluster.Tls is { } tls)
         {
             silo.UseTls(tls.Configure);
-        }
-    }
-
-    private static void AddLogging(ILoggingBuilder logging, LogLevel level)
-    {
-        // Orleans warns of every message to a silo that has gone, which is routine here. Its membership lines say it once.
-        LogLevel AtLeast(LogLevel floor) => level < LogLevel.Information ? LogLevel.Information : level > floor ? level : floor;
-        logging.SetMinimumLevel(AtLeast(LogLevel.Error))
-            .AddFilter("Certify", level)
-            .AddFilter("Orleans.Messaging", AtLeast(LogLevel.Critical))
-            .AddFilter("Orleans.Runtime.Placement", AtLeast(LogLevel.Critical))
-            .AddFilter("Orleans.Runtime.MembershipService.MembershipTableManager", AtLeast(LogLevel.Warning))
-            .AddConsole(options => options.LogToStandardErrorThreshold = LogLevel.Trace);
-        if (Console.IsErrorRedirected)
-        {
-            logging.AddJsonConsole(options => (options.TimestampFormat, options.UseUtcTimestamp) = ("O", true));
-        }
-        else
-        {
-            logging.AddSimpleConsole(options => (options.TimestampFormat, options.SingleLine) = ("HH:mm:ss ", true));
         }
     }
 

@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Certify.Core;
+using Certify.Silo.Inputs;
 using Orleans.Connections.Security;
 
 namespace Certify.Silo.Cluster;
@@ -48,8 +49,7 @@ internal sealed class MutualTls
     }
 
     // In a Kubernetes secret the files are links, whose own times never change.
-    private DateTime Written() => s_files.Select(name => new FileInfo(Path.Join(_folder, name)))
-        .Max(file => (file.LinkTarget is null ? file : file.ResolveLinkTarget(returnFinalTarget: true)!).LastWriteTimeUtc);
+    private DateTime Written() => s_files.Max(name => FileStamp.Follow(Path.Join(_folder, name)).LastWriteTimeUtc);
 
     private Material Load()
     {

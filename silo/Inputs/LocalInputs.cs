@@ -4,6 +4,7 @@ using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Sweeps;
 using Certify.Engine.Data;
+using Certify.Engine.Models;
 using Certify.Grains.Storage;
 
 namespace Certify.Silo.Inputs;
@@ -41,7 +42,7 @@ internal sealed class LocalInputs : IInputFiles
         }
 
         var files = _paths.Where(File.Exists).ToList();
-        if (files.Count > MaxFiles || files.Sum(Length) > MaxBytes)
+        if (files.Count > MaxFiles || files.Sum(file => FileStamp.Follow(file).Length) > MaxBytes)
         {
             throw TooLarge();
         }
@@ -113,8 +114,6 @@ internal sealed class LocalInputs : IInputFiles
 
     private static IEnumerable<InputHash> InputsOf(SweepPlan plan) => plan.Samplings.SelectMany(sampling => sampling.Inspection.Inputs);
 
-    private static long Length(string path) => ((FileInfo?)File.ResolveLinkTarget(path, returnFinalTarget: true) ?? new FileInfo(path)).Length;
-
     private static string Relative(string path) => path[Path.GetPathRoot(path)!.Length..].Replace(Path.DirectorySeparatorChar, '/');
 
     private static InputException TooLarge() => new(
@@ -132,18 +131,31 @@ internal sealed class LocalInputs : IInputFiles
         return hash;
     }
 
-    /// <summary>Takes all of a folder; or a file and those named after it, as <c>net.onnx.data</c> is after <c>net.onnx</c>.</summary>
+    /// <summary>Takes all of a folder, or a file with those that it needs.</summary>
     private void AddWhole(InputPath input)
     {
         var path = Path.Exists(input.Location) ? input.Location : throw new InputException($"{input} does not exist.");
         var found = Directory.Exists(path)
             ? Directory.EnumerateFileSystemEntries(path, "*", SearchOption.AllDirectories)
                 .Where(entry => !Path.GetRelativePath(path, entry).Split(Path.DirectorySeparatorChar).Any(DataLocation.IsClutter))
-            : Directory.EnumerateFiles(Path.GetDirectoryName(path)!).Where(sibling => sibling.StartsWith(path, StringComparison.Ordinal));
+            : CompanionsOf(input);
         _paths.UnionWith(found.Prepend(path).Take(2 * MaxFiles));
         if (_paths.Count >= 2 * MaxFiles)
         {
             throw TooLarge();
+        }
+    }
+
+    /// <summary>A model's external weights. If it is no model, or a bad one, the silo will say so.</summary>
+    private IEnumerable<string> CompanionsOf(InputPath input)
+    {
+        try
+        {
+            return ModelFile.Find(new ModelOptions { Path = input }, this).Companions;
+        }
+        catch (InputException)
+        {
+            return [];
         }
     }
 }

@@ -1,19 +1,21 @@
-using System.Collections.Concurrent;
 using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Sweeps;
 using Certify.Grains.Workers;
+using Microsoft.Extensions.Caching.Memory;
 
 namespace Certify.Silo.Inputs;
 
 /// <summary>
-/// A cluster silo's view of a sweep's files. Uploads are checked as they are fetched. Mounted files may differ from silo to silo,
-/// so each silo hashes them before its first unit, and again when a worker loads the sweep after their sizes or times have changed.
+/// A cluster silo's view of a sweep's files. Resolving an upload checks it. Mounted files may differ from silo to silo,
+/// so each silo hashes them before its first unit, and again when their sizes or times have changed.
 /// </summary>
-internal sealed class SiloInputs(ConfinedFiles files) : ISweepInputs
+internal sealed class SiloInputs(ConfinedFiles files) : ISweepInputs, IDisposable
 {
-    private readonly ConcurrentDictionary<(string Sweep, int Sampling), Checked> _checked = new();
+    private static readonly MemoryCacheEntryOptions s_kept = new() { SlidingExpiration = TimeSpan.FromDays(1) };
+
+    private readonly MemoryCache _checked = new(new MemoryCacheOptions());
 
     public IInputFiles Files => files;
 
@@ -21,25 +23,29 @@ internal sealed class SiloInputs(ConfinedFiles files) : ISweepInputs
     {
         var planned = sweep.Plan.Samplings[sampling];
         var paths = LocalInputs.PathsOf(sweep.Plan.Points[planned.Points[0]], sweep.Catalog);
+        var named = paths.ConvertAll(files.Resolve);
         if (!paths.Exists(LocalInputs.IsMounted))
         {
             return;
         }
 
-        var known = _checked.GetOrAdd((sweep.Plan.Id, sampling), _ => new Checked());
+        Checked known;
+        lock (_checked)
+        {
+            known = _checked.GetOrCreate((sweep.Plan.Id, sampling), _ => new Checked(), s_kept)!;
+        }
+
         lock (known)
         {
-            var named = paths.ConvertAll(files.Resolve);
-            if (known.Stamp != Stamp([.. named, .. known.Files]))
+            if (known.Stamp != FileStamp.Of([.. named, .. known.Files]))
             {
                 known.Files = Compare(sweep, planned, workspace);
-                known.Stamp = Stamp([.. named, .. known.Files]);
+                known.Stamp = FileStamp.Of([.. named, .. known.Files]);
             }
         }
     }
 
-    private static long Stamp(List<string> paths) => paths.Select(path => new FileInfo(path))
-        .Aggregate(0L, (stamp, file) => (stamp * 31) + HashCode.Combine(file.FullName, file.Exists ? file.Length : 0, file.LastWriteTimeUtc));
+    public void Dispose() => _checked.Dispose();
 
     private List<string> Compare(Sweep sweep, SamplingPlan planned, IWorkspace worker)
     {

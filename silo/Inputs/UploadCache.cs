@@ -4,12 +4,12 @@ using Certify.Grains.Storage;
 
 namespace Certify.Silo.Inputs;
 
-/// <summary>Uploaded files on a silo's disk, a folder a manifest. Each process checks a folder's content before it first uses it.</summary>
+/// <summary>Uploaded files on a silo's disk, a folder a manifest. A file that differs from its hash is fetched again.</summary>
 internal sealed class UploadCache(string folder, IStore store)
 {
     private static readonly TimeSpan s_keptUnused = TimeSpan.FromDays(14);
 
-    private readonly ConcurrentDictionary<string, Lazy<string>> _ready = new();
+    private readonly ConcurrentDictionary<string, Fetched> _ready = new();
 
     public string Root { get; } = Path.GetFullPath(Path.Join(folder, "uploads"));
 
@@ -23,11 +23,14 @@ internal sealed class UploadCache(string folder, IStore store)
 
         try
         {
-            var tree = _ready.GetOrAdd(hash, _ => new Lazy<string>(() => FetchAsync(hash).GetAwaiter().GetResult())).Value;
-            if (!Directory.Exists(tree))
+            var (tree, known) = (Path.Join(Root, hash), _ready.GetOrAdd(hash, _ => new Fetched()));
+            lock (known)
             {
-                _ready.TryRemove(hash, out _);
-                return Open(hash);
+                if (!Directory.Exists(tree) || known.Stamp != Stamp(tree))
+                {
+                    FetchAsync(hash).GetAwaiter().GetResult();
+                    known.Stamp = Stamp(tree);
+                }
             }
 
             Directory.SetLastWriteTimeUtc(tree, DateTime.UtcNow);
@@ -35,10 +38,14 @@ internal sealed class UploadCache(string folder, IStore store)
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            _ready.TryRemove(hash, out _);
-            throw new InputException($"The silo on {Environment.MachineName} cannot bring uploaded files into --cache {folder}: {failure.Message}");
+            throw new InputException(
+                $"The silo on {Environment.MachineName} cannot bring uploaded files into --cache {folder}: {failure.Message}");
         }
     }
+
+    private static string[] FilesIn(string tree) => Directory.GetFiles(tree, "*", SearchOption.AllDirectories);
+
+    private static long Stamp(string tree) => FileStamp.Of(FilesIn(tree).Order(StringComparer.Ordinal));
 
     private static string Inside(string tree, string relative)
     {
@@ -46,12 +53,12 @@ internal sealed class UploadCache(string folder, IStore store)
         return ConfinedFiles.IsWithin(path, tree) ? path : throw new IOException($"The upload's entry {relative} leaves its folder.");
     }
 
-    private async Task<string> FetchAsync(string hash)
+    private async Task FetchAsync(string hash)
     {
         var manifest = Json.Unpack<UploadManifest>(await ReadAsync(hash));
         if (manifest.Format > UploadManifest.CurrentFormat)
         {
-            throw new IOException("A later version of certify uploaded them.");
+            throw StoreException.Newer("The upload", manifest.Format, UploadManifest.CurrentFormat);
         }
 
         var tree = Directory.CreateDirectory(Path.Join(Root, hash)).FullName;
@@ -64,7 +71,10 @@ internal sealed class UploadCache(string folder, IStore store)
 
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = 4 };
         await Parallel.ForEachAsync(manifest.Files, parallel, (file, _) => FetchFileAsync(Inside(tree, file.Key), file.Value));
-        return tree;
+
+        // A stray file would become an item of a folder of images.
+        var listed = manifest.Files.Keys.Select(relative => Inside(tree, relative)).ToHashSet();
+        Array.ForEach(Array.FindAll(FilesIn(tree), path => !listed.Contains(path)), File.Delete);
     }
 
     private async ValueTask FetchFileAsync(string path, string[] pieces)
@@ -102,12 +112,18 @@ internal sealed class UploadCache(string folder, IStore store)
 
     private void DropUnused()
     {
-        foreach (var tree in new DirectoryInfo(Root).GetDirectories().Where(tree => tree.Name.Length == 64 && !_ready.ContainsKey(tree.Name)))
+        foreach (var tree in new DirectoryInfo(Root).GetDirectories().Where(tree => tree.Name.Length == 64))
         {
             if (DateTime.UtcNow - tree.LastWriteTimeUtc > s_keptUnused)
             {
                 tree.Delete(recursive: true);
+                _ready.TryRemove(tree.Name, out _);
             }
         }
+    }
+
+    private sealed class Fetched
+    {
+        public long? Stamp { get; set; }
     }
 }

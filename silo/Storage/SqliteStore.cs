@@ -10,13 +10,14 @@ internal sealed class SqliteStore(string folder, GrainMetrics metrics) : IStore,
 {
     public const string FileName = "state.db";
 
-    // With an exclusive lock the write-ahead log needs no shared memory, which network file systems lack.
-    private const string Schema = """
-        PRAGMA locking_mode = EXCLUSIVE;
+    private const int Format = 1;
+
+    private static readonly string s_schema = $"""
         PRAGMA auto_vacuum = FULL;
         PRAGMA journal_mode = WAL;
         PRAGMA synchronous = NORMAL;
         CREATE TABLE IF NOT EXISTS entries (key TEXT PRIMARY KEY, version INTEGER NOT NULL, content BLOB NOT NULL);
+        PRAGMA user_version = {Format};
         """;
 
     private const string Insert = "INSERT INTO entries VALUES ($key, 1, $content) ON CONFLICT DO ";
@@ -102,7 +103,17 @@ internal sealed class SqliteStore(string folder, GrainMetrics metrics) : IStore,
         try
         {
             connection.Open();
-            using var command = new SqliteCommand(Schema, connection);
+
+            // With an exclusive lock the write-ahead log needs no shared memory, which network file systems lack.
+            using var exclusive = new SqliteCommand("PRAGMA locking_mode = EXCLUSIVE", connection);
+            using var version = new SqliteCommand("PRAGMA user_version", connection);
+            exclusive.ExecuteNonQuery();
+            if ((long)version.ExecuteScalar()! is > Format and var format)
+            {
+                throw StoreException.Newer(_path, (int)format, Format);
+            }
+
+            using var command = new SqliteCommand(s_schema, connection);
             command.ExecuteNonQuery();
             return connection;
         }

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Text.Json;
+using Certify.Silo;
 
 namespace Certify.Tests.Cluster;
 
@@ -8,37 +9,57 @@ public sealed class ClusterCommandTests
     private static readonly string s_example = ExampleRuns.SweepFile("gaussian");
 
     [Fact]
-    public void A_user_submits_follows_cancels_resumes_and_fetches_sweeps_on_one_silo()
+    public async Task A_user_submits_follows_cancels_resumes_and_fetches_sweeps_on_one_silo()
     {
         using var cluster = new TestCluster(Azurite.Shared);
-        var silo = cluster.AddSilo();
-        Assert.Equal(HttpStatusCode.OK, SiloProcess.Get($"http://{silo.Http}/readyz").Status);
+        await using var silo = cluster.HostSilo();
+        await using var connection = await cluster.ConnectAsync();
 
         var id = cluster.Run("submit", s_example, "--wait", "--out", cluster.Folder["whole"]).Expect().Output.Trim();
         ExampleRuns.AssertSame("gaussian", cluster.Folder["whole"]);
-        var passes = silo.Passes;
-        Assert.Equal(Cli.Summary(cluster.Folder["whole"]).Get<double>("forward_passes"), passes);
-        Assert.Equal(id, cluster.Run("submit", s_example, "--wait").Expect().Output.Trim());
-        Assert.Equal(passes, silo.Passes);
+        var finished = await connection.Read(id).StatusAsync(default);
+        Assert.Equal(id, await connection.SubmitAsync(s_example));
+        Assert.Equal(finished, await connection.Read(id).StatusAsync(default));
 
-        var endless = cluster.Run("submit", s_example, "--n", "100000").Expect().Output.Trim();
-        silo.Running.Until(() => silo.Metric("certify_sweep_rows_done") > 0);
-        Assert.Equal("cancelled", JsonElement.Parse(cluster.Run("cancel", endless[..6], "--json").Expect().Output).Get<string>("state"));
+        // Its first point is soon over, and its second would take hours.
+        var endless = await connection.SubmitAsync(cluster.Folder.Write("endless.yaml", $$"""
+            model: '{{Paths.InRepository("examples/models/fashion-cnn-s025.onnx")}}'
+            data: { path: '{{Paths.InRepository("examples/data/fashion-mnist")}}', max: 5 }
+            method: { name: gaussian, sigma: 0.25 }
+            points: [{ method.n: 100 }, { method.n: 100_000_000, seed: 1 }]
+            """));
+        await connection.Read(endless).UntilAsync(progress => progress.RowsDone == 5);
+        await connection.CommandAsync(endless, sweep => sweep.SuspendAsync(), default);
+
+        var cancelled = JsonElement.Parse(cluster.Run("cancel", endless[..6], "--json").Expect().Output);
+        Assert.Equal(("cancelled", 5, 10), (cancelled.Get<string>("state"), cancelled.Get<int>("done"), cancelled.Get<int>("items")));
         Assert.Contains("Partial results", cluster.Run("results", endless, "--out", cluster.Folder["part"]).Expect().Error);
-        Assert.InRange(Cli.Rows(cluster.Folder["part"]).Count, 1, 199);
-        Assert.Contains("different sweep", cluster.Run("results", endless, "--out", cluster.Folder["whole"]).Expect(2).Error);
-        Assert.Contains("running", cluster.Run("resume", endless).Expect().Output);
-        silo.UntilWorking();
-
+        Assert.Equal(5, Cli.Rows(cluster.Folder["part"]).Count);
+        Assert.Contains($"certify resume {endless}", cluster.Run("watch", endless).Expect(1).Error);
         var listed = JsonElement.Parse(cluster.Run("list", "--json").Expect().Output).EnumerateArray();
-        Assert.Equal([(id, "finished"), (endless, "running")], listed.Select(sweep => (sweep.Get<string>("id"), sweep.Get<string>("state"))));
+        Assert.Equal([(id, "finished"), (endless, "cancelled")], listed.Select(sweep => (sweep.Get<string>("id"), sweep.Get<string>("state"))));
 
-        silo.Running.Signal("TERM");
-        var (exitCode, _, log) = silo.Running.Wait();
-        Assert.True(exitCode == 0 && !log.Contains("\"Error\"", StringComparison.Ordinal), log);
-        Assert.Contains("Drained", log);
-        Assert.All(log.TrimEnd().Split('\n'), line => JsonElement.Parse(line).GetProperty("Message"));
-        var written = Directory.GetFiles(cluster.Folder["whole"]).Select(File.ReadAllText);
-        Assert.All(written.Append(log), text => Assert.DoesNotContain(Azurite.Shared.Key[..20], text));
+        Assert.Contains("running", cluster.Run("resume", endless).Expect().Output);
+        await connection.Read(endless).UntilAsync(progress => progress.PassesRun > cancelled.Get<long>("passes_run"));
+        Assert.All(Directory.GetFiles(cluster.Folder["whole"]), file => Assert.DoesNotContain(Azurite.Shared.Key[..20], File.ReadAllText(file)));
+    }
+
+    [Fact]
+    public void One_command_brings_up_storage_and_two_silos()
+    {
+        Prerequisite.Program("node");
+        NodePackages.File("azurite");
+        var environment = new Dictionary<string, string>(TestCluster.ShortLived)
+        {
+            ["CERTIFY"] = Cli.Program,
+            ["CERTIFY_TIMEOUT"] = "240",
+            ["BLOB_PORT"] = $"{Ports.Free(IPAddress.Loopback)}",
+            ["TABLE_PORT"] = $"{Ports.Free(IPAddress.Loopback)}",
+        };
+        using var script = new Running(Paths.InRepository("examples/local-cluster.sh"), ["certify", "status", "0123"], environment);
+
+        var error = script.Wait().Expect(2).Error;
+        Assert.Contains("silo 2: http://127.0.0.1:", error);
+        Assert.Contains("has no sweep 0123", error);
     }
 }

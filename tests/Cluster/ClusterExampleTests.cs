@@ -1,10 +1,3 @@
-using Certify.Core.Options;
-using Certify.Core.Results;
-using Certify.Core.Sweeps;
-using Certify.Methods;
-using Certify.Silo.Cluster;
-using Certify.Silo.Inputs;
-
 namespace Certify.Tests.Cluster;
 
 public sealed class ClusterExampleTests
@@ -16,28 +9,21 @@ public sealed class ClusterExampleTests
         var (survivor, victim) = (cluster.AddSilo(), cluster.AddSilo());
         Assert.NotEqual(survivor.Http, victim.Http);
         await using var connection = await cluster.ConnectAsync();
-        var submission = new Submission(connection);
-        var sweeps = new List<(string Name, SweepDefinition Definition, SweepPlan Plan)>();
+        var starts = new List<Func<Task<string>>>();
         foreach (var name in ExampleRuns.Names)
         {
-            var definition = SweepFile.Read(ExampleRuns.SweepFile(name), [], BuiltInMethods.Catalog, new Findings());
-            sweeps.Add((name, definition, await submission.PlanAsync(new LocalInputs(definition, BuiltInMethods.Catalog, default), default)));
+            starts.Add(await connection.PrepareAsync(ExampleRuns.SweepFile(name)));
         }
 
-        await Task.WhenAll(sweeps.Select(sweep => submission.StartAsync(sweep.Plan, sweep.Definition, default)));
-        victim.Running.Until(() => victim.Passes > 0);
+        var ids = await Task.WhenAll(starts.Select(start => start()));
+        victim.Running.Until(() => victim.Passes > 0 && survivor.Passes > 0);
         victim.Running.Signal("KILL");
 
-        foreach (var (name, _, plan) in sweeps)
+        foreach (var (name, id) in ExampleRuns.Names.Zip(ids))
         {
-            using var folder = OutputFolder.Claim(cluster.Folder[name]);
-            folder.Begin(await connection.PlanAsync(plan.Id, default));
-            var end = await folder.FollowAsync(connection.Read(plan.Id), TimeSpan.FromSeconds(2), _ => { }, default);
-            Assert.True(end.Phase == SweepPhase.Finished, $"{name}: {end}");
-            folder.Finish(BuiltInMethods.Catalog);
-            ExampleRuns.AssertSame(name, folder.Root);
+            ExampleRuns.AssertSame(name, await connection.FetchAsync(id, cluster.Folder[name]));
         }
 
-        Assert.True(survivor.Passes > 0);
+        survivor.Running.Until(() => survivor.Metric("certify_silos_lost_total") == 1);
     }
 }

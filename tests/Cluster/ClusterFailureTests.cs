@@ -1,55 +1,97 @@
+using Certify.Core.Results;
+using Certify.Silo.Cluster;
+
 namespace Certify.Tests.Cluster;
 
-public sealed class ClusterFailureTests
+/// <summary>One cluster of real processes meets every mishap in turn. Each sweep is a different number of the reference's first items.</summary>
+public sealed class ClusterFailureTests : IDisposable
 {
-    private static readonly string[] s_sweep = [ExampleRuns.SweepFile("gaussian"), "--n", "4000"];
+    private const int Items = 200;
 
-    /// <summary>One cluster meets every mishap in turn. Each sweep is a different number of the reference's first items.</summary>
-    [Fact]
-    public void Results_equal_a_local_run_whatever_happens_to_silos_storage_and_the_client()
+    private static readonly string s_sweep = ExampleRuns.SweepFile("gaussian");
+
+    private readonly Azurite _storage = new();
+    private readonly TestCluster _cluster;
+    private ClusterConnection _client;
+    private int _items = Items;
+
+    public ClusterFailureTests() => _cluster = new TestCluster(_storage);
+
+    public void Dispose()
     {
-        using var storage = new Azurite();
-        using var cluster = new TestCluster(storage);
-        var (first, second, third) = (cluster.AddSilo(), cluster.AddSilo(), cluster.AddSilo());
-        Cli.Run(["run", .. s_sweep, "--max", "150", "--out", cluster.Folder["local"]]).Expect();
-        var (reference, items) = (Cli.Results(cluster.Folder["local"]), 150);
+        _cluster.Dispose();
+        _storage.Dispose();
+    }
 
-        Survive(first, second, third)(_ => { });
-        Survive(first)(client =>
+    [Fact]
+    public async Task Results_equal_a_local_run_whatever_happens_to_silos_storage_and_the_client()
+    {
+        var (first, second, third) = (_cluster.AddSilo(), _cluster.AddSilo(), _cluster.AddSilo());
+        Assert.Equal(3, _cluster.Silos.DistinctBy(silo => silo.Http).Count());
+        await using var client = _client = await _cluster.ConnectAsync();
+
+        await SurviveAsync([first, second, third], () => { });
+        await SurviveTheClientAsync(first);
+
+        await SurviveAsync([first], _storage.Stop, afterwards: () =>
         {
-            client.Signal("KILL");
-            client.Wait();
-            cluster.Run("results", client.Output.Trim(), "--wait", "--out", cluster.Folder[$"{items}"]).Expect();
+            first.Running.Until(() => _cluster.Silos.Any(silo => silo.Metric("certify_retries_total{kind=\"storage\"}") > 0));
+            _storage.Start();
         });
-        Survive(first)(_ =>
+
+        await SurviveAsync([third], () => third.Running.Signal("KILL"));
+
+        await SurviveAsync([second], () => second.Running.Signal("STOP"), afterwards: () =>
         {
-            storage.Stop();
-            first.Running.Until(() => cluster.Silos.Any(silo => silo.Running.Error.Contains("Waiting for storage", StringComparison.Ordinal)));
-            storage.Start();
-        });
-        Survive(second)(client =>
-        {
-            second.Running.Signal("STOP");
-            client.Wait();
+            first.Running.Until(() => first.Metric("certify_silos") == 1);
             second.Running.Signal("CONT");
         });
-        Survive(first, third)(_ =>
-        {
-            cluster.Silos.Where(silo => !silo.Running.Process.HasExited).ToList().ForEach(silo => silo.Running.Signal("KILL"));
-            cluster.AddSilo();
-        });
-        Assert.True(cluster.Silos[^1].Passes > 0);
-        Assert.All(cluster.Silos, silo => Assert.DoesNotContain(storage.Key[..20], silo.Running.Error));
+        Assert.Contains("Start it again to rejoin", second.Running.Wait().Error);
 
-        // The mishap comes once each of the given silos has been seen to work on the sweep.
-        Action<Action<Running>> Survive(params SiloProcess[] witnesses) => mishap =>
+        await SurviveAsync([first], () => first.Running.Signal("KILL"), afterwards: () =>
         {
-            var before = Array.ConvertAll(witnesses, silo => silo.Passes);
-            using var client = cluster.Start(["submit", .. s_sweep, "--max", $"{items}", "--wait", "--out", cluster.Folder[$"{items}"]]);
-            client.Until(() => client.Output.Length > 0 && witnesses.Zip(before).All(silo => silo.First.Passes > silo.Second));
-            mishap(client);
-            Assert.True(client.Wait().ExitCode is 0 or 137, client.Error);
-            Assert.Equal(reference.Take(items), Cli.Results(cluster.Folder[$"{items--}"]));
-        };
+            // No client calls meanwhile, so it is the reminder that revives the sweep.
+            var returned = _cluster.AddSilo();
+            returned.Running.Until(() => returned.Metric("certify_sweeps_total") > 0);
+        });
+        Assert.All(_cluster.Silos, silo => Assert.DoesNotContain(_storage.Key[..20], silo.Running.Error));
     }
+
+    /// <summary>The mishap comes once each witness has been seen to work on the sweep, and counts only if the sweep is not yet over.</summary>
+    private async Task SurviveAsync(SiloProcess[] witnesses, Action mishap, Action afterwards = null)
+    {
+        string id;
+        bool working;
+        do
+        {
+            Assert.True(_items > Items - 20, "The sweeps end too soon to be disturbed.");
+            var before = Array.ConvertAll(witnesses, silo => silo.Passes);
+            id = await _client.SubmitAsync(s_sweep, $"data.max={--_items}");
+            SweepProgress progress;
+            do
+            {
+                working = witnesses.Zip(before).All(silo => silo.First.Passes > silo.Second);
+                progress = await _client.Read(id).ProgressAsync(default);
+            }
+            while (!working && progress.Phase == SweepPhase.Running);
+            working &= progress.RowsDone < _items * 3 / 4;
+        }
+        while (!working);
+
+        mishap();
+        afterwards?.Invoke();
+        AssertReference(await _client.FetchAsync(id, _cluster.Folder[$"{_items}"]));
+    }
+
+    private async Task SurviveTheClientAsync(SiloProcess witness)
+    {
+        var (before, folder) = (witness.Passes, _cluster.Folder["killed"]);
+        using var killed = _cluster.Start("submit", s_sweep, "--max", $"{--_items}", "--wait", "--out", folder);
+        killed.Until(() => killed.Output.Length > 0 && witness.Passes > before);
+        killed.Signal("KILL");
+        AssertReference(await _client.FetchAsync(killed.Wait().Output.Trim(), folder));
+    }
+
+    private void AssertReference(string folder) =>
+        Assert.Equal(Cli.Results(ExampleRuns.Reference("gaussian")).Take(_items), Cli.Results(folder));
 }

@@ -42,6 +42,10 @@ public sealed class DispatchTests
 
         await (await SimulatedSilo.StartAsync(connection, silo.Method.Plan(options))).ExpectAsync(options);
         silo.Method.Unhang.SetResult();
+
+        // A unit that is merely long is not given up, though it is overdue many times over.
+        var slow = new SimulatedOptions { Items = 2, Units = 1, Milliseconds = 2500 };
+        await (await SimulatedSilo.StartAsync(connection, silo.Method.Plan(slow))).ExpectAsync(slow);
     }
 
     [Fact]
@@ -74,6 +78,8 @@ public sealed class DispatchTests
         Assert.All(mended.Method.Ran, unit => Assert.Equal(1, unit.Item));
 
         SiloProcess AddSilo() => cluster.Adopt(new Running(
-            Path.Join(AppContext.BaseDirectory, "Certify.Tests"), [SimulatedSilo.Verb, Azurite.Shared.ConnectionString, cluster.Id, "2", port]));
+            Path.Join(AppContext.BaseDirectory, "Certify.Tests"),
+            [SimulatedSilo.Verb, Azurite.Shared.ConnectionString, cluster.Id, "2", port],
+            TestCluster.ShortLived));
     }
 }

@@ -1,3 +1,4 @@
+#nullable enable
 using Certify.Core.Contract;
 using Certify.Core.Results;
 using Certify.Core.Sweeps;
@@ -17,7 +18,7 @@ internal sealed class SimulatedSilo : IAsyncDisposable
     private readonly CancellationTokenSource _stop = new();
     private readonly Task _running;
 
-    public SimulatedSilo(ClusterAddress cluster, int workers, Func<SiloSettings, SiloSettings> change = null)
+    public SimulatedSilo(ClusterAddress cluster, int workers, Func<SiloSettings, SiloSettings>? change = null)
     {
         var settings = Settings(cluster, workers, Method) with { LogLevel = LogLevel.None };
         _running = Task.Run(() => ClusterSilo.RunAsync(change?.Invoke(settings) ?? settings, _stop.Token));

@@ -17,7 +17,7 @@ internal static class SweepSources
             }
 
             Assert.True(progress.Phase == SweepPhase.Running, $"The sweep ended first: {progress}");
-            await Task.Delay(25, patience.Token);
+            await Task.Delay(50, patience.Token);
         }
     }
 

@@ -9,6 +9,8 @@ internal sealed partial class SiloProcess(Running running) : IDisposable
 {
     private static readonly HttpClient s_http = new(new SocketsHttpHandler { UseProxy = false });
 
+    private long _scraped;
+
     public Running Running => running;
 
     /// <summary>Its <c>host:port</c> for HTTP, once it has joined.</summary>
@@ -30,9 +32,18 @@ internal sealed partial class SiloProcess(Running running) : IDisposable
     }
 
     /// <summary>The sum over a metric's series.</summary>
-    public double Metric(string name) => Get($"http://{Http}/metrics").Body.Split('\n')
+    public double Metric(string name) => Scrape().Split('\n')
         .Where(line => line.StartsWith(name + ' ', StringComparison.Ordinal) || line.StartsWith(name + '{', StringComparison.Ordinal))
         .Sum(line => double.Parse(line[(line.LastIndexOf(' ') + 1)..], CultureInfo.InvariantCulture));
+
+    /// <summary>The text of <c>/metrics</c>. It is asked no more often than it changes, since tests call this in tight loops.</summary>
+    public string Scrape()
+    {
+        Thread.Sleep(TimeSpan.FromMilliseconds(Math.Max(0, _scraped + 310 - Environment.TickCount64)));
+        var body = Get($"http://{Http}/metrics").Body;
+        _scraped = Environment.TickCount64;
+        return body;
+    }
 
     /// <summary>Waits until it has run more passes than it has now.</summary>
     public void UntilWorking()

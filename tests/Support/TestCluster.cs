@@ -14,7 +14,10 @@ internal sealed class TestCluster(Azurite storage) : IDisposable
 
     public IReadOnlyList<SiloProcess> Silos => _silos;
 
-    public Dictionary<string, string> Environment => new()
+    /// <summary>These processes live for seconds, and would spend a third of them optimising code that has run a few dozen times.</summary>
+    public static Dictionary<string, string> ShortLived => new() { ["DOTNET_TC_CallCountThreshold"] = "0xFFF" };
+
+    public Dictionary<string, string> Environment => new(ShortLived)
     {
         ["CERTIFY_STORAGE"] = storage.ConnectionString,
         ["CERTIFY_CLUSTER"] = Id,

@@ -1,0 +1,29 @@
+using Microsoft.Extensions.Logging;
+
+namespace Certify.Silo.Cluster;
+
+internal static class SiloLogging
+{
+    /// <summary>Logs to standard error: a line of JSON an event, or plain lines on a terminal.</summary>
+    public static void AddSiloConsole(this ILoggingBuilder logging, LogLevel level)
+    {
+        // Orleans reports each message and grain that finds no silo to go to, which is routine here. Its membership lines say it once.
+        LogLevel AtLeast(LogLevel floor) => level < LogLevel.Information ? LogLevel.Information : level > floor ? level : floor;
+        logging.SetMinimumLevel(AtLeast(LogLevel.Error))
+            .AddFilter("Certify", level)
+            .AddFilter("Polly", AtLeast(LogLevel.Critical))
+            .AddFilter("Orleans.Grain", AtLeast(LogLevel.Critical))
+            .AddFilter("Orleans.Messaging", AtLeast(LogLevel.Critical))
+            .AddFilter("Orleans.Runtime.Placement", AtLeast(LogLevel.Critical))
+            .AddFilter("Orleans.Runtime.MembershipService.MembershipTableManager", AtLeast(LogLevel.Warning))
+            .AddConsole(options => options.LogToStandardErrorThreshold = LogLevel.Trace);
+        if (Console.IsErrorRedirected)
+        {
+            logging.AddJsonConsole(options => (options.TimestampFormat, options.UseUtcTimestamp) = ("O", true));
+        }
+        else
+        {
+            logging.AddSimpleConsole(options => (options.TimestampFormat, options.SingleLine) = ("HH:mm:ss ", true));
+        }
+    }
+}
