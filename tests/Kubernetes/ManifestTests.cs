@@ -1,0 +1,59 @@
+using System.Text.Json;
+using Certify.Client.Cluster;
+
+namespace Certify.Tests.Kubernetes;
+
+public sealed class ManifestTests
+{
+    private static readonly string[] s_overlays = ["cpu", "gpu"];
+
+    [Fact]
+    public void Both_overlays_fit_the_schemas_and_a_mistake_would_not()
+    {
+        using var folder = new TempFolder();
+        NodePackages.File("kubernetes-models");
+        string[] mistakes =
+        [
+            "{ apiVersion: v1, kind: Service, metadata: { name: misspelt }, spec: { port: [] } }",
+            "{ apiVersion: apps/v1, kind: Deployment, metadata: { name: mistyped }, spec: { replicas: two } }",
+        ];
+        var file = folder.Write("all.yaml", string.Join("\n---\n", s_overlays.Select(overlay => Manifests.Of(overlay).Text).Concat(mistakes)));
+        using var node = new Running(Prerequisite.Program("node"), [Paths.InRepository("tests/tools/validate-manifests.mjs"), file]);
+
+        var problems = node.Wait().Expect().Output.TrimEnd().Split('\n');
+        Assert.Equal(["Service misspelt", "Deployment mistyped"], problems.Select(problem => problem.Split(':')[0]));
+    }
+
+    [Fact]
+    public void Every_pod_is_unprivileged_and_gets_no_service_variables() =>
+        Assert.All(s_overlays.SelectMany(overlay => Manifests.Of(overlay).All("Deployment")), deployment =>
+        {
+            Assert.Equal("true", deployment.Get<string>("spec.template.spec.securityContext.runAsNonRoot"));
+            Assert.Equal("false", deployment.Get<string>("spec.template.spec.enableServiceLinks"));
+        });
+
+    [Fact]
+    public void The_gpu_overlay_asks_for_a_gpu_and_an_identity_in_words_that_a_silo_knows()
+    {
+        var container = Manifests.Of("gpu").Pod("certify-silo").GetProperty("containers")[0];
+        var (command, arguments) = (new SiloCommand(), container.Get<string[]>("args"));
+
+        Assert.Empty(command.Parse(arguments[1..]).Errors);
+        Assert.Contains("--device=cuda", arguments);
+        Assert.Equal("1", container.Get<Dictionary<string, string>>("resources.limits")["nvidia.com/gpu"]);
+        var flags = container.Get<JsonElement[]>("env").Select(variable => variable.Get<string>("name"))
+            .Where(name => name.StartsWith("CERTIFY_", StringComparison.Ordinal))
+            .Select(name => "--" + name["CERTIFY_".Length..].Replace('_', '-').ToLowerInvariant()).ToList();
+        Assert.Equal(["--storage", "--managed-identity"], flags);
+        Assert.Empty(flags.Except(command.Options.Select(option => option.Name)));
+    }
+
+    [Theory]
+    [InlineData("check", "config", "k8s/base/monitoring/scraping.yml")]
+    [InlineData("test", "rules", "tests/Kubernetes/alert-cases.yml")]
+    public void Promtool_accepts_the_rules_and_each_alert_fires_when_it_should(string verb, string what, string file)
+    {
+        using var promtool = new Running(Prerequisite.Program("promtool"), [verb, what, Paths.InRepository(file)]);
+        Assert.Contains("SUCCESS", promtool.Wait().Expect().Output);
+    }
+}
