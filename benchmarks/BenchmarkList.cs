@@ -1,3 +1,4 @@
+using Certify.Benchmarks.Cluster;
 using Certify.Benchmarks.Engine;
 using Certify.Benchmarks.PyTorch;
 using Certify.Benchmarks.Stopping;
@@ -19,6 +20,13 @@ internal static class BenchmarkList
         new BatchSizes(),
         new StartUp(),
         new Memory(),
+        new SiloScaling(ComparedModel.FashionCnn),
+        new SiloScaling(ComparedModel.ResNet20),
+        SimulatedWorkers.Busy(64),
+        SimulatedWorkers.Busy(512),
+        SimulatedWorkers.Cost(),
+        SimulatedWorkers.LargeValues(),
+        new ManyItems(),
         new PublishedLogs(),
         new StoppingTime("near", "[0, 0.25, 0.5]"),
         new StoppingTime("full", "[0, 0.25, 0.5, 0.75]"),

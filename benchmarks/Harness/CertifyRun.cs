@@ -55,7 +55,7 @@ internal static class CertifyRun
             : throw new BenchmarkException($"The run ended too soon to be measured; it needs 5 seconds of work.\n{await log}");
     }
 
-    private static async Task<Usage?> ReadAsync(HttpClient http, Process process, Stopwatch clock)
+    public static async Task<Usage?> ReadAsync(HttpClient http, Process process, Stopwatch clock)
     {
         try
         {
@@ -76,7 +76,7 @@ internal static class CertifyRun
         }
     }
 
-    private static int FreePort()
+    public static int FreePort()
     {
         using var listener = new TcpListener(IPAddress.Loopback, 0);
         listener.Start();

@@ -1,0 +1,78 @@
+using System.Diagnostics;
+using Certify.Benchmarks.PyTorch;
+
+namespace Certify.Benchmarks.Cluster;
+
+internal sealed class SiloScaling(ComparedModel model)
+    : Benchmark($"cluster/scaling/{model.Name}", "One and two single-worker silos on Azurite, against certify run --workers 2.")
+{
+    /// <summary>A new process compiles its hot code again in the background, which is over by then.</summary>
+    private static readonly TimeSpan s_warmUp = TimeSpan.FromSeconds(10);
+
+    public override async Task RunAsync(Bench bench)
+    {
+        var sweep = bench.Write(
+            "sweep.yaml",
+            $"model: '{await model.FileAsync("onnx")}'\ndata: '{bench.Images(model.Shape, 500)}'\nmethod: {{name: gaussian, sigma: 0.25}}\n");
+        var local = (await CertifyRun.MeasureAsync(bench, sweep, "--workers", "2")).PassesPerSecond;
+        Report("certify run --workers 2", $"{local:N0} passes a second");
+
+        using var storage = await LocalStorage.StartAsync(bench);
+        using var first = new Member(bench, storage);
+        await Bench.RunAsync(bench.Certify, ["submit", sweep, "--storage", storage.Connection]);
+        var one = await MeasureAsync(bench, first);
+        Report("one silo", $"{one:N0}");
+
+        using var second = new Member(bench, storage);
+        Report("a new silo's first pass comes after", $"{(await second.UntilWorkingAsync()).Seconds:0.0} s");
+        var two = await MeasureAsync(bench, first, second);
+        Report("two silos", $"{two:N0}: {two / one:0.00} times one, {100 * two / local:0}% of certify run");
+    }
+
+    private static async Task<double> MeasureAsync(Bench bench, params Member[] silos)
+    {
+        await Task.Delay(s_warmUp);
+        var before = await Task.WhenAll(silos.Select(silo => silo.UntilWorkingAsync()));
+        await Task.Delay(bench.Window);
+        var after = await Task.WhenAll(silos.Select(silo => silo.UntilWorkingAsync()));
+        return after.Zip(before, (end, start) => (end - start).PassesPerSecond).Sum();
+    }
+
+    private sealed class Member : IDisposable
+    {
+        private readonly Stopwatch _clock = Stopwatch.StartNew();
+        private readonly HttpClient _http;
+        private readonly Process _process;
+        private readonly Task<string> _log;
+
+        public Member(Bench bench, LocalStorage storage)
+        {
+            var port = CertifyRun.FreePort();
+            _http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new Uri($"http://127.0.0.1:{port}") };
+            _process = Bench.Start(
+                bench.Certify, ["silo", "--storage", storage.Connection, "--workers", "1", "--http-port", $"{port}", "--cache", bench.Scratch("cache")]);
+            _log = _process.StandardError.ReadToEndAsync();
+        }
+
+        public async Task<Usage> UntilWorkingAsync()
+        {
+            for (; !_process.HasExited; await Task.Delay(350))
+            {
+                if (await CertifyRun.ReadAsync(_http, _process, _clock) is { Passes: > 0 } usage)
+                {
+                    return usage;
+                }
+            }
+
+            throw new BenchmarkException(await _log);
+        }
+
+        public void Dispose()
+        {
+            _process.Kill();
+            _process.WaitForExit();
+            _process.Dispose();
+            _http.Dispose();
+        }
+    }
+}

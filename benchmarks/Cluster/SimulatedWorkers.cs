@@ -1,0 +1,66 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+using System.Diagnostics.Metrics;
+using Certify.Grains;
+using Certify.Tests.Cluster;
+
+namespace Certify.Benchmarks.Cluster;
+
+/// <summary>What the grains and storage cost, and how many workers they keep busy. A worker counts as busy only while it sleeps.</summary>
+internal sealed class SimulatedWorkers(string name, int silos, int workers, params (string What, SimulatedOptions Options)[] cases)
+    : Benchmark($"cluster/{name}", $"{workers} simulated workers on {silos} real silos.")
+{
+    private const int Endless = 10_000_000;
+
+    private static readonly TimeSpan s_warmUp = TimeSpan.FromSeconds(4);
+
+    public static SimulatedWorkers Busy(int workers) => new(
+        $"busy/{workers}",
+        4,
+        workers,
+        ("items of 20 units of 250 ms", new() { Items = Endless, Units = 20, Milliseconds = 250 }),
+        ("one item, units of 250 ms", new() { Items = 1, Units = Endless, Milliseconds = 250 }));
+
+    public static SimulatedWorkers Cost() => new(
+        "cost",
+        4,
+        64,
+        ("items of 1,000 instant units", new() { Items = Endless, Units = 1000 }),
+        ("one item, instant units", new() { Items = 1, Units = Endless }),
+        ("items of one instant unit", new() { Items = Endless, Units = 1 }));
+
+    public static SimulatedWorkers LargeValues() => new(
+        "large", 2, 8, ("1 MB each way, units of 1 s", new() { Items = Endless, Units = 20, Milliseconds = 1000, Padding = 1_000_000 }));
+
+    public override async Task RunAsync(Bench bench)
+    {
+        var calls = new ConcurrentQueue<double>();
+        using var listener = new MeterListener();
+        listener.InstrumentPublished = (instrument, self) =>
+        {
+            if (instrument is { Meter.Name: GrainMetrics.MeterName, Name: "certify.storage.duration" })
+            {
+                self.EnableMeasurementEvents(instrument);
+            }
+        };
+        listener.SetMeasurementEventCallback<double>((_, seconds, _, _) => calls.Enqueue(seconds));
+        listener.Start();
+
+        await using var cluster = await SimulatedCluster.StartAsync(bench, silos, workers / silos);
+        await Task.Delay(s_warmUp);
+        foreach (var (what, options) in cases)
+        {
+            var (id, _) = await cluster.SubmitAsync(options);
+            await Task.Delay(what == cases[0].What ? 2 * s_warmUp : s_warmUp);
+            calls.Clear();
+            var (clock, units, processor) = (Stopwatch.StartNew(), cluster.Units, Environment.CpuUsage.TotalTime);
+            await Task.Delay(bench.Window);
+            (units, processor) = (cluster.Units - units, Environment.CpuUsage.TotalTime - processor);
+            var (seconds, times) = (clock.Elapsed.TotalSeconds, calls.Order().ToList());
+            var busy = options.Milliseconds == 0 ? "" : $", {units * options.Milliseconds / (10 * seconds * workers):0.0}% busy";
+            Report(what, $"{units / seconds:N0} units a second{busy}, {processor.TotalMilliseconds / units:0.00} ms of CPU a unit");
+            Report("", $"{times.Count / seconds:0.0} storage calls a second, median {1000 * times.ElementAtOrDefault(times.Count / 2):0} ms");
+            await cluster.CancelAsync(id);
+        }
+    }
+}
