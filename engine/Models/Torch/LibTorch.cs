@@ -69,6 +69,14 @@ internal static unsafe class LibTorch
     private static nint Load()
     {
         Glibc.KeepFreedMemory();
+
+        // By default OpenMP's threads spin for milliseconds at each barrier. Where other programs share the cores, they spin for a
+        // thread that is not running, and training slows tenfold. This count still bridges the gap between two operations.
+        if (Environment.GetEnvironmentVariable("OMP_WAIT_POLICY") is null && Environment.GetEnvironmentVariable("GOMP_SPINCOUNT") is null)
+        {
+            Glibc.SetEnvironmentVariable("GOMP_SPINCOUNT", "3000");
+        }
+
         torch.InitializeDeviceType(DeviceType.CPU);
         NativeLibrary.TryLoad("torch_cpu", typeof(torch).Assembly, null, out var library);
 
