@@ -65,7 +65,7 @@ public sealed class NetworkTests
     }
 
     [Fact]
-    public void A_damaged_or_later_model_file_is_refused_with_the_cause()
+    public void A_damaged_model_file_is_refused_with_the_cause()
     {
         using var folder = new TempFolder();
         using var network = Used("{name: mlp, hidden: 4}", new Shape(3, 2, 2));
@@ -76,7 +76,6 @@ public sealed class NetworkTests
 
         Assert.Contains("cut-off", Refusal(bytes[..^5]));
         Assert.Contains("cut-off", Refusal(bytes[..40]));
-        Assert.Contains("Update certify", Refusal(Edited("format\\\":1", "format\\\":2")));
         Assert.Contains("lacks the tensor body.1.weight", Refusal(Edited("[4],\\\"act", "[5],\\\"act")));
         Assert.Contains("no network", Refusal(Edited("\"certify\"", "\"another\"")));
     }

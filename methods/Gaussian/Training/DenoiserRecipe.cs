@@ -85,7 +85,7 @@ internal sealed record DenoiserRecipe : NoiseRecipe
         private Tensor Classify(Tensor pixels)
         {
             var input = _classifier.Input((int)pixels.shape[0], new Shape((int)pixels.shape[1], (int)pixels.shape[2], (int)pixels.shape[3]));
-            pixels.detach().cpu().contiguous().data<float>().CopyTo(input);
+            pixels.detach().to(ScalarType.Float32).cpu().contiguous().data<float>().CopyTo(input);
             var output = _classifier.Run();
             return tensor(output.Values.ToArray(), [output.Count, output.Length], device: pixels.device);
         }
