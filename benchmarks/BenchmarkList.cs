@@ -31,6 +31,7 @@ internal static class BenchmarkList
         new StoppingTime("near", "[0, 0.25, 0.5]"),
         new StoppingTime("full", "[0, 0.25, 0.5, 0.75]"),
         new ModelShare("gaussian", "{name: gaussian, sigma: 0.25, n: 1000}"),
+        new ModelShare("saliency", "{name: saliency, sigma: 0.25, n: 1024}"),
         new ModelShare("patchcleanser", "{name: patchcleanser, patch: 5}") { Items = 400 },
         new ModelShare("patchdemux", "{name: patchdemux, patch: 5}")
         {

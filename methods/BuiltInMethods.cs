@@ -14,6 +14,7 @@ internal static class BuiltInMethods
         new PatchCleanser.PatchCleanserMethod(),
         new PatchDemux.PatchDemuxMethod(),
         new BagCert.BagCertMethod(),
+        new Saliency.SaliencyMethod(),
         new Ablation.AblationMethod(),
         new Hierarchical.HierarchicalMethod(),
         new Deformation.DeformationMethod(),

@@ -14,6 +14,7 @@ internal static class BuiltInTraining
         new("gaussian", typeof(Gaussian.Training.GaussianRecipe)),
         new("smoothadv", typeof(Gaussian.Training.SmoothAdvRecipe)),
         new("adre", typeof(Gaussian.Training.AdreRecipe)),
+        new("saliency", typeof(Saliency.SaliencyRecipe)),
         new("ablation", typeof(Ablation.AblationRecipe)),
         new("hierarchical", typeof(Hierarchical.HierarchicalRecipe)),
         new("deformation", typeof(Deformation.DeformationRecipe)),

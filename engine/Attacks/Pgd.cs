@@ -39,6 +39,9 @@ internal sealed record Pgd(Norm Norm, int Steps)
     /// <summary>The fast gradient sign method (Goodfellow et al., 2015), or its ℓ2 form: one step to the edge of the ball.</summary>
     public static Pgd Fgsm(Norm norm) => new(norm, 1);
 
+    /// <summary>The ℓ2 norm of each input, in a shape that is broadcast against the batch.</summary>
+    public static Tensor Length(Tensor batch) => batch.flatten(1).norm(1).reshape(PerInput(batch));
+
     /// <inheritdoc cref="Ascend(Tensor, Tensor, Func{Tensor, Tensor}, Tensor)"/>
     public Tensor Ascend(Tensor inputs, double radius, Func<Tensor, Tensor> loss, Tensor? start = null)
     {
@@ -73,9 +76,17 @@ internal sealed record Pgd(Norm Norm, int Steps)
         return moved.MoveToOuterDisposeScope();
     }
 
-    private static long[] PerInput(Tensor batch) => [-1, .. Enumerable.Repeat(1L, (int)batch.dim() - 1)];
+    /// <summary>The inputs after a change, which is first brought into the ball.</summary>
+    public Tensor Project(Tensor origin, Tensor change, Tensor radius)
+    {
+        change = Mask is null ? change : change * Mask;
+        var moved = origin + (Norm == Norm.LInfinity ? change.clamp(-radius, radius) : change * (radius / Length(change).clamp_min(1e-30)).clamp_max(1));
 
-    private static Tensor Length(Tensor batch) => batch.flatten(1).norm(1).reshape(PerInput(batch));
+        // A value that starts outside [0, 1] may stay there: clipping it could leave the ball.
+        return Clip ? moved.clamp(origin.clamp_max(0), origin.clamp_min(1)) : moved;
+    }
+
+    private static long[] PerInput(Tensor batch) => [-1, .. Enumerable.Repeat(1L, (int)batch.dim() - 1)];
 
     private Tensor Direction(Tensor gradient)
     {
@@ -87,14 +98,5 @@ internal sealed record Pgd(Norm Norm, int Steps)
         // The gradient of a confident model is so small that its squares would underflow.
         var scaled = gradient / gradient.flatten(1).abs().amax([1]).reshape(PerInput(gradient)).clamp_min(1e-37);
         return scaled / Length(scaled).clamp_min(1e-12);
-    }
-
-    private Tensor Project(Tensor origin, Tensor change, Tensor radius)
-    {
-        change = Mask is null ? change : change * Mask;
-        var moved = origin + (Norm == Norm.LInfinity ? change.clamp(-radius, radius) : change * (radius / Length(change).clamp_min(1e-30)).clamp_max(1));
-
-        // A value that starts outside [0, 1] may stay there: clipping it could leave the ball.
-        return Clip ? moved.clamp(origin.clamp_max(0), origin.clamp_min(1)) : moved;
     }
 }

@@ -3,6 +3,7 @@ using Certify.Engine.Training;
 using Certify.Engine.Training.Data;
 using Certify.Methods.Gaussian.Training;
 using Certify.Methods.Recipes;
+using Certify.Methods.Saliency;
 using static Certify.Tests.Training.TinyCase;
 using Torch = TorchSharp.torch;
 
@@ -97,6 +98,29 @@ public sealed class LossTests
                 : -Math.Log(Softmax(Linear(flat, denoised))[targets[item]])).Average(),
             loss,
             tolerance: 1e-5);
+    }
+
+    [Fact]
+    public void The_saliency_loss_adds_the_squared_change_of_the_map_at_an_attack_that_keeps_the_class()
+    {
+        using var tiny = new TinyCase(3) { Features = pixels => (2 * pixels).sin() };
+        var loss = new SaliencyRecipe { Lambda = 0.7, Epsilon = 0.3, Steps = 4, Restarts = 2 }.Loss(tiny.Batch, tiny.Step).Loss;
+
+        double[] Features(double[] x) => [.. x.Select(value => Math.Sin(2 * value))];
+        int Class(double[] x) => Linear(tiny.Values, Features(x)).Index().MaxBy(logit => logit.Item).Index;
+        double[] Map(double[] weights, double[] x)
+        {
+            double[] slopes = [.. x.Select((value, index) => Math.Abs(weights[(Class(x) * Length) + index] * 2 * Math.Cos(2 * value)))];
+            return [.. slopes.Select(slope => slope / slopes.Max())];
+        }
+
+        var pairs = Inputs.Zip(tiny.Seen[^1], (clean, attacked) => (Clean: clean, Attacked: attacked)).ToList();
+        Assert.All(pairs, pair => Assert.InRange(Norm(Add(pair.Attacked, pair.Clean, -1)), 0.05, 0.3 + 1e-12));
+        Assert.All(pairs, pair => Assert.Equal(Class(pair.Clean), Class(pair.Attacked)));
+        tiny.AssertLoss(
+            weights => CrossEntropy(weights, [.. Inputs.Select(Features)])
+                + (0.7 * pairs.Average(pair => Math.Pow(Norm(Add(Map(weights, pair.Clean), Map(weights, pair.Attacked), -1)), 2))),
+            loss);
     }
 
     [Fact]

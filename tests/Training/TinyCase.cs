@@ -36,6 +36,9 @@ internal sealed class TinyCase : Trainee
     /// <summary>The inputs of each forward pass.</summary>
     public List<double[][]> Seen { get; } = [];
 
+    /// <summary>What the linear model is applied to.</summary>
+    public Func<Tensor, Tensor> Features { get; init; } = pixels => pixels;
+
     public double[] Values => [.. Weights[0].data<double>()];
 
     public static double[] Linear(double[] weights, double[] x) => [.. weights.Chunk(Length).Select(row => row.Zip(x, (w, v) => w * v).Sum())];
@@ -55,7 +58,7 @@ internal sealed class TinyCase : Trainee
     public override Tensor Forward(Tensor pixels)
     {
         Seen.Add([.. pixels.detach().data<double>().Chunk(Length)]);
-        return nn.functional.linear(pixels.flatten(1), Weights[0]).reshape([-1, .. _answer]);
+        return nn.functional.linear(Features(pixels).flatten(1), Weights[0]).reshape([-1, .. _answer]);
     }
 
     /// <summary>Checks a loss and its gradient against a function of the weights.</summary>

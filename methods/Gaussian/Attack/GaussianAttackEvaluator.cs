@@ -44,8 +44,7 @@ internal sealed class GaussianAttackEvaluator(
                     .Ascend(input, radius, _steps, key, logits => SmoothedPgd.LostShare(logits, claim.Predict), Workspace.Cancellation),
         };
         var votes = new FlipTest(Facts.Classes, _attack.N).Run(claim.Predict, (first, end) => Vote(found, AttackNoise.Confirmation(Seed, idx, unit), first, end));
-        var distance = Math.Sqrt(found.Values.Zip(input.Values, (moved, original) => Math.Pow((double)moved - original, 2)).Sum());
-        return new RadiusAttempt(multiple, distance, votes, ((long)_steps * _draws) + votes.N);
+        return new RadiusAttempt(multiple, found.DistanceTo(input), votes, ((long)_steps * _draws) + votes.N);
     }
 
     public override void Dispose()
