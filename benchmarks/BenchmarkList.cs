@@ -30,6 +30,12 @@ internal static class BenchmarkList
         new PublishedLogs(),
         new StoppingTime("near", "[0, 0.25, 0.5]"),
         new StoppingTime("full", "[0, 0.25, 0.5, 0.75]"),
+        new Serialized.SerializedSpeed(),
+        new ModelShare("serialized", "{name: serialized, sigma: 0.25, n: 200, n0: 10, audit: 20}")
+        {
+            Training = "architecture: {name: mdeq, channels: [16, 32, 64], downsample: 0}\nrecipe: equilibrium",
+            Set = ["batch=16"],
+        },
         new ModelShare("gaussian", "{name: gaussian, sigma: 0.25, n: 1000}"),
         new ModelShare("saliency", "{name: saliency, sigma: 0.25, n: 1024}"),
         new ModelShare("patchcleanser", "{name: patchcleanser, patch: 5}") { Items = 400 },

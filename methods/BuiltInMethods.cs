@@ -18,5 +18,6 @@ internal static class BuiltInMethods
         new Ablation.AblationMethod(),
         new Hierarchical.HierarchicalMethod(),
         new Deformation.DeformationMethod(),
+        new Serialized.SerializedMethod(),
     ]);
 }

@@ -18,6 +18,7 @@ internal static class BuiltInTraining
         new("ablation", typeof(Ablation.AblationRecipe)),
         new("hierarchical", typeof(Hierarchical.HierarchicalRecipe)),
         new("deformation", typeof(Deformation.DeformationRecipe)),
+        new("equilibrium", typeof(Serialized.EquilibriumRecipe), "serialized", "deq"),
         new("denoiser", typeof(Gaussian.Training.DenoiserRecipe)),
         new("cutout", typeof(Patches.Training.CutoutRecipe), "random-cutout", "patchcleanser", "patchdemux"),
         new("greedy-cutout", typeof(Patches.Training.GreedyCutoutRecipe)),

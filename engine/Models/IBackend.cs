@@ -8,6 +8,9 @@ internal interface IBackend : IDisposable
 
     Precision Precision { get; }
 
+    /// <summary>Whether the model's answer comes from a solver.</summary>
+    bool IsEquilibrium => false;
+
     /// <exception cref="BackendException">The model failed on this input.</exception>
     BackendOutput Run(Memory<float> input, long[] dimensions);
 }

@@ -1,3 +1,4 @@
+using Certify.Engine.Equilibria;
 using static TorchSharp.torch;
 
 namespace Certify.Engine.Models;
@@ -30,6 +31,9 @@ internal interface IDifferentiableModel : IModel
 {
     /// <summary>The model's own module, without its denoiser, for training. The model owns it.</summary>
     nn.Module Module { get; }
+
+    /// <summary>The parts of an equilibrium model; null for any other.</summary>
+    Equilibrium? Equilibrium => null;
 
     /// <summary>Logits for N×C×H×W pixels on the workspace's device. It counts its passes in the workspace.</summary>
     Tensor Forward(Tensor pixels);

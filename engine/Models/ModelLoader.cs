@@ -1,5 +1,6 @@
 using Certify.Core;
 using Certify.Core.Contract;
+using Certify.Engine.Equilibria;
 using Certify.Engine.Models.Onnx;
 using Certify.Engine.Models.Torch;
 using Certify.Engine.Networks;
@@ -26,6 +27,20 @@ internal static class ModelLoader
         return new DifferentiableModel(stages.Model, stages.Denoiser, workspace);
     }
 
+    /// <summary>An equilibrium model of the caller's own, whose solver it may steer.</summary>
+    public static WarmModel LoadEquilibrium(ModelOptions model, ModelOptions? denoiser, IWorkspace workspace)
+    {
+        var stages = Open(model, denoiser, workspace, ModelKey, gradients: false, exclusive: true);
+        if (stages.Model.Backend is TorchBackend { Equilibrium: { } equilibrium })
+        {
+            return new WarmModel(equilibrium, stages.Model, stages.Denoiser, workspace);
+        }
+
+        stages.Model.Dispose();
+        stages.Denoiser?.Dispose();
+        throw new InputException($"{model.Path} is not an equilibrium model. {ScriptEquilibrium.Advice}");
+    }
+
     /// <summary>Whether <see cref="LoadDifferentiable"/> can open it: not if it is ONNX, or a denoiser that holds an ONNX classifier.</summary>
     public static bool GivesGradients(ModelOptions model, IInputFiles files)
     {
@@ -37,15 +52,23 @@ internal static class ModelLoader
     public static InputHash Hash(ModelOptions model, IInputFiles files, string key = ModelKey) => ModelFile.Find(model, files).Hash(key);
 
     private static (ModelStage Model, ModelStage? Denoiser) Open(
-        ModelOptions model, ModelOptions? denoiser, IWorkspace workspace, string key, bool gradients)
+        ModelOptions model, ModelOptions? denoiser, IWorkspace workspace, string key, bool gradients, bool exclusive = false)
     {
         ModelStage Stage(ModelOptions options, string name, IInputFiles files)
         {
             var file = ModelFile.Find(options, files);
             options = file.Format == ModelFormat.TorchScript ? ScriptDescription.Complete(options, file.Path) : options;
             IBackend Backend() => OpenBackend(file, options, name, workspace.Device, gradients);
-            var shared = !gradients && workspace.Device.Kind == DeviceKind.Cpu;
-            return new ModelStage(shared ? SharedBackend.Open(file, options, Backend) : Backend(), options, name, workspace);
+            var shared = !gradients && !exclusive && workspace.Device.Kind == DeviceKind.Cpu;
+            var backend = shared ? SharedBackend.Open(file, options, Backend) : Backend();
+            if (options.Solver is not null && !backend.IsEquilibrium)
+            {
+                backend.Dispose();
+                throw new InputException(
+                    $"{name}.solver does not apply to {options.Path}, which is not an equilibrium model. {ScriptEquilibrium.Advice}");
+            }
+
+            return new ModelStage(backend, options, name, workspace);
         }
 
         // A denoiser from certify train holds its classifier, and named as the model it stands for both.

@@ -1,4 +1,5 @@
 using Certify.Core.Options;
+using Certify.Engine.Equilibria;
 
 namespace Certify.Engine.Models;
 
@@ -59,9 +60,13 @@ internal sealed record ModelOptions
     [Option("The number format that a TorchScript model computes in. By default the file's own.")]
     public Precision? Precision { get; init; }
 
+    [Option("For an equilibrium model, its solver. By default 30 Anderson steps.")]
+    public SolverOptions? Solver { get; init; }
+
     // Points share samples when their settings are equal, so the lists compare by content.
     public bool Equals(ModelOptions? other) =>
-        other is not null && Scalars().Equals(other.Scalars()) && Mean.SequenceEqual(other.Mean) && Std.SequenceEqual(other.Std);
+        other is not null && Scalars().Equals(other.Scalars()) && Solver == other.Solver
+        && Mean.SequenceEqual(other.Mean) && Std.SequenceEqual(other.Std);
 
     public override int GetHashCode() => Scalars().GetHashCode();
 

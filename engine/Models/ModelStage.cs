@@ -21,6 +21,9 @@ internal sealed class ModelStage(IBackend backend, ModelOptions options, string 
 
     public ModelOptions Options => options;
 
+    /// <summary>Whether a batch goes to the model uncut, as one that continues from the last batch needs.</summary>
+    public bool Uncut { get; set; }
+
     public InputForm Form(Shape shape) =>
         _form?.Shape == shape ? _form : _form = new InputForm(options, key, backend.InputDimensions, shape);
 
@@ -28,7 +31,7 @@ internal sealed class ModelStage(IBackend backend, ModelOptions options, string 
     public ModelOutput Run(Memory<float> pixels, int count, Shape shape)
     {
         var form = Form(shape);
-        var size = _fixedBatch > 0 ? _fixedBatch : Math.Min(count, BatchSize.Slice(shape, workspace.Device.Kind));
+        var size = _fixedBatch > 0 ? _fixedBatch : Uncut ? count : Math.Min(count, BatchSize.Slice(shape, workspace.Device.Kind));
         var slices = (count + size - 1) / size;
         var padded = _fixedBatch > 0 ? slices * size : count;
         var prepared = form.IsIdentity && padded == count ? default : _prepared.Take(padded * shape.Length);

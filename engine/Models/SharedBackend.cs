@@ -18,10 +18,12 @@ internal sealed class SharedBackend : IBackend
 
     public Precision Precision => _entry.Backend.Value.Precision;
 
+    public bool IsEquilibrium => _entry.Backend.Value.IsEquilibrium;
+
     public static SharedBackend Open(ModelFile file, ModelOptions options, Func<IBackend> open)
     {
         var versions = file.Companions.Prepend(file.Path).Select(Version);
-        object key = (string.Join('\n', versions), options.Path, options.Output, options.Precision);
+        object key = (string.Join('\n', versions), options.Path, options.Output, options.Precision, options.Solver);
         SharedBackend hold;
         lock (Loaded)
         {

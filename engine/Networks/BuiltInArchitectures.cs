@@ -11,6 +11,7 @@ internal static class BuiltInArchitectures
         new("cnn", typeof(SmallCnn), "small-cnn", "cnn-small", "convnet"),
         new("resnet", typeof(ResNet), "cifar-resnet") { Numbered = "depth" },
         new("bagnet", typeof(BagNet), "bagcert") { Numbered = "receptive_field" },
+        new("mdeq", typeof(Mdeq), "deq", "equilibrium"),
         new("dncnn", typeof(DnCnn), "denoiser"),
         new("pointnet", typeof(PointNet)),
         new("gcn", typeof(Graphs.Gcn)),

@@ -1,3 +1,4 @@
+using Certify.Engine.Equilibria;
 using Certify.Engine.Networks.Onnx;
 using static TorchSharp.torch;
 
@@ -45,6 +46,9 @@ internal sealed class Network : Block, IOnnxLayer
 
     /// <summary>What <see cref="Architecture.Build"/> made. It takes the result of <see cref="Normalise"/>.</summary>
     public nn.Module<Tensor, Tensor> Body { get; }
+
+    /// <summary>The parts of <see cref="Body"/>, where that is an equilibrium model.</summary>
+    public Equilibrium? Equilibrium => (Body as MultiscaleEquilibrium)?.Equilibrium;
 
     public Tensor Normalise(Tensor pixels) => Normalisation is null ? pixels.alias() : pixels.sub(get_buffer("mean")!).div_(get_buffer("std")!);
 

@@ -51,9 +51,11 @@ internal static class TrainedModels
             return OnnxBackend.Open(onnx, options, key, device);
         }
 
+        network.Equilibrium?.Reference = options.Solver ?? new();
         var (channels, height, width) = network.Input;
         return new TorchBackend(network, network.call, options, device)
         {
+            Equilibrium = network.Equilibrium,
             InputDimensions = network.Architecture.AnySize ? [-1, channels, -1, -1] : [-1, channels, height, width],
         };
     }

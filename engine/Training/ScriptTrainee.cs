@@ -2,6 +2,7 @@ using System.IO.Compression;
 using System.Text.RegularExpressions;
 using Certify.Core.Contract;
 using Certify.Core.Files;
+using Certify.Engine.Equilibria;
 using Certify.Engine.Models;
 using Certify.Engine.Models.Torch;
 using Certify.Engine.Networks;
@@ -12,6 +13,8 @@ namespace Certify.Engine.Training;
 /// <summary>A user's TorchScript module, saved again as TorchScript with the input that it expects and its training.</summary>
 internal sealed partial class ScriptTrainee(IDifferentiableModel model, ModelOptions options) : Trainee(model.Module)
 {
+    public override Equilibrium? Equilibrium => model.Equilibrium;
+
     public static ScriptTrainee Open(string path, ModelOptions options, IWorkspace workspace)
     {
         // Adam's small steps vanish in 16 bits.

@@ -1,3 +1,4 @@
+using Certify.Engine.Equilibria;
 using Certify.Engine.Networks;
 using static TorchSharp.torch;
 
@@ -23,6 +24,9 @@ internal abstract class Trainee : IDisposable
 
     /// <summary>The weights and buffers by name.</summary>
     public IReadOnlyDictionary<string, Tensor> State { get; }
+
+    /// <summary>The parts of an equilibrium model; null for any other.</summary>
+    public virtual Equilibrium? Equilibrium => null;
 
     /// <summary>The outputs for N×C×H×W pixels.</summary>
     public abstract Tensor Forward(Tensor pixels);
@@ -51,6 +55,8 @@ internal abstract class Trainee : IDisposable
 /// <summary>A built-in network, saved as safetensors.</summary>
 internal sealed class NetworkTrainee(Network network) : Trainee(network)
 {
+    public override Equilibrium? Equilibrium => network.Equilibrium;
+
     public override Tensor Forward(Tensor pixels) => network.call(pixels);
 
     public override void Save(string path, TrainingRecord record, IEnumerable<KeyValuePair<string, Tensor>> extras) =>

@@ -17,14 +17,24 @@ internal abstract class ModelEvaluator<TLabel, TTally, TUnit, TPartial> : Evalua
     /// <param name="gradients">Whether <see cref="Model"/> must be an <see cref="IDifferentiableModel"/>.</param>
     protected ModelEvaluator(
         ModelSettings settings, Func<int?, IDataSet<TLabel>> open, ClassifierFacts facts, int batch, IWorkspace workspace, bool gradients)
+        : this(settings, open, facts, batch, workspace, gradients ? ModelLoader.LoadDifferentiable : Load)
+    {
+    }
+
+    /// <param name="load">Opens the model behind its denoiser.</param>
+    protected ModelEvaluator(
+        ModelSettings settings,
+        Func<int?, IDataSet<TLabel>> open,
+        ClassifierFacts facts,
+        int batch,
+        IWorkspace workspace,
+        Func<ModelOptions, ModelOptions?, IWorkspace, IModel> load)
     {
         (Seed, Facts, Batch, Workspace) = (settings.Seed, facts, batch, workspace);
         Data = open(facts.Shape.Channels is 1 or 3 ? facts.Shape.Channels : null);
         try
         {
-            Model = gradients
-                ? ModelLoader.LoadDifferentiable(settings.Model!, settings.Denoiser, workspace)
-                : ModelLoader.Load(settings.Model!, settings.Denoiser, workspace);
+            Model = load(settings.Model!, settings.Denoiser, workspace);
         }
         catch
         {
@@ -80,4 +90,6 @@ internal abstract class ModelEvaluator<TLabel, TTally, TUnit, TPartial> : Evalua
         _recent.Enqueue((position, input));
         return input;
     }
+
+    private static IModel Load(ModelOptions model, ModelOptions? denoiser, IWorkspace workspace) => ModelLoader.Load(model, denoiser, workspace);
 }

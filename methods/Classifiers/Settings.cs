@@ -19,6 +19,9 @@ internal abstract record ModelSettings
 
     [Option("Inputs in a forward pass. By default it follows the input's size and the kind of device.", Min = 1, Max = 1_000_000)]
     public int? Batch { get; init; }
+
+    /// <summary>Another point, with its model run as this one's is.</summary>
+    public ModelSettings CopyTo(ModelSettings other) => other with { Model = Model, Denoiser = Denoiser, Seed = Seed, Batch = Batch };
 }
 
 /// <summary>A point of a method whose data has options of its own kind.</summary>

@@ -29,6 +29,14 @@ internal sealed class TestTraining : ITrainingObserver
 
     private CancellationTokenSource Interrupt { get; set; }
 
+    /// <summary>Draws from libtorch's generator, seeded, while no training does.</summary>
+    public static T Seeded<T>(Func<T> draw)
+    {
+        using var turn = Generator.EnterScope();
+        new TrainingSeed(0).SeedTorch("test");
+        return draw();
+    }
+
     /// <summary>Writes the training file into the folder, and trains the model of that name there.</summary>
     public TrainingRecord Run(TempFolder folder, string yaml, string model = "model", bool force = false)
     {

@@ -17,11 +17,7 @@ internal static class DictOutput
     public static byte[]? Amend(string path)
     {
         using var archive = new ZipArchive(InputFile.Open(path));
-
-        // The pickle opens with the top module's class: a protocol mark, then "c", its Python module and its name, a line each.
-        var pickle = archive.Entries.Where(entry => entry.Name == "data.pkl").MinBy(entry => entry.FullName.Length)!;
-        if (ScriptArchive.Read(pickle, 4096).Split('\n') is not [[_, _, 'c', .. var owner], var name, ..]
-            || archive.GetEntry($"{pickle.FullName[..^pickle.Name.Length]}code/{owner.Replace('.', '/')}.py") is not { } file)
+        if (TopClass.Find(archive) is not var (file, owner, name))
         {
             return null;
         }

@@ -1,4 +1,5 @@
 using Certify.Core.Contract;
+using Certify.Engine.Equilibria;
 using static TorchSharp.torch;
 
 namespace Certify.Engine.Models.Torch;
@@ -10,6 +11,8 @@ internal sealed class DifferentiableModel(ModelStage model, ModelStage? denoiser
     private ScoreKind? _scores;
 
     public nn.Module Module => ((TorchBackend)Model.Backend).Module;
+
+    public Equilibrium? Equilibrium => ((TorchBackend)Model.Backend).Equilibrium;
 
     public Tensor Forward(Tensor pixels)
     {

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Certify.Engine.Equilibria;
 using static TorchSharp.torch;
 
 namespace Certify.Engine.Models.Torch;
@@ -30,6 +31,11 @@ internal sealed class TorchBackend : IBackend
 
     /// <summary>A faster form of the module, which this then owns too.</summary>
     public FrozenForward? Frozen { get; set; }
+
+    /// <summary>The parts of an equilibrium model; null for any other.</summary>
+    public Equilibrium? Equilibrium { get; init; }
+
+    public bool IsEquilibrium => Equilibrium is not null;
 
     public IReadOnlyList<long>? InputDimensions { get; init; }
 

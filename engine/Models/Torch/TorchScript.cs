@@ -7,6 +7,7 @@ using System.Text.RegularExpressions;
 using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Files;
+using Certify.Engine.Equilibria;
 using static TorchSharp.torch;
 
 namespace Certify.Engine.Models.Torch;
@@ -29,6 +30,12 @@ internal sealed partial class TorchScript(bool returnsDict, ModelOptions options
             // By way of the bytes, as TorchSharp cannot pass every path on every system.
             var amended = DictOutput.Amend(path);
             var module = jit.load(amended ?? File.ReadAllBytes(path), target.type, target.index);
+            if (ScriptEquilibrium.Of(module, TopClass.Source(path), options.Path) is { } equilibrium)
+            {
+                equilibrium.Reference = options.Solver ?? new();
+                return new TorchBackend(module, equilibrium.Forward, options, device) { Equilibrium = equilibrium };
+            }
+
             var script = new TorchScript(amended is not null, options, key);
             var backend = new TorchBackend(module, input => script.Forward(module, input), options, device);
             if (!gradients && amended is null && device.Kind == DeviceKind.Cpu && backend.Precision == Precision.Float32 && Freezer.Suits(source))

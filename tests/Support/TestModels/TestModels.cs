@@ -32,7 +32,8 @@ internal static class TestModels
 
     /// <summary>A TorchScript module without parameters.</summary>
     /// <param name="body">The lines of <c>forward(x)</c>, with every operator written as <c>torch.name(…)</c>, as saved modules have them.</param>
-    public static byte[] Script(string body, string returns = "Tensor")
+    /// <param name="methods">The source of further methods.</param>
+    public static byte[] Script(string body, string returns = "Tensor", string methods = "")
     {
         var source = $"""
             class Net(Module):
@@ -42,6 +43,7 @@ internal static class TestModels
               def forward(self: __torch__.Net,
                 x: Tensor) -> {returns}:
                 {body.ReplaceLineEndings("\n    ")}
+            {methods}
 
             """;
         using var file = new MemoryStream();
