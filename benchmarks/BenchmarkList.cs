@@ -38,6 +38,11 @@ internal static class BenchmarkList
         },
         new ModelShare("gaussian", "{name: gaussian, sigma: 0.25, n: 1000}"),
         new ModelShare("saliency", "{name: saliency, sigma: 0.25, n: 1024}"),
+        new ModelShare("bayesian", "{name: bayesian, epsilon: 0.001}")
+        {
+            // As many weights as a ResNet-20, through which bounds do not pass.
+            Training = "architecture: {name: mlp, hidden: [88]}\nrecipe: vogn",
+        },
         new ModelShare("patchcleanser", "{name: patchcleanser, patch: 5}") { Items = 400 },
         new ModelShare("patchdemux", "{name: patchdemux, patch: 5}")
         {

@@ -19,5 +19,6 @@ internal static class BuiltInMethods
         new Hierarchical.HierarchicalMethod(),
         new Deformation.DeformationMethod(),
         new Serialized.SerializedMethod(),
+        new Bayesian.BayesianMethod(),
     ]);
 }

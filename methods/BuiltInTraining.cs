@@ -23,6 +23,10 @@ internal static class BuiltInTraining
         new("cutout", typeof(Patches.Training.CutoutRecipe), "random-cutout", "patchcleanser", "patchdemux"),
         new("greedy-cutout", typeof(Patches.Training.GreedyCutoutRecipe)),
         new("bagcert", typeof(BagCert.BagCertRecipe)),
+        new("bbb", typeof(Bayesian.Training.BackpropRecipe), "bayes-by-backprop"),
+        new("vogn", typeof(Bayesian.Training.VognRecipe), "bayesian"),
+        new("noisy-adam", typeof(Bayesian.Training.NoisyAdamRecipe)),
+        new("hmc", typeof(Bayesian.Training.HmcRecipe)),
     ]);
 
     private static readonly Choices<TrainingTask> Tasks = new(
@@ -30,6 +34,7 @@ internal static class BuiltInTraining
         new(ClassificationTask.Name, typeof(ClassificationTask)),
         new(MultiLabelTask.Name, typeof(MultiLabelTask)),
         new(Engine.Networks.Graphs.GraphArchitecture.NodeTask, typeof(NodeTask)),
+        new(RegressionTask.Name, typeof(RegressionTask)),
     ]);
 
     public static TrainingCatalog Catalog { get; } = new(Recipes, Tasks);

@@ -15,6 +15,7 @@ internal enum DataFormat
     Folder,
     Table,
     Images,
+    Numbers,
     Voc,
     Coco,
     NusWide,
@@ -44,6 +45,9 @@ internal sealed record DataOptions : IPicturedData
 
     [Option("Which labels, where there are several: a table's column by name or number, an array's name, or coarse for CIFAR-100.")]
     public string? LabelColumn { get; init; }
+
+    [Option("A numeric table's input columns, by name or number from 1. By default all but the label, id and split.")]
+    public IReadOnlyList<string>? Features { get; init; }
 
     [Option("A list of class names in index order, where none is found beside the data.")]
     public InputPath? Classes { get; init; }

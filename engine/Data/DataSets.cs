@@ -2,6 +2,7 @@ using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Engine.Data.Folders;
 using Certify.Engine.Data.MultiLabel;
+using Certify.Engine.Data.Numbers;
 using Certify.Engine.Data.Packed;
 
 namespace Certify.Engine.Data;
@@ -17,8 +18,10 @@ internal static class DataSets
     /// <exception cref="InputException">The data cannot be used.</exception>
     public static IDataSet<int> OpenClassification(DataOptions options, IInputFiles files, int? channels = null, bool training = false)
     {
-        var (location, format) = FormatDetection.Detect(new DataLocation(options, files, training));
-        if (options.Labels is not null && format is DataFormat.Cifar10 or DataFormat.Cifar100 or DataFormat.Folder or DataFormat.Images)
+        var given = new DataLocation(options, files, training);
+        var (location, format) = NumericTable.Holds(given) ? (given, DataFormat.Numbers) : FormatDetection.Detect(given);
+        if (options.Labels is not null && format is DataFormat.Cifar10 or DataFormat.Cifar100 or DataFormat.Folder or DataFormat.Images
+            or DataFormat.Numbers)
         {
             throw new InputException($"data.labels does not apply to {options.Path}, which is in the format {Name(format)}. Leave it out.");
         }
@@ -29,6 +32,7 @@ internal static class DataSets
             DataFormat.Cifar10 or DataFormat.Cifar100 => CifarSet.Open(location, format),
             DataFormat.Folder => ImageSets.FromClassFolders(location, channels),
             DataFormat.Table => ImageSets.FromTable(location, channels),
+            DataFormat.Numbers => NumericTable.Classes(location),
             DataFormat.Images => ImageSets.WithoutLabels(location, channels),
             _ => throw new InputException($"data.format = {Name(format)} does not give each input one class, as this method needs."),
         };

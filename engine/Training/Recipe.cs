@@ -30,6 +30,9 @@ internal abstract record Recipe
     /// <summary>The decay of the weight average in a training file that gives none; 0 for no averaging.</summary>
     public virtual double DefaultAverage => 0;
 
+    /// <summary>Whether every update needs all the training data at once, whatever <c>batch</c> says.</summary>
+    public virtual bool WholeBatch => false;
+
     /// <summary>Checks what the option attributes cannot, before training starts. Keys begin with <c>recipe.</c>.</summary>
     public virtual void Check(TrainingSet data, Findings findings)
     {

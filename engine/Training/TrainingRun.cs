@@ -67,7 +67,7 @@ internal sealed class TrainingRun(TrainingPlan plan, IWorkspace workspace, ITrai
 
         record = new Trainer(options, context, learner, batches).Run(position, output.Checkpoint, observer);
         _seed.SeedTorch("finish");
-        var extras = learner.Finish().ToList();
+        var extras = learner.Finish().Concat(data.Extras).ToList();
         output.Complete(path => model.Save(path, record, extras));
         data.Warnings.ToList().ForEach(observer.Warn);
         return record;
@@ -117,7 +117,8 @@ internal sealed class TrainingRun(TrainingPlan plan, IWorkspace workspace, ITrai
         };
         return plan.Options with
         {
-            Batch = plan.Options.Batch ?? data.DefaultBatch ?? Batches.DefaultSize(split.Training.Length, data.Shape),
+            Batch = plan.Recipe.WholeBatch ? split.Training.Length
+                : plan.Options.Batch ?? data.DefaultBatch ?? Batches.DefaultSize(split.Training.Length, data.Shape),
             Average = plan.Options.Average ?? plan.Recipe.DefaultAverage,
             Optimizer = plan.Options.Optimizer with { Lr = plan.Options.Optimizer.Lr ?? plan.Recipe.DefaultRate ?? usual },
         };

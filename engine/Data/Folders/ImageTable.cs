@@ -137,7 +137,7 @@ internal sealed class ImageTable : IDisposable
         return table.Sample.Any(row => row.Cells.Any(Images.ImageDecoder.HasImageEnding));
     }
 
-    private static ImageTable? TryOpen(DataLocation location, string path)
+    public static ImageTable? TryOpen(DataLocation location, string path)
     {
         var roots = new ImageRoots(location, path);
         var table = DelimitedTable.Open(path, [.. FileHeadings, .. LabelColumn.Headings(location.Options)], roots.NamesAnImage);

@@ -57,8 +57,9 @@ internal abstract class SampleSet : TrainingSet
         var means = sums.Select(sum => sum / Math.Max(count, 1)).ToList();
         var deviations = squares.Zip(means, (square, mean) => Math.Sqrt((square / Math.Max(count, 1)) - (mean * mean)));
 
-        // Dividing by the deviation of a channel that hardly varies would blow up any noise added to it.
-        return new Normalisation([.. means.Select(mean => (float)mean)], [.. deviations.Select(value => value > 0.01 ? (float)value : 1)]);
+        // Dividing by the deviation of a channel that hardly varies would blow up any noise added to it. Features have any scale.
+        var divisors = deviations.Zip(means, (value, mean) => value > (Shape.Pixels > 1 ? 0.01 : 1e-3 * Math.Abs(mean)) ? (float)value : 1);
+        return new Normalisation([.. means.Select(mean => (float)mean)], [.. divisors]);
     }
 
     public sealed override Pending<Batch>? Load(int[] positions, Random? random)

@@ -42,6 +42,9 @@ internal abstract class TrainingSet : IDisposable
     /// <summary>The positions in an update, for a set whose positions are not single inputs.</summary>
     public virtual int? DefaultBatch => null;
 
+    /// <summary>Tensors that a built-in network's file needs beside its weights, such as the scale of the targets.</summary>
+    public virtual IEnumerable<KeyValuePair<string, Tensor>> Extras => [];
+
     /// <summary>Every position that can be learnt from.</summary>
     protected abstract IEnumerable<int> Positions { get; }
 

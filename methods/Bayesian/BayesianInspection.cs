@@ -1,0 +1,181 @@
+using Certify.Core;
+using Certify.Core.Contract;
+using Certify.Core.Options;
+using Certify.Engine.Data;
+using Certify.Engine.Data.Numbers;
+using Certify.Methods.Bayesian.Networks;
+using Certify.Methods.Bayesian.Posteriors;
+using Certify.Methods.Bayesian.Propagation;
+using Certify.Methods.Classifiers;
+
+namespace Certify.Methods.Bayesian;
+
+/// <summary>Opens a posterior and its data, and checks them against each other and against the options.</summary>
+internal static class BayesianInspection
+{
+    private const int MaxGaussianBoxes = 2000;
+    private const double MaxOverlapWork = 1e11;
+    private const int MaxClasses = 10_000;
+    private const int MaxEvidence = 4_000_000;
+
+    public static (Inspection Inspection, BayesianFacts Facts) Of(
+        IReadOnlyList<BayesianSettings> points, IWorkspace workspace, Findings findings)
+    {
+        var shared = points[0];
+        var (opened, facts) = Open(shared, workspace);
+        using var posterior = opened;
+        using var data = OpenData(shared.Data, facts.IsRegression, facts.Channels, workspace.Files);
+        BoxOf(shared, facts, posterior);
+        foreach (var point in points)
+        {
+            CheckTask(point, facts, data, findings);
+            CheckBoxes(point, facts, findings);
+        }
+
+        findings.ThrowIfErrors();
+        var inspection = new Inspection
+        {
+            Items = data.Count,
+            Rows = data.Count,
+            Batch = shared.Batch ?? NetworkBounds.GroupSize(posterior.Layers, shared.Method.Propagation),
+            ForwardPasses = (long)data.Count * points.Max(facts.Boxes),
+            Inputs = [PosteriorFile.Hash(shared.Model, workspace.Files), data.Hash("data")],
+            Precision = "float64",
+            ClassNames = data.ClassNames,
+            Notes = [Describe(posterior), .. points.Select(point => Reach(point, facts, findings)).Distinct()],
+        };
+        return (inspection, facts);
+    }
+
+    public static IDataSet OpenData(DataOptions options, bool regression, int? channels, IInputFiles files) =>
+        regression ? TargetSet.Open(new DataLocation(options, files)) : DataSets.OpenClassification(options, files, channels);
+
+    public static InputBox BoxOf(BayesianSettings point, BayesianFacts facts, Posterior posterior) => InputBox.Of(
+        point.Method.Epsilon, point.Method, InputBox.IsClipped(point.Method, facts.Shape, point.Data.Layout), posterior.Layers[0],
+        "method");
+
+    // The posterior is built for the data's size, and only then shows which kind of data it needs, and whether it takes grey images.
+    private static (Posterior, BayesianFacts) Open(BayesianSettings point, IWorkspace workspace)
+    {
+        var (ofData, ofModel) = (new List<InputException>(), new List<InputException>());
+        foreach (var (regression, channels) in new (bool, int?)[] { (false, null), (true, null), (false, 1), (false, 3) })
+        {
+            var errors = ofData;
+            try
+            {
+                using var data = OpenData(point.Data, regression, channels, workspace.Files);
+                var shape = ModelInspection.TrialInputs(data, 1)[0].Input.Shape;
+                errors = ofModel;
+                var posterior = PosteriorFile.Read(point.Model, shape, workspace);
+                return (posterior,
+                    new BayesianFacts(shape, channels, posterior.Layers[^1].Output.Length, posterior.RandomWeights, posterior.Samples));
+            }
+            catch (InputException error)
+            {
+                errors.Add(error);
+            }
+        }
+
+        throw ofModel.FirstOrDefault() ?? ofData[point.Method.Tolerance is null ? 0 : 1];
+    }
+
+    private static void CheckTask(BayesianSettings point, BayesianFacts facts, IDataSet data, Findings findings)
+    {
+        var (options, model) = (point.Method, point.Model.Path);
+        if (facts.IsRegression)
+        {
+            Require(options.Tolerance is not null, "tolerance", $"is missing: {model} has one output, and so is a regression. "
+                + "Set it to how far a safe output may lie from the target. A classifier needs one output for each class.");
+            Require(options.Costs is null, "costs", $"is for classes, and {model} is a regression. Leave it out.");
+            Require(options.Decision != Decision.Mean || facts.BoundsMean(point), "decision", "= mean cannot be bounded while some of the "
+                + "posterior lies in no box. Set method.output_range to the [low, high] at which outputs are clipped, or use median.");
+            return;
+        }
+
+        Require(options is { Tolerance: null, Decision: null, OutputRange: null }, "tolerance",
+            $"is for regression with one output, as are decision and output_range, and {model} has {facts.Outputs}. Leave them out.");
+        Require((options.Costs?.Count ?? facts.Outputs) == facts.Outputs, "costs",
+            $"needs a number for each of the {facts.Outputs} classes.");
+        if (facts.Outputs > MaxClasses)
+        {
+            findings.Error(
+                "model", $"{model} has {facts.Outputs:N0} outputs, and the limit is {MaxClasses:N0}. Check that no layer is missing.");
+        }
+
+        if (options.Around == Around.Label
+            && Enumerable.Range(0, data.Count).Select(data.Identify)
+                .FirstOrDefault(subject => subject.Class >= facts.Outputs) is { } outside)
+        {
+            findings.Error("data", $"{point.Data.Path} gives item {outside.Id} the label {outside.Class}, but {model} has {facts.Outputs} "
+                + "classes, counted from 0. For inputs from another distribution, set method.around: prediction.");
+        }
+
+        void Require(bool holds, string key, string problem)
+        {
+            if (!holds)
+            {
+                findings.Error($"method.{key}", $"method.{key} {problem}");
+            }
+        }
+    }
+
+    private static void CheckBoxes(BayesianSettings point, BayesianFacts facts, Findings findings)
+    {
+        var (options, boxes) = (point.Method, facts.Boxes(point));
+        var countable = facts.IsGaussian ? (int)Math.Min(MaxGaussianBoxes, Math.Sqrt(MaxOverlapWork / facts.RandomWeights)) : int.MaxValue;
+        var most = Math.Min(countable, MaxEvidence / facts.Outputs);
+        if (boxes < 1 || boxes > most)
+        {
+            findings.Error("method.n", $"method.n and method.centred give {boxes:N0} boxes. For this posterior, use from 1 to {most:N0}.");
+        }
+
+        if (!facts.IsGaussian && options.N > facts.Samples)
+        {
+            findings.Warn(
+                "method.n", $"method.n = {options.N} is more than the {facts.Samples} samples of {point.Model.Path}. Each counts once.");
+        }
+
+        if (!facts.IsGaussian && options.Margin is not null)
+        {
+            findings.Warn("method.margin", $"method.margin has no effect: {point.Model.Path} holds samples, which need no boxes.");
+        }
+
+        if (InputBox.IsClipped(options, facts.Shape, point.Data.Layout) && options is { Epsilon: >= 1, Units: BoxUnits.Data, Widths: null })
+        {
+            findings.Warn("method.epsilon",
+                $"method.epsilon = {options.Epsilon} covers every image: pixels are in [0, 1]. Did you mean {options.Epsilon}/255?");
+        }
+    }
+
+    private static string Describe(Posterior posterior) =>
+        $"The network has {posterior.Weights:N0} weights: " + string.Join(", ", posterior.Layers.Select(layer => layer switch
+        {
+            Affine { Window: null } => $"dense {layer.Output.Length}",
+            Affine => $"convolution {layer.Output}",
+            Pool pool => $"{(pool.Largest ? "max" : "avg")}pool {pool.Side}",
+            Squash squash => squash.Logistic ? "sigmoid" : "tanh",
+            Relu => "relu",
+            _ => "rescale",
+        })) + ".";
+
+    private static string Reach(BayesianSettings point, BayesianFacts facts, Findings findings)
+    {
+        var boxes = facts.Boxes(point);
+        if (facts.Family(point) is not { } family)
+        {
+            return $"{boxes:N0} of the {facts.Samples:N0} stored samples are bounded, "
+                + $"so no lower bound can pass {(double)boxes / facts.Samples:G6}.";
+        }
+
+        var covered = Outward.Down(facts.Cover(point).Union(Enumerable.Range(0, boxes)));
+        if (family.Samples > 0 && family.Log10Mass(family.Centred.Count) is < -6 and var exponent)
+        {
+            findings.Warn("method.margin", $"At method.margin = {family.Margin}, a box about a sample holds about 10^{exponent:0} "
+                + $"of the posterior. With {family.Weights:N0} random weights, "
+                + $"half of it needs {Masses.BoxFamily.DefaultMargin(family.Weights)}.");
+        }
+
+        return $"{family.Centred.Count} boxes about the mean and {family.Samples:N0} of ±{family.Margin} deviations about samples "
+            + $"are known to cover {covered} of the posterior.";
+    }
+}
