@@ -1,6 +1,9 @@
 using System.Text;
 using Certify.Core;
+using Certify.Core.Contract;
+using Certify.Core.Options;
 using Certify.Engine.Arrays;
+using Certify.Engine.Data;
 using Certify.Engine.Images;
 
 namespace Certify.Tests.Data;
@@ -45,6 +48,28 @@ public sealed class DataFuzzTests : IDisposable
         _folder.Images("set/a.png", "set/b.png");
         _folder.Write("set/labels.csv", "a.png,cat\nb.png,dog\n");
         Fuzz(Encoding.UTF8.GetBytes(text), 250, file => ReadAll($"set/{name}", file, "set"));
+    }
+
+    [Theory]
+    [InlineData("labels.csv", "file,labels,split\nJPEGImages/a.png,\"['cat', 'dog']\",test\nJPEGImages/b.png,3 1,test\n")]
+    [InlineData("labels.csv", "file,cat,dog\nJPEGImages/a.png,1,0\nJPEGImages/b.png,-1,true\n")]
+    [InlineData("Annotations/a.xml", "<annotation><object><name>cat</name></object></annotation>")]
+    [InlineData("ImageSets/Main/val.txt", "a 1\na\n")]
+    [InlineData(
+        "coco.json",
+        """{"images":[{"id":1,"file_name":"JPEGImages/a.png"}],"categories":[{"id":"7","name":"x"}],"annotations":[{"image_id":1,"category_id":7}]}""")]
+    public void Damaged_multi_label_annotations_are_refused_cleanly(string name, string text)
+    {
+        var voc = name.Contains('/');
+        _folder.Images("set/JPEGImages/a.png", "set/JPEGImages/b.png");
+        _folder.Write(voc ? "set/Annotations/a.xml" : "unused", "<annotation/>");
+        Fuzz(Encoding.UTF8.GetBytes(text), 250, file =>
+        {
+            _folder.Write($"set/{name}", file);
+            var options = new DataOptions { Path = new InputPath(_folder[voc ? "set" : $"set/{name}"]) };
+            using var data = DataSets.OpenMultiLabel(options, new LocalFiles());
+            ReadAll(data);
+        });
     }
 
     private static void Fuzz(byte[] sample, int rounds, Action<byte[]> read)
@@ -94,6 +119,11 @@ public sealed class DataFuzzTests : IDisposable
     {
         _folder.Write(name, content);
         using var data = _folder.Open(path);
+        ReadAll(data);
+    }
+
+    private static void ReadAll(IDataSet data)
+    {
         data.Hash("data");
         for (var position = 0; position < data.Count; position++)
         {

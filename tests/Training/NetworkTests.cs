@@ -32,6 +32,7 @@ public sealed class NetworkTests
     [InlineData("cnn")]
     [InlineData("resnet8")]
     [InlineData("dncnn")]
+    [InlineData("{name: bagnet, width: 4, shake: true, positions: true}")]
     public void A_saved_network_computes_the_same_when_read_back(string name)
     {
         using var scope = NewDisposeScope();
@@ -47,6 +48,7 @@ public sealed class NetworkTests
     [InlineData("{name: mlp, activation: softplus}", 9, 13)]
     [InlineData("cnn", 37, 1)]
     [InlineData("resnet8", 9, 13)]
+    [InlineData("{name: bagnet, width: 4, receptive_field: 9, stride: 2, shake: true, positions: true}", 9, 13)]
     [InlineData("{name: resnet50, width: 2}", 65, 70)]
     [InlineData("dncnn", 9, 13)]
     public void A_network_is_certified_on_ONNX_Runtime_with_the_answers_of_libtorch(string name, int height, int width)

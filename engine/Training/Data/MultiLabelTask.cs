@@ -45,9 +45,11 @@ internal sealed record MultiLabelTask : TrainingTask
         var shifted = (probability - Margin).clamp_min(0);
         var absent = Margin > 0 ? (-shifted).log1p() : nn.functional.logsigmoid(-logits);
 
-        // The weights only say how much each class counts, so no gradient flows through them.
-        var present = (1 - probability).detach().pow(GammaPositive) * nn.functional.logsigmoid(logits);
-        return -where(targets.gt(0), present, shifted.detach().pow(GammaNegative) * absent).sum(1);
+        // A power below 1 has an infinite slope at 0.
+        static Tensor Weight(Tensor error, double gamma) => error.clamp_min(1e-12).pow(gamma);
+
+        var present = Weight(1 - probability, GammaPositive) * nn.functional.logsigmoid(logits);
+        return -where(targets.gt(0), present, Weight(shifted, GammaNegative) * absent).sum(1);
     }
 
     private sealed class Set(MultiLabelTask task, IMultiLabelSet data, Augmentation augmentation) : SampleSet(data, augmentation)
