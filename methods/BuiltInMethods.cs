@@ -20,5 +20,7 @@ internal static class BuiltInMethods
         new Deformation.DeformationMethod(),
         new Serialized.SerializedMethod(),
         new Bayesian.BayesianMethod(),
+        new Conformal.ConformalMethod(),
+        new AdversarialConformal.AdversarialConformalMethod(),
     ]);
 }

@@ -69,11 +69,17 @@ internal sealed record Series(string Name, IReadOnlyList<double> X, IReadOnlyLis
 
 internal sealed record Axis(string Title, ValueFormat Format = ValueFormat.Number, bool Logarithmic = false);
 
+/// <summary>A range of y.</summary>
+internal sealed record Band(double Low, double High);
+
 /// <summary>The plots of all points with the same id and axes are drawn as one. Keep a series to a few hundred values.</summary>
 internal sealed record Plot(string Id, string Title, Axis X, Axis Y, IReadOnlyList<Series> Series)
 {
     /// <summary>Also draw the upper envelope of the points' first series, where there are several.</summary>
     public bool Envelope { get; init; }
+
+    /// <summary>Where the curves ought to lie. It is shaded behind them.</summary>
+    public Band? Target { get; init; }
 
     public string? Note { get; init; }
 }

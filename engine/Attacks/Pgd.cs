@@ -66,7 +66,7 @@ internal sealed record Pgd(Norm Norm, int Steps)
             Cancellation.ThrowIfCancellationRequested();
             using var scope = NewDisposeScope();
             var variable = moved.detach().requires_grad_();
-            var gradient = autograd.grad([loss(variable).sum()], [variable])[0].nan_to_num(0, 0, 0);
+            var gradient = Backward(loss(variable).sum(), variable).nan_to_num(0, 0, 0);
             gradient = Mask is null ? gradient : gradient * Mask;
             velocity?.mul_(Momentum).add_(gradient / gradient.flatten(1).abs().mean([1]).reshape(PerInput(gradient)).clamp_min(1e-37));
             var length = Decay ? StepSize * (1 + Math.Cos(Math.PI * step / Steps)) / 2 : StepSize;
@@ -84,6 +84,12 @@ internal sealed record Pgd(Norm Norm, int Steps)
 
         // A value that starts outside [0, 1] may stay there: clipping it could leave the ball.
         return Clip ? moved.clamp(origin.clamp_max(0), origin.clamp_min(1)) : moved;
+    }
+
+    private static Tensor Backward(Tensor loss, Tensor variable)
+    {
+        using var time = Models.ModelTime.Start();
+        return autograd.grad([loss], [variable])[0];
     }
 
     private static long[] PerInput(Tensor batch) => [-1, .. Enumerable.Repeat(1L, (int)batch.dim() - 1)];

@@ -26,6 +26,11 @@ internal sealed record ClassifierInspection(ClassifierFacts Facts, ModelFacts Mo
         (data, model, classes, trials) =>
         {
             CheckLabels(data, settings.Data, model.Path, classes, findings);
+            if (needs.Labels)
+            {
+                RequireLabels(data, settings.Data);
+            }
+
             AccuracyWarning.Check(model, needs, classes, [.. trials.Select(trial => (trial.Input, data.Label(trial.Position)))], findings);
         });
 
@@ -102,6 +107,16 @@ internal sealed record ClassifierInspection(ClassifierFacts Facts, ModelFacts Mo
         }
 
         return open(known is 1 or 3 ? known : null);
+    }
+
+    private static void RequireLabels(IDataSet<int> data, DataOptions options)
+    {
+        if (Enumerable.Range(0, data.Count).FirstOrDefault(position => data.Label(position) < 0, -1) is >= 0 and var bare)
+        {
+            throw new InputException(
+                $"{options.Path} gives item {data.Identify(bare).Id} no label, and this method needs one for every item. "
+                + "Use class folders, data.labels, or an array y.");
+        }
     }
 
     private static void CheckLabels(IDataSet<int> data, DataOptions options, InputPath model, int classes, Findings findings)

@@ -18,6 +18,9 @@ internal sealed record ModelNeeds
     /// <summary>The model is loaded as an <see cref="Engine.Models.IDifferentiableModel"/>.</summary>
     public bool Gradients { get; init; }
 
+    /// <summary>Every item must have a label.</summary>
+    public bool Labels { get; init; }
+
     /// <summary>The method's noise. With it, a model that does badly under that noise earns a warning.</summary>
     public Perturbation? Noise { get; init; }
 

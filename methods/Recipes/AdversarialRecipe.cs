@@ -31,7 +31,7 @@ internal sealed record AdversarialRecipe : Recipe
 
     public override IReadOnlyList<string> Methods => ["conformal", "adversarial-conformal", "saliency"];
 
-    private double Radius => Epsilon ?? (Norm == Norm.L2 ? 0.5 : 8.0 / 255);
+    public double Radius => Epsilon ?? (Norm == Norm.L2 ? 0.5 : 8.0 / 255);
 
     public override void Check(TrainingSet data, Findings findings)
     {

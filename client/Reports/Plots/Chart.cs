@@ -19,8 +19,13 @@ internal sealed record Chart(string Id, string Title, Axis X, Axis Y, IReadOnlyL
     /// <summary>Whether lines show their intervals as shaded bands. More than two bands would hide the curves.</summary>
     public bool HasBands => Curves.Count(curve => curve.Series.Low is not null) is 1 or 2;
 
+    public Band? Target { get; init; }
+
     public static Chart Of(Plot plot) =>
-        new(plot.Id, plot.Title, plot.X, plot.Y, [.. plot.Series.Select((series, index) => new Curve(series, index, index))], plot.Note);
+        new(plot.Id, plot.Title, plot.X, plot.Y, [.. plot.Series.Select((series, index) => new Curve(series, index, index))], plot.Note)
+        {
+            Target = plot.Target,
+        };
 
     public static IEnumerable<Chart> Across(IReadOnlyList<PointSummary> points) =>
         points.SelectMany(point => point.Figures.Plots.Where(HasValues).Select(plot => (point.Name, Plot: plot)))
@@ -48,6 +53,9 @@ internal sealed record Chart(string Id, string Title, Axis X, Axis Y, IReadOnlyL
             notes.Add("The envelope takes the best point at each place, chosen after seeing the results. It stands for no one classifier.");
         }
 
-        return new Chart(first.Id, first.Title, first.X, first.Y, curves, notes.Count == 0 ? null : string.Join(' ', notes));
+        return new Chart(first.Id, first.Title, first.X, first.Y, curves, notes.Count == 0 ? null : string.Join(' ', notes))
+        {
+            Target = parts.All(part => part.Plot.Target == first.Target) ? first.Target : null,
+        };
     }
 }

@@ -52,9 +52,15 @@ internal static class ChartSvg
         var gap = stands.Zip(stands.Skip(1), (left, right) => right - left).DefaultIfEmpty(1).Min();
         var xs = all.SelectMany(series => series.X).Concat(stands.SelectMany(at => new[] { at - (gap / 2), at + (gap / 2) }));
         var x = new Scale(chart.X, xs, Left, Right, fromZero: false);
-        var ys = all.SelectMany(series => series.Y.Concat(series.Low ?? []).Concat(series.High ?? []));
+        var ys = all.SelectMany(series => series.Y.Concat(series.Low ?? []).Concat(series.High ?? []))
+            .Concat(chart.Target is var (low, high) ? [low, high] : []);
         var y = new Scale(chart.Y, ys, Bottom, Top, all.Exists(series => series.Style is SeriesStyle.Bars or SeriesStyle.Steps));
         DrawAxes(svg, chart, x, y);
+        if (chart.Target is { } target && y.Holds(target.Low) && y.Holds(target.High))
+        {
+            svg.Add($"""<path d="M{Left} {y.Place(target.Low)}H{Right}V{y.Place(target.High)}H{Left}z" """)
+                .Add($"""fill="#888888" fill-opacity="0.2"/>""");
+        }
 
         var places = stands.Where(x.Holds).Select(x.Place).ToList();
         var group = 0.8 * places.Zip(places.Skip(1), (left, right) => right - left).Append(80).Min();

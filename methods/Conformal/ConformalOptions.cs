@@ -1,0 +1,55 @@
+using System.Text.Json.Serialization;
+using Certify.Core.Options;
+using Certify.Methods.PredictionSets;
+using Certify.Methods.Voting;
+
+namespace Certify.Methods.Conformal;
+
+internal enum Variant
+{
+    Plain,
+    Smoothed,
+    Rscp,
+
+    [JsonStringEnumMemberName("rscp+")]
+    RscpPlus,
+}
+
+internal enum MeanBound
+{
+    Bernstein,
+    Hoeffding,
+}
+
+internal sealed record ConformalOptions : SetOptions, IVotingOptions
+{
+    public const double DefaultEpsilon = 0.125;
+    public const int MaxDraws = 100_000_000;
+
+    [Option("The attacker's ℓ2 radius, for pixels in [0, 1]. With 0 and no sigma, the sets are plain and need no noise.", Min = 0, Max = 1e6)]
+    public double Epsilon { get; init; } = DefaultEpsilon;
+
+    [Option("The noise's standard deviation. By default twice epsilon.", Min = 0, Max = 1e9)]
+    public double? Sigma { get; init; }
+
+    [Option("Noise draws for an item.", Min = 1, Max = MaxDraws)]
+    public int N { get; init; } = 256;
+
+    [Option("Only rscp+ is guaranteed under attack. It is the default for epsilon above 0; otherwise smoothed with a sigma, else plain.")]
+    public Variant? Variant { get; init; }
+
+    [Option("For rscp+, the chance that each of its two Monte Carlo bounds is wrong. Both are paid for out of alpha.", Min = 1e-12, Below = 0.5)]
+    public double Beta { get; init; } = 0.001;
+
+    [Option("For rscp+, the bound on a test input's mean scores.")]
+    public MeanBound Bound { get; init; } = MeanBound.Bernstein;
+
+    public Variant UsedVariant =>
+        Variant ?? (Epsilon > 0 ? Conformal.Variant.RscpPlus : Sigma > 0 ? Conformal.Variant.Smoothed : Conformal.Variant.Plain);
+
+    public bool Smooths => UsedVariant != Conformal.Variant.Plain;
+
+    public double Noise => Smooths ? Sigma ?? (2 * Epsilon) : 0;
+
+    public int Draws => Smooths ? N : 1;
+}

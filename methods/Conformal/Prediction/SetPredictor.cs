@@ -1,0 +1,77 @@
+using Certify.Core;
+using Certify.Core.Contract;
+using Certify.Core.Options;
+using Certify.Core.Summaries;
+using Certify.Methods.Classifiers;
+using Certify.Methods.Conformal.Scoring;
+using Certify.Methods.PredictionSets;
+using Point = Certify.Methods.Classifiers.Settings<Certify.Methods.Conformal.Prediction.SetPredictOptions>;
+
+namespace Certify.Methods.Conformal.Prediction;
+
+internal sealed record SetPredictOptions
+{
+    [Option("The options that were calibrated.")]
+    public required ConformalOptions Sets { get; init; }
+
+    [Option("The calibrated threshold. Without one, every label is kept.")]
+    public double? Threshold { get; init; }
+
+    [Option("The size of the inputs and the models that it was calibrated for.")]
+    public required IReadOnlyList<string> Inputs { get; init; }
+}
+
+/// <summary>The sets of new inputs, from a finished run's threshold.</summary>
+internal sealed class SetPredictor : Method<Point, ClassifierFacts>, IPredictor
+{
+    public override MethodDescription Description { get; } =
+        new("conformal/predict", "prediction sets", "any change of bounded ℓ2 norm", "Gendler, Weng, Daniel and Romano, 2022");
+
+    public IReadOnlyList<string> Fields { get; } = ["set", "size"];
+
+    public object SettingsFor(object point, PointSummary? finished)
+    {
+        var settings = (Settings<ConformalOptions>)point;
+        var metrics = finished?.Metrics ?? throw new InputException(
+            "Prediction sets need a calibrated threshold. Finish certify run SWEEP.yaml --out DIR on labelled data, "
+            + "and then use certify predict DIR --data INPUTS.");
+        return new Point
+        {
+            Model = settings.Model,
+            Denoiser = settings.Denoiser,
+            Seed = settings.Seed,
+            Batch = settings.Batch,
+            Data = settings.Data,
+            Method = SavedThreshold.Read(metrics, settings),
+        };
+    }
+
+    public override Point Sampled(Point settings) =>
+        settings with { Method = settings.Method with { Sets = ScoreSampling.Sampled(settings.Method.Sets), Threshold = null } };
+
+    public override (Inspection Inspection, ClassifierFacts Facts) Inspect(IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
+    {
+        var found = ScoreSampling.Inspect(points[0], [.. points.Select(point => point.Method.Sets)], labels: false, workspace, findings);
+        foreach (var (then, now) in points[0].Method.Inputs.Zip(SavedThreshold.Inputs(found.Facts, found.Inspection)))
+        {
+            if (then != now)
+            {
+                throw new InputException(
+                    $"The threshold was calibrated for {then}, and does not hold for {now}. Use the run's model and inputs like its own "
+                    + "(data.resize and data.crop set their size), or calibrate again with certify run.");
+            }
+        }
+
+        return found;
+    }
+
+    public override IEvaluator Prepare(Sampling<Point, ClassifierFacts> sampling, IWorkspace workspace) =>
+        Scoring(sampling).Evaluator(sampling.Shared, (_, input) => SetNoise.NewInput(sampling.Shared.Seed, input), workspace);
+
+    public override ITallier CreateTallier(Sampling<Point, ClassifierFacts> sampling) => Scoring(sampling).Tallier();
+
+    public override ICertifier CreateCertifier(Point point, Sampling<Point, ClassifierFacts> sampling) => new SetCertifier(point.Method);
+
+    private static ScoreSampling Scoring(Sampling<Point, ClassifierFacts> sampling) =>
+        new([.. sampling.Points.Select(point => point.Method.Sets)], sampling.Facts, sampling.Inspection.Batch);
+}
