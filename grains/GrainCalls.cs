@@ -16,7 +16,9 @@ internal static class GrainCalls
     /// </summary>
     public static bool IsLost(Exception failure) => failure is not (StoreException or InputException);
 
-    /// <summary>Gives the cluster a moment to settle before a lost call is made again. It ends early, without throwing, if cancelled.</summary>
+    /// <summary>
+    /// Gives the cluster a moment to settle before a lost call is made again. It ends early, without throwing, if cancelled.
+    /// </summary>
     public static async Task PauseAsync(CancellationToken cancellation) =>
         await Task.Delay(TimeSpan.FromMilliseconds(500), cancellation)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);

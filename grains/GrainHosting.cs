@@ -9,7 +9,9 @@ namespace Certify.Grains;
 
 internal static class GrainHosting
 {
-    /// <summary>Adds all that the grains need but an <see cref="IStore"/> and an <see cref="ISweepInputs"/>, which are the host's to give.</summary>
+    /// <summary>
+    /// Adds all that the grains need but an <see cref="IStore"/> and an <see cref="ISweepInputs"/>, which are the host's to give.
+    /// </summary>
     public static IServiceCollection AddCertifyGrains(
         this IServiceCollection services, GrainOptions options, WorkerLayout workers, MethodCatalog catalog)
     {

@@ -5,7 +5,9 @@ using Certify.Grains.Sweeps;
 
 namespace Certify.Grains;
 
-/// <summary>What a silo measures. Every label has a fixed set of values, but for <c>sweep</c>, which lasts only while a sweep runs.</summary>
+/// <summary>
+/// What a silo measures. Every label has a fixed set of values, but for <c>sweep</c>, which lasts only while a sweep runs.
+/// </summary>
 internal sealed class GrainMetrics
 {
     public const string MeterName = "Certify";
@@ -35,7 +37,8 @@ internal sealed class GrainMetrics
         _storageSeconds = Meter.CreateHistogram("certify.storage.duration", "s", "Time of one call to storage.", advice: s_seconds);
         Meter.CreateObservableGauge("certify.queue.units", () => QueuedUnits, description: "Units that wait for a worker.");
         Meter.CreateObservableGauge(
-            "certify.queue.depth", () => Sweeps.Values.Sum(status => status().ItemsLeft), description: "Unfinished items of running sweeps.");
+            "certify.queue.depth", () => Sweeps.Values.Sum(status => status().ItemsLeft),
+            description: "Unfinished items of running sweeps.");
         Gauge("certify.sweep.rows", "Result rows that a running sweep will have.", status => status.Rows);
         Gauge("certify.sweep.rows_done", "Result rows that a running sweep has.", status => status.RowsDone);
         Gauge("certify.sweep.rows_failed", "Failed result rows of a running sweep.", status => status.RowsFailed);
@@ -79,11 +82,13 @@ internal sealed class GrainMetrics
 
     public void CountRetry(string kind) => _retries.Add(1, Label("kind", kind));
 
-    public void CountStorageCall(string operation, TimeSpan time) => _storageSeconds.Record(time.TotalSeconds, Label("operation", operation));
+    public void CountStorageCall(string operation, TimeSpan time) =>
+        _storageSeconds.Record(time.TotalSeconds, Label("operation", operation));
 
     private static KeyValuePair<string, object?> Label(string name, string value) => new(name, value);
 
     private void Gauge(string name, string description, Func<SweepStatus, long> read) =>
         Meter.CreateObservableGauge(
-            name, () => Sweeps.Select(sweep => new Measurement<long>(read(sweep.Value()), Label("sweep", sweep.Key))), description: description);
+            name, () => Sweeps.Select(sweep => new Measurement<long>(read(sweep.Value()), Label("sweep", sweep.Key))),
+            description: description);
 }

@@ -24,7 +24,9 @@ internal sealed record EmbeddedOptions(string StateFolder, int? Workers, Device 
     public bool EveryGpu { get; init; }
 }
 
-/// <summary>The cluster's grains in one silo inside this process, with their state in SQLite. Nothing is written until a sweep runs.</summary>
+/// <summary>
+/// The cluster's grains in one silo inside this process, with their state in SQLite. Nothing is written until a sweep runs.
+/// </summary>
 internal sealed class EmbeddedSilo : IAsyncDisposable
 {
     private static readonly TimeSpan s_timeToSave = TimeSpan.FromMilliseconds(600);
@@ -55,7 +57,9 @@ internal sealed class EmbeddedSilo : IAsyncDisposable
         IAsyncDisposable? http = null;
         try
         {
-            http = options.HttpPort is { } port ? await HttpEndpoint.StartAsync(new(IPAddress.Loopback, port), host.Services, cancellation) : null;
+            http = options.HttpPort is { } port
+                ? await HttpEndpoint.StartAsync(new(IPAddress.Loopback, port), host.Services, cancellation)
+                : null;
             await host.StartAsync(cancellation);
             return new EmbeddedSilo(host, http);
         }
@@ -85,7 +89,9 @@ internal sealed class EmbeddedSilo : IAsyncDisposable
         Services.GetRequiredService<Records>()
             .WriteAsync(StoreKeys.Seed(plan.Id, new ItemOrder(plan).Ordinal(sampling, item)), rows.ToArray(), CancellationToken.None);
 
-    /// <summary>Saves progress and closes the state within a second. With no other silo to tell, the rest can wind down unwatched.</summary>
+    /// <summary>
+    /// Saves progress and closes the state within a second. With no other silo to tell, the rest can wind down unwatched.
+    /// </summary>
     public async ValueTask DisposeAsync()
     {
         await Task.WhenAll(_sweeps.Select(sweep => sweep.SuspendAsync())).WaitAsync(s_timeToSave)

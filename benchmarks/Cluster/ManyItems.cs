@@ -21,7 +21,8 @@ internal sealed class ManyItems() : Benchmark("cluster/items", "Memory, and the 
             (slowest, phase, var units) = (call.Elapsed > slowest ? call.Elapsed : slowest, progress.Phase, cluster.Units);
             if (progress.RowsDone >= next)
             {
-                var memory = $"{GC.GetTotalMemory(forceFullCollection: true) / 1e6:N0} MB live, {Environment.WorkingSet / 1e6:N0} MB resident";
+                var memory =
+                    $"{GC.GetTotalMemory(forceFullCollection: true) / 1e6:N0} MB live, {Environment.WorkingSet / 1e6:N0} MB resident";
                 Report($"{progress.RowsDone:N0} items, {units:N0} units", $"{memory}, slowest status {slowest.TotalMilliseconds:N0} ms");
                 (slowest, next) = (TimeSpan.Zero, next + Step);
             }

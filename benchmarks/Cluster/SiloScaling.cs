@@ -13,7 +13,8 @@ internal sealed class SiloScaling(ComparedModel model)
     {
         var sweep = bench.Write(
             "sweep.yaml",
-            $"model: '{await model.FileAsync("onnx")}'\ndata: '{bench.Images(model.Shape, 500)}'\nmethod: {{name: gaussian, sigma: 0.25}}\n");
+            $"model: '{await model.FileAsync("onnx")}'\ndata: '{bench.Images(model.Shape, 500)}'\n"
+            + "method: {name: gaussian, sigma: 0.25}\n");
         var local = (await CertifyRun.MeasureAsync(bench, sweep, "--workers", "2")).PassesPerSecond;
         Report("certify run --workers 2", $"{local:N0} passes a second");
 
@@ -50,7 +51,8 @@ internal sealed class SiloScaling(ComparedModel model)
             var port = CertifyRun.FreePort();
             _http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new Uri($"http://127.0.0.1:{port}") };
             _process = Bench.Start(
-                bench.Certify, ["silo", "--storage", storage.Connection, "--workers", "1", "--http-port", $"{port}", "--cache", bench.Scratch("cache")]);
+                bench.Certify,
+                ["silo", "--storage", storage.Connection, "--workers", "1", "--http-port", $"{port}", "--cache", bench.Scratch("cache")]);
             _log = _process.StandardError.ReadToEndAsync();
         }
 

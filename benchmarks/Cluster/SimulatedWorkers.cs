@@ -59,7 +59,8 @@ internal sealed class SimulatedWorkers(string name, int silos, int workers, para
             var (seconds, times) = (clock.Elapsed.TotalSeconds, calls.Order().ToList());
             var busy = options.Milliseconds == 0 ? "" : $", {units * options.Milliseconds / (10 * seconds * workers):0.0}% busy";
             Report(what, $"{units / seconds:N0} units a second{busy}, {processor.TotalMilliseconds / units:0.00} ms of CPU a unit");
-            Report("", $"{times.Count / seconds:0.0} storage calls a second, median {1000 * times.ElementAtOrDefault(times.Count / 2):0} ms");
+            Report(
+                "", $"{times.Count / seconds:0.0} storage calls a second, median {1000 * times.ElementAtOrDefault(times.Count / 2):0} ms");
             await cluster.CancelAsync(id);
         }
     }

@@ -14,7 +14,8 @@ internal sealed class SubmitCommand : Command
 {
     private readonly SweepFlags _sweep;
     private readonly ClusterFlags _cluster;
-    private readonly Option<bool> _wait = new("--wait") { Description = "Shows progress until the sweep ends. Interrupting leaves it running." };
+    private readonly Option<bool> _wait =
+        new("--wait") { Description = "Shows progress until the sweep ends. Interrupting leaves it running." };
     private readonly Option<string?> _out = new("--out") { Description = "Waits, and writes the results to this folder." };
     private readonly Option<bool> _json = new("--json") { Description = "Prints the sweep's status as JSON, in place of its id." };
 
@@ -45,7 +46,8 @@ internal sealed class SubmitCommand : Command
 
         using var folder = parsed.GetValue(_out) is { } path ? OutputFolder.Claim(path) : null;
         var connecting = _cluster.ConnectAsync(parsed, cancellation);
-        var inputs = await Task.Run(() => new LocalInputs(definition, BuiltInMethods.Catalog, cancellation), cancellation).WaitAsync(cancellation);
+        var inputs = await Task.Run(() => new LocalInputs(definition, BuiltInMethods.Catalog, cancellation), cancellation)
+            .WaitAsync(cancellation);
         await using var cluster = await connecting;
         var submission = new Submission(cluster)
         {
@@ -57,7 +59,8 @@ internal sealed class SubmitCommand : Command
         folder?.Reconcile(plan, BuiltInMethods.Catalog);
         await submission.StartAsync(plan, definition, cancellation);
 
-        Console.WriteLine(parsed.GetValue(_json) ? new SweepView(plan.Id, await cluster.Read(plan.Id).StatusAsync(cancellation)).ToJson() : plan.Id);
+        Console.WriteLine(
+            parsed.GetValue(_json) ? new SweepView(plan.Id, await cluster.Read(plan.Id).StatusAsync(cancellation)).ToJson() : plan.Id);
         return folder is not null ? await SweepOutput.FetchAsync(cluster, plan.Id, folder, wait: true, tables: false, cancellation)
             : parsed.GetValue(_wait) ? await SweepOutput.WatchAsync(cluster, plan.Id, json: false, cancellation)
             : ExitCode.Done;

@@ -19,7 +19,8 @@ internal static class SweepCommands
             var sweeps = new List<SweepView>();
             foreach (var ids in (await cluster.IdsAsync("", cancellation)).Chunk(32))
             {
-                sweeps.AddRange(await Task.WhenAll(ids.Select(async id => new SweepView(id, await cluster.Read(id).StatusAsync(cancellation)))));
+                sweeps.AddRange(
+                    await Task.WhenAll(ids.Select(async id => new SweepView(id, await cluster.Read(id).StatusAsync(cancellation)))));
             }
 
             var ordered = sweeps.OrderBy(sweep => sweep.Status.Submitted);
@@ -88,7 +89,8 @@ internal static class SweepCommands
         command.SetAction(async (parsed, cancellation) =>
         {
             await using var cluster = await flags.ConnectAsync(parsed, cancellation);
-            return await act(parsed, cluster, await cluster.FindAsync(parsed.GetRequiredValue(id), cancellation), parsed.GetValue(json), cancellation);
+            return await act(
+                parsed, cluster, await cluster.FindAsync(parsed.GetRequiredValue(id), cancellation), parsed.GetValue(json), cancellation);
         });
         return command;
     }

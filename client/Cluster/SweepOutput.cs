@@ -38,7 +38,9 @@ internal static class SweepOutput
         }
     }
 
-    /// <summary>Writes the same folder as <c>certify run</c>, with the results so far or, if asked to wait, all that there will be.</summary>
+    /// <summary>
+    /// Writes the same folder as <c>certify run</c>, with the results so far or, if asked to wait, all that there will be.
+    /// </summary>
     /// <param name="tables">Print the tables too. Without them, standard output is left to the caller.</param>
     public static async Task<int> FetchAsync(
         ClusterConnection cluster, string id, OutputFolder folder, bool wait, bool tables, CancellationToken cancellation)

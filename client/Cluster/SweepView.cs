@@ -9,7 +9,8 @@ namespace Certify.Client.Cluster;
 /// <summary>A sweep's status as users see it. The names in its JSON are part of the interface.</summary>
 internal sealed record SweepView(string Id, SweepStatus Status)
 {
-    public static string ToJson(IEnumerable<SweepView> sweeps) => JsonSerializer.Serialize(sweeps.Select(sweep => sweep.Fields()), Json.Compact);
+    public static string ToJson(IEnumerable<SweepView> sweeps) =>
+        JsonSerializer.Serialize(sweeps.Select(sweep => sweep.Fields()), Json.Compact);
 
     public static Table ToTable(string title, IEnumerable<SweepView> sweeps) => new(
         "sweeps",
@@ -25,7 +26,8 @@ internal sealed record SweepView(string Id, SweepStatus Status)
 
     private string State => Status.Phase.ToString().ToLowerInvariant();
 
-    private Cell[] Cells() => [Id, Status.Name, $"{Status.Submitted:yyyy-MM-dd HH:mm}", State, $"{Status.RowsDone}/{Status.Rows}", $"{Status.RowsFailed}"];
+    private Cell[] Cells() =>
+        [Id, Status.Name, $"{Status.Submitted:yyyy-MM-dd HH:mm}", State, $"{Status.RowsDone}/{Status.Rows}", $"{Status.RowsFailed}"];
 
     private object Fields() => new
     {

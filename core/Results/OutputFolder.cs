@@ -133,9 +133,10 @@ internal sealed class OutputFolder : IDisposable
         {
             await foreach (var item in source.ReadAsync(_items, cancellation))
             {
-                foreach (var artifact in item.Artifacts)
+                foreach (var some in item.Artifacts.Chunk(8))
                 {
-                    AtomicFile.Write(ArtifactPath.In(Root, artifact), await source.ReadArtifactAsync(artifact, cancellation));
+                    await Task.WhenAll(some.Select(async artifact =>
+                        AtomicFile.Write(ArtifactPath.In(Root, artifact), await source.ReadArtifactAsync(artifact, cancellation))));
                 }
 
                 foreach (var point in item.Points)

@@ -8,7 +8,8 @@ namespace Certify.Grains.Dispatch;
 
 /// <summary>Carries each order to a free slot and its reply back, and to another slot if the first is lost.</summary>
 [Reentrant, KeepAlive, GrainType("dispatcher")]
-internal sealed partial class DispatcherGrain(GrainOptions options, ILocalSiloDetails here, GrainMetrics metrics, ILogger<DispatcherGrain> log)
+internal sealed partial class DispatcherGrain(
+    GrainOptions options, ILocalSiloDetails here, GrainMetrics metrics, ILogger<DispatcherGrain> log)
     : Grain, IDispatcherGrain
 {
     private readonly SlotBoard _board = new(TimeProvider.System);

@@ -3,7 +3,9 @@ using Certify.Grains.Workers;
 
 namespace Certify.Grains.Dispatch;
 
-/// <summary>The one grain, with key 0, that matches units to worker slots. It stores nothing: silos, sweeps and items keep telling it.</summary>
+/// <summary>
+/// The one grain, with key 0, that matches units to worker slots. It stores nothing: silos, sweeps and items keep telling it.
+/// </summary>
 [Alias("dispatcher")]
 internal interface IDispatcherGrain : IGrainWithIntegerKey
 {

@@ -50,7 +50,8 @@ internal sealed class SlotBoard(TimeProvider time)
     }
 
     /// <summary>The least busy slot of a kind, or of the best kind on offer.</summary>
-    public Slot? Find(DeviceKind? device) => _slots.Where(slot => slot.Serves(device)).MinBy(slot => (slot.Device == DeviceKind.Cpu, slot.Load));
+    public Slot? Find(DeviceKind? device) =>
+        _slots.Where(slot => slot.Serves(device)).MinBy(slot => (slot.Device == DeviceKind.Cpu, slot.Load));
 
     /// <summary>Units run ahead only when items are too few to fill the slots, since a plan that changes wastes them.</summary>
     public int Share(ItemAddress item) =>

@@ -47,7 +47,9 @@ internal sealed record ItemReport([property: Id(0)] FinishedItem? Finished = nul
 
 /// <param name="Result">A packed <see cref="Core.Results.ItemResult"/>, whose artifacts are already in the store.</param>
 /// <param name="Passes">The forward passes that went into the tally.</param>
-/// <param name="Deadly">It failed for ending silos, which may have been chance. Its result lies in the store, where another can replace it.</param>
+/// <param name="Deadly">
+/// It failed for ending silos, which may have been chance. Its result lies in the store, where another can replace it.
+/// </param>
 [GenerateSerializer, Immutable, Alias("finished-item")]
 internal sealed record FinishedItem(
     [property: Id(0)] Parcel Result,

@@ -20,6 +20,8 @@ internal sealed class ItemRun(ItemAssignment assignment, IDispatcherGrain dispat
     /// <summary>A large tally is saved more rarely, so that saving takes at most one part in this many of the time.</summary>
     private const int CheckpointThrift = 20;
 
+    private const int FilesAtOnce = 16;
+
     private readonly ItemAddress _address = assignment.Address;
     private byte[] _subjects = [];
     private double _seconds;
@@ -80,11 +82,17 @@ internal sealed class ItemRun(ItemAssignment assignment, IDispatcherGrain dispat
             files.Clear();
         }
 
-        await Task.WhenAll(files.Select(file => records.Store.WriteAsync(StoreKeys.Artifact(_address.Sweep, file.Key), file.Value, stop)));
+        foreach (var some in files.Chunk(FilesAtOnce))
+        {
+            await Task.WhenAll(
+                some.Select(file => records.Store.WriteAsync(StoreKeys.Artifact(_address.Sweep, file.Key), file.Value, stop)));
+        }
+
         var result = Json.Pack(new ItemResult(_address.Sampling, _address.Item, rows, [.. files.Keys]));
         var inline = _deadly || assignment.Replaces ? 0 : InlineResultBytes;
         var parcel = await Parcel.WrapAsync(result, inline, records.Store, () => StoreKeys.Result(_address.Sweep, _address.Ordinal), stop);
-        return new FinishedItem(parcel, rows.Sum(point => point.Rows.Count), rows.Sum(point => point.Failed), _passes, _hasCheckpoint, _deadly);
+        return new FinishedItem(
+            parcel, rows.Sum(point => point.Rows.Count), rows.Sum(point => point.Failed), _passes, _hasCheckpoint, _deadly);
     }
 
     private async Task<ITally> OpenAsync(Sweep sweep, UnitFlights flights, CancellationToken stop)
@@ -99,7 +107,8 @@ internal sealed class ItemRun(ItemAssignment assignment, IDispatcherGrain dispat
         var started = await flights.SendAsync(WorkKind.Start, [], stop);
         var tally = tallier.Open(ValueOf(started));
         (_subjects, _seconds, _passes) = (started.Subjects!, started.Seconds, started.Passes);
-        if (sweep.Plan.Extends.Count > 0 && await records.ReadAsync<string[]>(StoreKeys.Seed(_address.Sweep, _address.Ordinal), stop) is ({ } seed, _))
+        if (sweep.Plan.Extends.Count > 0
+            && await records.ReadAsync<string[]>(StoreKeys.Seed(_address.Sweep, _address.Ordinal), stop) is ({ } seed, _))
         {
             tally.Extend([.. seed.Select(row => JsonNode.Parse(row)!.AsObject())]);
         }

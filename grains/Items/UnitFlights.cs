@@ -61,7 +61,8 @@ internal sealed class UnitFlights(ItemAssignment assignment, IDispatcherGrain di
     /// <summary>Has one order run somewhere, however many silos are lost on the way. The reply holds its value, not a reference.</summary>
     public async Task<WorkReply> SendAsync(WorkKind kind, byte[] unit, CancellationToken withdrawal)
     {
-        var parcel = await Parcel.WrapAsync(unit, options.InlineBytes, store, () => StoreKeys.NewParcel(assignment.Address.Sweep), withdrawal);
+        var parcel =
+            await Parcel.WrapAsync(unit, options.InlineBytes, store, () => StoreKeys.NewParcel(assignment.Address.Sweep), withdrawal);
         var order = new WorkOrder(Guid.NewGuid(), assignment.Address, kind, parcel, _wariness.IsRaised);
         try
         {

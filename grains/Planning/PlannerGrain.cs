@@ -30,7 +30,8 @@ internal sealed class PlannerGrain(MethodCatalog catalog, ISweepInputs inputs, W
         try
         {
             var plan = SweepPlanner.Plan(Json.Unpack<SweepDefinition>(definition), catalog, workspace, findings);
-            return new Planned(JsonSerializer.SerializeToUtf8Bytes(plan, Json.Compact), [.. findings.All.Select(finding => finding.Message)]);
+            return new Planned(
+                JsonSerializer.SerializeToUtf8Bytes(plan, Json.Compact), [.. findings.All.Select(finding => finding.Message)]);
         }
         catch (Exception refusal)
         {

@@ -4,7 +4,8 @@ namespace Certify.Grains.Storage;
 [GenerateSerializer, Immutable, Alias("parcel")]
 internal sealed record Parcel([property: Id(0)] byte[]? Content, [property: Id(1)] string? Key)
 {
-    public static async ValueTask<Parcel> WrapAsync(byte[] content, int inlineBytes, IStore store, Func<string> key, CancellationToken cancellation)
+    public static async ValueTask<Parcel> WrapAsync(
+        byte[] content, int inlineBytes, IStore store, Func<string> key, CancellationToken cancellation)
     {
         if (content.Length <= inlineBytes)
         {

@@ -8,7 +8,9 @@ using Microsoft.Extensions.Caching.Memory;
 
 namespace Certify.Grains.Sweeps;
 
-/// <summary>Plans in the store, by the hash of their text, so that messages carry only the hash. A silo keeps the recent ones open.</summary>
+/// <summary>
+/// Plans in the store, by the hash of their text, so that messages carry only the hash. A silo keeps the recent ones open.
+/// </summary>
 internal sealed class PlanLibrary(IStore store, MethodCatalog catalog) : IDisposable
 {
     private readonly MemoryCache _open = new(new MemoryCacheOptions());
@@ -23,7 +25,8 @@ internal sealed class PlanLibrary(IStore store, MethodCatalog catalog) : IDispos
 
     public static async Task<SweepPlan> ReadAsync(IStore store, string hash, CancellationToken cancellation)
     {
-        var stored = await store.ReadAsync(StoreKeys.Plan(hash), cancellation) ?? throw new StoreException($"The plan {hash} is gone from storage.");
+        var stored = await store.ReadAsync(StoreKeys.Plan(hash), cancellation)
+            ?? throw new StoreException($"The plan {hash} is gone from storage.");
         var text = JsonElement.Parse(stored.Content);
         return text.GetProperty("format").GetInt32() is var format && format <= SweepPlan.CurrentFormat
             ? text.Deserialize<SweepPlan>(Json.Compact)!

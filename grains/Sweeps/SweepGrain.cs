@@ -8,7 +8,8 @@ namespace Certify.Grains.Sweeps;
 
 /// <summary>Owns a sweep's phase and results. On a cluster, a reminder revives it for as long as it is running.</summary>
 [Reentrant, GrainType("sweep")]
-internal sealed partial class SweepGrain(Records records, PlanLibrary plans, GrainOptions options, GrainMetrics metrics, ILogger<SweepGrain> log)
+internal sealed partial class SweepGrain(
+    Records records, PlanLibrary plans, GrainOptions options, GrainMetrics metrics, ILogger<SweepGrain> log)
     : Grain, ISweepGrain, IRemindable, IIncomingGrainCallFilter, IDisposable
 {
     private const string Reminder = "revive";
@@ -76,7 +77,9 @@ internal sealed partial class SweepGrain(Records records, PlanLibrary plans, Gra
 
     public async Task<Parcel[]> ReadAsync(long first) => _ledger is null ? [] : await _ledger.ReadAsync(first, _abort.Token);
 
-    /// <summary>Activation has already revived a running sweep. One that has ended clears up after itself, and only then drops the reminder.</summary>
+    /// <summary>
+    /// Activation has already revived a running sweep. One that has ended clears up after itself, and only then drops the reminder.
+    /// </summary>
     public async Task ReceiveReminder(string reminderName, TickStatus status)
     {
         if (!IsActive && _commands.CurrentCount > 0 && _ledger?.Saved.Status.Phase != SweepPhase.Running)

@@ -4,7 +4,9 @@ using Certify.Grains.Storage;
 
 namespace Certify.Grains.Sweeps;
 
-/// <summary>A sweep's finished items and counts: what is known, and what of it is durable. Only the durable part is ever read out.</summary>
+/// <summary>
+/// A sweep's finished items and counts: what is known, and what of it is durable. Only the durable part is ever read out.
+/// </summary>
 internal sealed class SweepLedger(string id, Records records, SweepState saved, string? version)
 {
     public const int PageSize = 128;

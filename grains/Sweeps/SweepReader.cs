@@ -8,13 +8,17 @@ namespace Certify.Grains.Sweeps;
 /// <summary>Reads a sweep from outside the grains, and rides out the loss of the silo that holds it.</summary>
 internal sealed class SweepReader(ISweepGrain sweep, IStore store) : ISweepSource
 {
+    /// <summary>Large results are a call to storage each, which may be far away.</summary>
+    private const int ResultsAtOnce = 8;
+
     /// <summary>Called before a lost call is made again, with how long it has been failing. It may throw to give up.</summary>
     public Action<Exception, TimeSpan>? Lost { get; init; }
 
     private string Id => sweep.GetPrimaryKeyString();
 
     public async Task<SweepStatus> StatusAsync(CancellationToken cancellation) =>
-        await CallAsync(sweep.StatusAsync, cancellation) ?? throw new InputException($"There is no sweep {Id}. 'certify list' shows the ids.");
+        await CallAsync(sweep.StatusAsync, cancellation)
+            ?? throw new InputException($"There is no sweep {Id}. 'certify list' shows the ids.");
 
     public async Task<SweepProgress> ProgressAsync(CancellationToken cancellation) => (await StatusAsync(cancellation)).ToProgress();
 
@@ -22,9 +26,12 @@ internal sealed class SweepReader(ISweepGrain sweep, IStore store) : ISweepSourc
     {
         while (await CallAsync(() => sweep.ReadAsync(skip), cancellation) is { Length: > 0 } results)
         {
-            foreach (var result in results)
+            foreach (var some in results.Chunk(ResultsAtOnce))
             {
-                yield return Json.Unpack<ItemResult>(await result.OpenAsync(store, cancellation) ?? throw Gone(result.Key));
+                foreach (var result in await Task.WhenAll(some.Select(parcel => OpenAsync(parcel, cancellation))))
+                {
+                    yield return result;
+                }
             }
 
             skip += results.Length;
@@ -33,6 +40,9 @@ internal sealed class SweepReader(ISweepGrain sweep, IStore store) : ISweepSourc
 
     public async Task<byte[]> ReadArtifactAsync(string path, CancellationToken cancellation) =>
         (await store.ReadAsync(StoreKeys.Artifact(Id, path), cancellation))?.Content ?? throw Gone(path);
+
+    private async Task<ItemResult> OpenAsync(Parcel result, CancellationToken cancellation) =>
+        Json.Unpack<ItemResult>(await result.OpenAsync(store, cancellation) ?? throw Gone(result.Key));
 
     private StoreException Gone(string? name) => new($"'{name}' of sweep {Id} is gone from storage.");
 

@@ -7,7 +7,9 @@ using Certify.Grains.Items;
 
 namespace Certify.Grains.Sweeps;
 
-/// <summary>Keeps a window of a sweep's items in flight until the sweep ends or is stopped. It runs on the sweep grain's scheduler.</summary>
+/// <summary>
+/// Keeps a window of a sweep's items in flight until the sweep ends or is stopped. It runs on the sweep grain's scheduler.
+/// </summary>
 /// <param name="revived">The sweep's last activation ended without notice, so one of its units may be to blame.</param>
 internal sealed class SweepRun(
     SweepPlan plan, SweepLedger ledger, IGrainFactory grains, GrainOptions options, GrainMetrics metrics, bool revived)

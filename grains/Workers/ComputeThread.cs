@@ -161,8 +161,8 @@ internal sealed class ComputeThread : IWorkspace, IDisposable
         ItemFailedException => new WorkReply(WorkOutcome.ItemFailed, failure.Message),
         _ when IsOutOfMemory(failure) => new WorkReply(
             WorkOutcome.OutOfMemory,
-            $"{Device} ran out of memory at batch = {job.Sweep.Plan.Samplings[job.Item.Sampling].Inspection.Batch}, even with one unit at a time. "
-                + "Free some memory and resume, or set a smaller batch, which makes a new sweep."),
+            $"{Device} ran out of memory at batch = {job.Sweep.Plan.Samplings[job.Item.Sampling].Inspection.Batch}, "
+                + "even with one unit at a time. Free some memory and resume, or set a smaller batch, which makes a new sweep."),
         _ => new WorkReply(WorkOutcome.Fault, failure.Message),
     };
 }

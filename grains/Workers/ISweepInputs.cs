@@ -8,7 +8,9 @@ internal interface ISweepInputs
 {
     IInputFiles Files { get; }
 
-    /// <summary>Makes sure that the sampling's files here are the ones that were planned. It runs on a compute thread, and may be slow.</summary>
+    /// <summary>
+    /// Makes sure that the sampling's files here are the ones that were planned. It runs on a compute thread, and may be slow.
+    /// </summary>
     /// <exception cref="Core.InputException">They are missing, out of bounds or different.</exception>
     void Check(Sweep sweep, int sampling, IWorkspace workspace);
 }

@@ -4,7 +4,8 @@ using Microsoft.Extensions.Hosting;
 namespace Certify.Grains.Workers;
 
 /// <summary>Keeps offering the silo's slots to the dispatcher, wherever that now is, and drains them when the silo stops.</summary>
-internal sealed class WorkerAnnouncer(WorkerPool pool, WorkerLayout layout, IGrainFactory grains, ILocalSiloDetails silo) : BackgroundService
+internal sealed class WorkerAnnouncer(WorkerPool pool, WorkerLayout layout, IGrainFactory grains, ILocalSiloDetails silo)
+    : BackgroundService
 {
     /// <summary>Leaves the rest of a 120 s shutdown for the grains to save their state.</summary>
     private static readonly TimeSpan s_longestDrain = TimeSpan.FromSeconds(90);

@@ -15,7 +15,8 @@ internal sealed partial class ClusterAddress(StorageAccount storage, string id, 
 
     public string Id { get; } = ValidId().IsMatch(id)
         ? id
-        : throw new InputException($"--cluster {id} must be up to 50 letters, digits, dots, dashes or underscores, and start with a letter or digit.");
+        : throw new InputException(
+            $"--cluster {id} must be up to 50 letters, digits, dots, dashes or underscores, and start with a letter or digit.");
 
     public MutualTls? Tls => tls;
 

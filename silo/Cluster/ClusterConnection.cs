@@ -41,9 +41,12 @@ internal sealed class ClusterConnection : IAsyncDisposable
     public static async Task<ClusterConnection> OpenAsync(ClusterAddress cluster, TimeSpan patience, CancellationToken cancellation)
     {
         var connection = new ClusterConnection(cluster, patience);
-        for (var clock = Stopwatch.StartNew(); !await connection._store.ExistsAsync(cancellation); await GrainCalls.PauseAsync(cancellation))
+        for (var clock = Stopwatch.StartNew(); !await connection._store.ExistsAsync(cancellation);
+            await GrainCalls.PauseAsync(cancellation))
         {
-            connection.Wait($"No silo has ever joined the cluster '{cluster.Id}' in this storage. Check --cluster, or start 'certify silo'.", clock.Elapsed);
+            connection.Wait(
+                $"No silo has ever joined the cluster '{cluster.Id}' in this storage. Check --cluster, or start 'certify silo'.",
+                clock.Elapsed);
         }
 
         await connection.ConnectAsync(cancellation);
@@ -94,7 +97,8 @@ internal sealed class ClusterConnection : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         using var host = _host!;
-        await host.StopAsync(TimeSpan.FromSeconds(1)).WaitAsync(TimeSpan.FromSeconds(1)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await host.StopAsync(TimeSpan.FromSeconds(1)).WaitAsync(TimeSpan.FromSeconds(1))
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     private async Task ConnectAsync(CancellationToken cancellation)
@@ -128,13 +132,15 @@ internal sealed class ClusterConnection : IAsyncDisposable
             Task.Run(_host.Dispose, CancellationToken.None).Ignore();
             cancellation.ThrowIfCancellationRequested();
             throw new IOException(
-                $"No silo of the cluster '{_cluster.Id}' accepted a connection within {_patience.TotalSeconds:0} s. Check that one is running and "
-                + (_cluster.Tls is null ? "can be reached, and add --tls DIR if the silos use it." : "can be reached, and that it has the same authority as --tls."),
+                $"No silo of the cluster '{_cluster.Id}' accepted a connection within {_patience.TotalSeconds:0} s. "
+                + "Check that one is running and can be reached, and "
+                + (_cluster.Tls is null ? "add --tls DIR if the silos use it." : "that it has the same authority as --tls."),
                 failure);
         }
     }
 
-    private void Lost(Exception failure, TimeSpan time) => Wait($"The cluster '{_cluster.Id}' does not answer ({failure.GetType().Name}).", time);
+    private void Lost(Exception failure, TimeSpan time) =>
+        Wait($"The cluster '{_cluster.Id}' does not answer ({failure.GetType().Name}).", time);
 
     private void Wait(string trouble, TimeSpan time)
     {

@@ -35,7 +35,7 @@ internal static partial class ClusterSilo
             // The host has nobody left to take leave of, and may never stop.
             host.Services.GetRequiredService<WorkerPool>().Dispose();
             throw new IOException(
-                $"This silo is out of the cluster ({await expulsion.Reason}). The others have taken over its work. Start it again to rejoin.");
+                $"This silo is out of the cluster ({await expulsion.Reason}). Its work runs elsewhere. Start it again to rejoin.");
         }
 
         using (host)
@@ -68,7 +68,8 @@ internal static partial class ClusterSilo
             .AddSingleton<IFatalErrorHandler, Expulsion>()
             .AddSingleton<IStore>(services => OpenStore(settings.Cluster, services))
             .AddSingleton<ISweepInputs>(services =>
-                new SiloInputs(new ConfinedFiles(settings.DataRoots, new UploadCache(settings.Cache, services.GetRequiredService<IStore>()))));
+                new SiloInputs(
+                    new ConfinedFiles(settings.DataRoots, new UploadCache(settings.Cache, services.GetRequiredService<IStore>()))));
         return builder.Build();
     }
 
@@ -119,7 +120,8 @@ internal static partial class ClusterSilo
     }
 
     [LoggerMessage(
-        LogLevel.Information, "Ready in cluster {Cluster} with {Workers} workers: silo port {Port}, gateway port {GatewayPort}, http://{Http}/metrics")]
+        LogLevel.Information,
+        "Ready in cluster {Cluster} with {Workers} workers: silo port {Port}, gateway port {GatewayPort}, http://{Http}/metrics")]
     private static partial void LogReady(ILogger log, string cluster, int workers, int port, int gatewayPort, IPEndPoint http);
 
     [LoggerMessage(LogLevel.Information, "Drained, and left the cluster.")]

@@ -66,7 +66,8 @@ internal sealed class MutualTls
                 ? material
                 : throw new InputException($"{paths[0]} has expired, or was not signed by the authority in {paths[2]}.");
         }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        catch (Exception failure)
+            when (failure is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
         {
             throw new InputException($"--tls {_folder} must be a folder with {string.Join(", ", s_files)} in PEM form: {failure.Message}");
         }

@@ -12,7 +12,9 @@ namespace Certify.Silo.Cluster;
 internal sealed record SiloSettings(ClusterAddress Cluster, WorkerLayout Workers)
 {
     public static string DefaultCache { get; } = Path.Join(
-        Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify), "certify", "cache");
+        Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify),
+        "certify",
+        "cache");
 
     public IPAddress Address { get; init; } = IPAddress.Loopback;
 
@@ -43,7 +45,8 @@ internal sealed record SiloSettings(ClusterAddress Cluster, WorkerLayout Workers
     {
         if (Address.Equals(IPAddress.Any) || Address.Equals(IPAddress.IPv6Any))
         {
-            throw new InputException($"--address {Address} does not tell other silos where this one is. Give one of this machine's own addresses.");
+            throw new InputException(
+                $"--address {Address} does not tell other silos where this one is. Give one of this machine's own addresses.");
         }
 
         if (!IPAddress.IsLoopback(Address) && Cluster.Tls is null && !Insecure)

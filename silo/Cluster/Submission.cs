@@ -37,7 +37,9 @@ internal sealed class Submission(ClusterConnection cluster)
         };
     }
 
-    /// <summary>Starts the sweep. If the cluster has it already, it goes on from where it is, with the batch sizes that it began with.</summary>
+    /// <summary>
+    /// Starts the sweep. If the cluster has it already, it goes on from where it is, with the batch sizes that it began with.
+    /// </summary>
     public async Task StartAsync(SweepPlan plan, SweepDefinition submitted, CancellationToken cancellation)
     {
         if (await cluster.CallAsync(cluster.Grains.GetGrain<ISweepGrain>(plan.Id).StatusAsync, cancellation) is { } known)
@@ -65,7 +67,8 @@ internal sealed class Submission(ClusterConnection cluster)
             {
                 if (tries == 2)
                 {
-                    throw new IOException("Two silos were lost while they checked the sweep's files. Try the model with 'certify plan'.", failure);
+                    throw new IOException(
+                        "Two silos were lost while they checked the sweep's files. Try the model with 'certify plan'.", failure);
                 }
 
                 await Task.Delay(SlotBoard.OfferLasts, cancellation);
@@ -75,7 +78,8 @@ internal sealed class Submission(ClusterConnection cluster)
 
     private async Task<SweepPlan> InspectOnAsync(Venue venue, SweepDefinition definition, CancellationToken cancellation)
     {
-        var (planner, ticket, packed) = (cluster.Grains.GetGrain<IPlannerGrain>(0, venue.Silo.ToParsableString()), Guid.NewGuid(), Json.Pack(definition));
+        var (planner, ticket, packed) =
+            (cluster.Grains.GetGrain<IPlannerGrain>(0, venue.Silo.ToParsableString()), Guid.NewGuid(), Json.Pack(definition));
         Planned? planned;
         do
         {

@@ -4,7 +4,9 @@ using Certify.Core.Options;
 
 namespace Certify.Silo.Inputs;
 
-/// <summary>What a sweep may read on a silo: its data roots and its cache of uploads, judged after <c>..</c> and links are followed.</summary>
+/// <summary>
+/// What a sweep may read on a silo: its data roots and its cache of uploads, judged after <c>..</c> and links are followed.
+/// </summary>
 internal sealed class ConfinedFiles(IReadOnlyDictionary<string, string> roots, UploadCache uploads) : IInputFiles
 {
     private const int MaxLinks = 40;
@@ -12,7 +14,8 @@ internal sealed class ConfinedFiles(IReadOnlyDictionary<string, string> roots, U
     private readonly string[] _allowed = [.. roots.Values.Append(uploads.Root).Select(RealPath)];
 
     public static bool IsWithin(string path, string folder) =>
-        path == folder || path.StartsWith(Path.EndsInDirectorySeparator(folder) ? folder : folder + Path.DirectorySeparatorChar, StringComparison.Ordinal);
+        path == folder || path.StartsWith(
+            Path.EndsInDirectorySeparator(folder) ? folder : folder + Path.DirectorySeparatorChar, StringComparison.Ordinal);
 
     public string Resolve(InputPath path)
     {
@@ -59,7 +62,8 @@ internal sealed class ConfinedFiles(IReadOnlyDictionary<string, string> roots, U
         [.. path.Split(['/', Path.DirectorySeparatorChar], StringSplitOptions.RemoveEmptyEntries).Where(name => name != ".").Reverse()];
 
     private static InputException Outside(string shown) =>
-        new($"{shown} leads outside the silo's data roots. A sweep can read only what was uploaded with it and what lies under a --data-root.");
+        new($"{shown} leads outside the silo's data roots. "
+            + "A sweep can read only what was uploaded with it and what lies under a --data-root.");
 
     /// <summary>The result has no <c>..</c> left, so native code that opens it reaches the very file that was judged.</summary>
     private string Confine(string path, string shown)

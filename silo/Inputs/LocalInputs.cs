@@ -20,7 +20,9 @@ internal sealed class LocalInputs : IInputFiles
     private readonly SortedSet<string> _paths = new(StringComparer.Ordinal);
     private readonly SweepPlan? _plan;
 
-    /// <summary>Where every input is local, a trial inspection shows which files matter, and finds bad input before anything is sent.</summary>
+    /// <summary>
+    /// Where every input is local, a trial inspection shows which files matter, and finds bad input before anything is sent.
+    /// </summary>
     /// <exception cref="InputException">An input cannot be used, or is too large to upload.</exception>
     public LocalInputs(SweepDefinition definition, MethodCatalog catalog, CancellationToken cancellation)
     {
@@ -82,7 +84,9 @@ internal sealed class LocalInputs : IInputFiles
         });
 
         var manifest = new UploadManifest(
-            UploadManifest.CurrentFormat, [.. _paths.Where(Directory.Exists).Select(Relative)], new SortedDictionary<string, string[]>(files, StringComparer.Ordinal));
+            UploadManifest.CurrentFormat,
+            [.. _paths.Where(Directory.Exists).Select(Relative)],
+            new SortedDictionary<string, string[]>(files, StringComparer.Ordinal));
         var prefix = UploadManifest.Scheme + await StoreAsync(store, Json.Pack(manifest), cancellation);
         var points = _definition.Points.Select(point =>
             PointSettings.WithPaths(point, _catalog, (_, path) => IsMounted(path) ? path.Location : $"{prefix}/{Relative(path.Location)}"));

@@ -59,7 +59,8 @@ internal sealed class SiloInputs(ConfinedFiles files) : ISweepInputs, IDisposabl
         var findings = new Findings();
         var (found, _) = sweep.Method(planned.Points[0]).Inspect([.. planned.Points.Select(sweep.Settings)], workspace, findings);
         findings.ThrowIfErrors();
-        var differing = planned.Inspection.Inputs.FirstOrDefault(input => !found.Inputs.Any(own => (own.Key, own.Sha256) == (input.Key, input.Sha256)));
+        var differing =
+            planned.Inspection.Inputs.FirstOrDefault(input => !found.Inputs.Any(own => (own.Key, own.Sha256) == (input.Key, input.Sha256)));
         return differing is null ? [.. found.Inputs.SelectMany(input => input.Files)] : throw new InputException(
             $"The {differing.Key} on the silo on {Environment.MachineName} differs from the one that the sweep began with. "
             + "Mend that copy or stop that silo, and resume the sweep.");

@@ -108,7 +108,8 @@ internal sealed class UploadCache(string folder, IStore store)
     private async Task<byte[]> ReadAsync(string hash) =>
         await store.ReadAsync(StoreKeys.Upload(hash), CancellationToken.None) is { } stored && UploadManifest.Hash(stored.Content) == hash
             ? stored.Content
-            : throw new StoreException($"The blob {StoreKeys.Upload(hash)} is missing or damaged. Delete it if it is there, and submit the sweep again.");
+            : throw new StoreException(
+                $"The blob {StoreKeys.Upload(hash)} is missing or damaged. Delete it if it is there, and submit the sweep again.");
 
     private void DropUnused()
     {

@@ -13,7 +13,8 @@ internal sealed record UploadManifest(int Format, IReadOnlyList<string> Folders,
     public const int CurrentFormat = 1;
     public const string Scheme = "upload:";
 
-    private const int PieceBytes = 16 << 20;
+    /// <summary>Small enough for several at once to cross a home connection within a call's time-out.</summary>
+    private const int PieceBytes = 4 << 20;
 
     public static string Hash(ReadOnlySpan<byte> content) => Convert.ToHexStringLower(SHA256.HashData(content));
 

@@ -27,7 +27,8 @@ internal sealed class LocalRun(SweepDefinition definition, string outputFolder, 
         using var folder = OutputFolder.Claim(outputFolder);
 
         // The silo writes nothing until it has a sweep, so it can start while the files are checked.
-        var starting = Task.Run(() => EmbeddedSilo.StartAsync(machine with { StateFolder = folder.StateFolder }, cancellation), cancellation);
+        var starting =
+            Task.Run(() => EmbeddedSilo.StartAsync(machine with { StateFolder = folder.StateFolder }, cancellation), cancellation);
         try
         {
             var asked = await Task.Run(() => Inspect(cancellation), cancellation).WaitAsync(cancellation);
@@ -57,7 +58,8 @@ internal sealed class LocalRun(SweepDefinition definition, string outputFolder, 
     {
         var started = starting.IsCompleted;
         var stopping = starting.ContinueWith(
-            silo => silo.IsCompletedSuccessfully ? silo.Result.DisposeAsync().AsTask() : Task.CompletedTask, TaskScheduler.Default).Unwrap();
+            silo => silo.IsCompletedSuccessfully ? silo.Result.DisposeAsync().AsTask() : Task.CompletedTask,
+            TaskScheduler.Default).Unwrap();
         await (started ? stopping : Task.CompletedTask);
     }
 
@@ -81,10 +83,12 @@ internal sealed class LocalRun(SweepDefinition definition, string outputFolder, 
         var plan = PlanComparison.Extend(earlier.Plan, asked, machine.Catalog);
         if (!earlier.Complete)
         {
-            throw new InputException($"--extend needs a finished run, and {folder.Root} has items left. Finish it with its own settings first.");
+            throw new InputException(
+                $"--extend needs a finished run, and {folder.Root} has items left. Finish it with its own settings first.");
         }
 
-        foreach (var (index, sampling) in plan.Samplings.Index().Where(sampling => sampling.Item.Inspection.Items == sampling.Item.Inspection.Rows))
+        foreach (var (index, sampling) in plan.Samplings.Index()
+            .Where(sampling => sampling.Item.Inspection.Items == sampling.Item.Inspection.Rows))
         {
             var byItem = sampling.Points.Aggregate(
                 Enumerable.Repeat<ResultRow[]>([], sampling.Inspection.Items),

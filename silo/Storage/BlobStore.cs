@@ -13,7 +13,9 @@ internal sealed class BlobStore(BlobContainerClient container) : IStore
     /// <summary>Told of each call's kind and time.</summary>
     public Action<string, TimeSpan>? Called { get; init; }
 
-    /// <summary>Told why a call will be made again, in words without secrets, and for how long it has been failing. It may throw to give up.</summary>
+    /// <summary>
+    /// Told why a call will be made again, in words without secrets, and for how long it has been failing. It may throw to give up.
+    /// </summary>
     public Action<string, TimeSpan>? Waiting { get; init; }
 
     public Task CreateAsync(CancellationToken cancellation) =>
@@ -39,7 +41,8 @@ internal sealed class BlobStore(BlobContainerClient container) : IStore
         cancellation);
 
     public Task WriteAsync(string key, byte[] content, CancellationToken cancellation) =>
-        CallAsync("write", () => container.GetBlobClient(key).UploadAsync(new BinaryData(content), overwrite: true, cancellation), cancellation);
+        CallAsync(
+            "write", () => container.GetBlobClient(key).UploadAsync(new BinaryData(content), overwrite: true, cancellation), cancellation);
 
     public Task<string?> ReplaceAsync(string key, byte[] content, string? version, CancellationToken cancellation) => CallAsync(
         "write",
@@ -48,10 +51,12 @@ internal sealed class BlobStore(BlobContainerClient container) : IStore
             var condition = version is null ? new BlobRequestConditions { IfNoneMatch = ETag.All } : new() { IfMatch = new ETag(version) };
             try
             {
-                var upload = container.GetBlobClient(key).UploadAsync(new BinaryData(content), new BlobUploadOptions { Conditions = condition }, cancellation);
+                var upload = container.GetBlobClient(key)
+                    .UploadAsync(new BinaryData(content), new BlobUploadOptions { Conditions = condition }, cancellation);
                 return (await upload.ConfigureAwait(false)).Value.ETag.ToString("H");
             }
-            catch (RequestFailedException late) when (late.ErrorCode == BlobErrorCode.ConditionNotMet || late.ErrorCode == BlobErrorCode.BlobAlreadyExists)
+            catch (RequestFailedException late)
+                when (late.ErrorCode == BlobErrorCode.ConditionNotMet || late.ErrorCode == BlobErrorCode.BlobAlreadyExists)
             {
                 return null;
             }
@@ -63,10 +68,13 @@ internal sealed class BlobStore(BlobContainerClient container) : IStore
 
     public Task<IReadOnlyList<string>> ListAsync(string prefix, CancellationToken cancellation) => CallAsync<IReadOnlyList<string>>(
         "list",
-        async () => await container.GetBlobsAsync(BlobTraits.None, BlobStates.None, prefix, cancellation).Select(blob => blob.Name).ToListAsync(cancellation),
+        async () => await container.GetBlobsAsync(BlobTraits.None, BlobStates.None, prefix, cancellation).Select(blob => blob.Name)
+            .ToListAsync(cancellation),
         cancellation);
 
-    /// <summary>Why a call failed, if time may cure it. Two plain writes of one large blob can also trip over each other's blocks.</summary>
+    /// <summary>
+    /// Why a call failed, if time may cure it. Two plain writes of one large blob can also trip over each other's blocks.
+    /// </summary>
     private static string? Passing(Exception failure) => failure switch
     {
         RequestFailedException { Status: 408 or 429 or >= 500 } or RequestFailedException { ErrorCode: "InvalidBlockList" } =>
@@ -98,8 +106,9 @@ internal sealed class BlobStore(BlobContainerClient container) : IStore
             {
                 cancellation.ThrowIfCancellationRequested();
                 throw new StoreException(
-                    $"Storage at {container.Uri.Authority} refused to {operation} in the container {container.Name} ({refusal.Status} {refusal.ErrorCode}). "
-                    + (refusal.ErrorCode == "InvalidHeaderValue" ? "Azurite needs --skipApiVersionCheck." : "Check --storage and its permissions."));
+                    $"Storage at {container.Uri.Authority} refused to {operation} in the container {container.Name} "
+                    + $"({refusal.Status} {refusal.ErrorCode}). Check --storage and its permissions."
+                    + (refusal.ErrorCode == "InvalidHeaderValue" ? " Azurite needs --skipApiVersionCheck." : ""));
             }
         }
     }

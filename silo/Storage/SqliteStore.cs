@@ -42,7 +42,9 @@ internal sealed class SqliteStore(string folder, GrainMetrics metrics) : IStore,
     public Task<string?> ReplaceAsync(string key, byte[] content, string? version, CancellationToken cancellation) =>
         RunAsync(
             "write",
-            version is null ? Insert + "NOTHING" : "UPDATE entries SET version = version + 1, content = $content WHERE key = $key AND version = $version",
+            version is null
+                ? Insert + "NOTHING"
+                : "UPDATE entries SET version = version + 1, content = $content WHERE key = $key AND version = $version",
             [new("$key", key), new("$content", content), new("$version", version ?? "0")],
             rows => rows.RecordsAffected == 1 ? $"{long.Parse(version ?? "0") + 1}" : null,
             cancellation);
@@ -129,6 +131,7 @@ internal sealed class SqliteStore(string folder, GrainMetrics metrics) : IStore,
         SQLitePCL.raw.SQLITE_FULL => $"The disk that holds {_path} is full. Free some space and run the same command to go on.",
         SQLitePCL.raw.SQLITE_BUSY => $"{_path} is in use by another run. Wait for it to end, or use another output folder.",
         SQLitePCL.raw.SQLITE_CORRUPT or SQLitePCL.raw.SQLITE_NOTADB => $"{_path} is damaged. Use a new output folder.",
-        _ => $"{_path} cannot be written; the disk may be full or read-only. Mend that and run the same command to go on. {failure.Message}",
+        _ => $"{_path} cannot be written; the disk may be full or read-only. Mend that and run the same command to go on. "
+            + failure.Message,
     };
 }

@@ -7,7 +7,9 @@ using Certify.Core;
 
 namespace Certify.Silo.Storage;
 
-/// <summary>The two services of an Azure Storage account. No message made here quotes the text that named them, which may hold a key.</summary>
+/// <summary>
+/// The two services of an Azure Storage account. No message made here quotes the text that named them, which may hold a key.
+/// </summary>
 internal sealed class StorageAccount
 {
     private StorageAccount(BlobServiceClient blobs, TableServiceClient tables) => (Blobs, Tables) = (blobs, tables);
@@ -16,21 +18,25 @@ internal sealed class StorageAccount
 
     public TableServiceClient Tables { get; }
 
-    /// <summary>The identity of the pod or the machine. Its first use calls the cloud, so it is made only when the user asks for it.</summary>
+    /// <summary>
+    /// The identity of the pod or the machine. Its first use calls the cloud, so it is made only when the user asks for it.
+    /// </summary>
     public static TokenCredential ManagedIdentity() =>
         Environment.GetEnvironmentVariable("AZURE_FEDERATED_TOKEN_FILE") is { Length: > 0 } ? new WorkloadIdentityCredential()
         : Environment.GetEnvironmentVariable("AZURE_CLIENT_ID") is { Length: > 0 } client
             ? new ManagedIdentityCredential(ManagedIdentityId.FromUserAssignedClientId(client))
             : new ManagedIdentityCredential(ManagedIdentityId.SystemAssigned);
 
-    /// <param name="text">A connection string; or, with a credential, <c>BlobEndpoint=URL;TableEndpoint=URL</c> or the blob service's URL.</param>
+    /// <param name="text">
+    /// A connection string; or, with a credential, <c>BlobEndpoint=URL;TableEndpoint=URL</c> or the blob service's URL.
+    /// </param>
     public static StorageAccount Parse(string text, TokenCredential? credential = null, HttpPipelineTransport? transport = null)
     {
         text = text.Trim().Trim('"', '\'');
         var (blobOptions, tableOptions) = (new BlobClientOptions(), new TableClientOptions());
 
         // The blob store does its own retrying, without limit.
-        (blobOptions.Retry.MaxRetries, blobOptions.Retry.NetworkTimeout) = (0, TimeSpan.FromSeconds(30));
+        (blobOptions.Retry.MaxRetries, blobOptions.Retry.NetworkTimeout) = (0, TimeSpan.FromSeconds(60));
         (tableOptions.Retry.MaxDelay, tableOptions.Retry.NetworkTimeout) = (TimeSpan.FromSeconds(2), TimeSpan.FromSeconds(15));
         if (transport is not null)
         {
@@ -45,7 +51,8 @@ internal sealed class StorageAccount
             }
 
             var (blobs, tables) = ServiceUrls(text);
-            return new StorageAccount(new BlobServiceClient(blobs, credential, blobOptions), new TableServiceClient(tables, credential, tableOptions));
+            return new StorageAccount(
+                new BlobServiceClient(blobs, credential, blobOptions), new TableServiceClient(tables, credential, tableOptions));
         }
         catch (Exception failure) when (failure is FormatException or ArgumentException or InvalidOperationException)
         {
@@ -66,6 +73,7 @@ internal sealed class StorageAccount
         var parts = text.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
         return parts.Length == 2 ? (Url("BlobEndpoint="), Url("TableEndpoint=")) : throw new FormatException();
 
-        Uri Url(string key) => new(parts.Single(part => part.StartsWith(key + "https://", StringComparison.OrdinalIgnoreCase))[key.Length..]);
+        Uri Url(string key) =>
+            new(parts.Single(part => part.StartsWith(key + "https://", StringComparison.OrdinalIgnoreCase))[key.Length..]);
     }
 }

@@ -37,11 +37,13 @@ public sealed class ClusterCommandTests
         Assert.Equal(5, Cli.Rows(cluster.Folder["part"]).Count);
         Assert.Contains($"certify resume {endless}", cluster.Run("watch", endless).Expect(1).Error);
         var listed = JsonElement.Parse(cluster.Run("list", "--json").Expect().Output).EnumerateArray();
-        Assert.Equal([(id, "finished"), (endless, "cancelled")], listed.Select(sweep => (sweep.Get<string>("id"), sweep.Get<string>("state"))));
+        Assert.Equal(
+            [(id, "finished"), (endless, "cancelled")], listed.Select(sweep => (sweep.Get<string>("id"), sweep.Get<string>("state"))));
 
         Assert.Contains("running", cluster.Run("resume", endless).Expect().Output);
         await connection.Read(endless).UntilAsync(progress => progress.PassesRun > cancelled.Get<long>("passes_run"));
-        Assert.All(Directory.GetFiles(cluster.Folder["whole"]), file => Assert.DoesNotContain(Azurite.Shared.Key[..20], File.ReadAllText(file)));
+        Assert.All(
+            Directory.GetFiles(cluster.Folder["whole"]), file => Assert.DoesNotContain(Azurite.Shared.Key[..20], File.ReadAllText(file)));
     }
 
     [Fact]

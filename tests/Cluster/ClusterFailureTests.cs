@@ -3,7 +3,9 @@ using Certify.Silo.Cluster;
 
 namespace Certify.Tests.Cluster;
 
-/// <summary>One cluster of real processes meets every mishap in turn. Each sweep is a different number of the reference's first items.</summary>
+/// <summary>
+/// One cluster of real processes meets every mishap in turn. Each sweep is a different number of the reference's first items.
+/// </summary>
 public sealed class ClusterFailureTests : IDisposable
 {
     private const int Items = 200;
@@ -57,7 +59,9 @@ public sealed class ClusterFailureTests : IDisposable
         Assert.All(_cluster.Silos, silo => Assert.DoesNotContain(_storage.Key[..20], silo.Running.Error));
     }
 
-    /// <summary>The mishap comes once each witness has been seen to work on the sweep, and counts only if the sweep is not yet over.</summary>
+    /// <summary>
+    /// The mishap comes once each witness has been seen to work on the sweep, and counts only if the sweep is not yet over.
+    /// </summary>
     private async Task SurviveAsync(SiloProcess[] witnesses, Action mishap, Action afterwards = null)
     {
         string id;

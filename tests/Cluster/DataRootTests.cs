@@ -39,7 +39,8 @@ public sealed class DataRootTests
 
         var unknown = await Assert.ThrowsAsync<InputException>(() => connection.SubmitAsync(sweep, "data=root:other/inputs.npz"));
         Assert.Contains("--data-root other=DIR", unknown.Message);
-        var files = new ConfinedFiles(new Dictionary<string, string> { ["data"] = root }, new UploadCache(cluster.Folder["cache"], connection.Store));
+        var files = new ConfinedFiles(
+            new Dictionary<string, string> { ["data"] = root }, new UploadCache(cluster.Folder["cache"], connection.Store));
         Assert.All([outside, $"upload:../{outside}"], path => Assert.Throws<InputException>(() => files.Resolve(new InputPath(path))));
         Assert.Equal([id], await connection.IdsAsync("", default));
     }

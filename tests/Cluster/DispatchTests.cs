@@ -19,7 +19,8 @@ public sealed class DispatchTests
 
         await using var staying = new SimulatedSilo(cluster.Address(), workers: 2);
         await using var leaving = new SimulatedSilo(cluster.Address(), workers: 2);
-        await sweep.UntilAsync(_ => new[] { staying, leaving }.All(silo => silo.Method.Ran.Select(unit => unit.Thread).Distinct().Count() == 2));
+        await sweep.UntilAsync(
+            _ => new[] { staying, leaving }.All(silo => silo.Method.Ran.Select(unit => unit.Thread).Distinct().Count() == 2));
         await leaving.DisposeAsync();
         await sweep.ExpectAsync(huge);
 
@@ -36,7 +37,8 @@ public sealed class DispatchTests
     {
         using var cluster = new TestCluster(Azurite.Shared);
         await using var silo = new SimulatedSilo(
-            cluster.Address(), workers: 2, settings => settings with { Grains = settings.Grains with { StuckAfter = TimeSpan.FromSeconds(1) } });
+            cluster.Address(), workers: 2,
+            settings => settings with { Grains = settings.Grains with { StuckAfter = TimeSpan.FromSeconds(1) } });
         await using var connection = await cluster.ConnectAsync();
         var options = new SimulatedOptions { Mishap = Mishap.HangOnce };
 

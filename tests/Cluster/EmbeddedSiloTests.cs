@@ -20,8 +20,10 @@ public sealed class EmbeddedSiloTests : IDisposable
         var sweep = await silo.RunAsync(_method.Plan(options, 0, 7), default);
         var progress = await sweep.EndAsync();
 
-        Assert.Equal((SweepPhase.Finished, 1400, 56_000, 56_000), (progress.Phase, progress.RowsDone, progress.PassesUsed, progress.PassesRun));
-        var expected = new[] { 0, 7 }.SelectMany(seed => Enumerable.Range(0, 700).Select(item => SimulatedMethod.Expected(options, item, seed).Chain));
+        Assert.Equal(
+            (SweepPhase.Finished, 1400, 56_000, 56_000), (progress.Phase, progress.RowsDone, progress.PassesUsed, progress.PassesRun));
+        var expected =
+            new[] { 0, 7 }.SelectMany(seed => Enumerable.Range(0, 700).Select(item => SimulatedMethod.Expected(options, item, seed).Chain));
         foreach (var skip in new[] { 0, 128, 130, 1399, 1400 })
         {
             Assert.Equal(expected.Skip(skip), (await sweep.RowsAsync(skip)).Select(row => row.Fields.Get<long>("chain")));
@@ -106,5 +108,6 @@ public sealed class EmbeddedSiloTests : IDisposable
     }
 
     private Task<EmbeddedSilo> StartAsync(int workers) =>
-        EmbeddedSilo.StartAsync(new EmbeddedOptions(_folder.Root, workers, Device.Cpu, new LocalFiles()) { Catalog = _method.Catalog }, default);
+        EmbeddedSilo.StartAsync(
+            new EmbeddedOptions(_folder.Root, workers, Device.Cpu, new LocalFiles()) { Catalog = _method.Catalog }, default);
 }

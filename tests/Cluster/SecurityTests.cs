@@ -27,12 +27,14 @@ public sealed class SecurityTests
         string[] strangers = [null, theirs.Issue(cluster.Folder["stranger"], server: false, alsoTrusted: ours)];
         await Task.WhenAll(strangers.Select(async tls =>
         {
-            var refusal = await Assert.ThrowsAsync<IOException>(() => ClusterConnection.OpenAsync(cluster.Address(tls), TimeSpan.FromSeconds(4), default));
+            var refusal = await Assert.ThrowsAsync<IOException>(
+                () => ClusterConnection.OpenAsync(cluster.Address(tls), TimeSpan.FromSeconds(4), default));
             Assert.Contains("--tls", refusal.Message);
         }));
 
         File.WriteAllText(cluster.Folder["stranger/ca.crt"], ours.Pem);
-        Assert.Contains("not signed by the authority", Assert.Throws<InputException>(() => new MutualTls(cluster.Folder["stranger"])).Message);
+        Assert.Contains(
+            "not signed by the authority", Assert.Throws<InputException>(() => new MutualTls(cluster.Folder["stranger"])).Message);
         Assert.Contains("tls.crt, tls.key, ca.crt", Assert.Throws<InputException>(() => new MutualTls(cluster.Folder["absent"])).Message);
     }
 
@@ -48,7 +50,8 @@ public sealed class SecurityTests
         Assert.Equal(IPAddress.Loopback, local.Address);
         Assert.Contains("--insecure", Assert.Throws<InputException>(open.Check).Message);
         (open with { Insecure = true }).Check();
-        (open with { Cluster = new ClusterAddress(storage, "default", new MutualTls(new Authority().Issue(folder.Root, server: true))) }).Check();
+        (open with { Cluster = new ClusterAddress(storage, "default", new MutualTls(new Authority().Issue(folder.Root, server: true))) })
+            .Check();
     }
 
     [Theory]
@@ -69,7 +72,8 @@ public sealed class SecurityTests
     {
         using var folder = new TempFolder();
         new Authority().Issue(folder.Root, server: true);
-        using var azurite = new Azurite("--inMemoryPersistence", "--oauth", "basic", "--cert", folder["tls.crt"], "--key", folder["tls.key"]);
+        using var azurite =
+            new Azurite("--inMemoryPersistence", "--oauth", "basic", "--cert", folder["tls.crt"], "--key", folder["tls.key"]);
         using var expected = X509CertificateLoader.LoadCertificateFromFile(folder["tls.crt"]);
         using var transport = new HttpClientTransport(new SocketsHttpHandler
         {
@@ -94,7 +98,8 @@ public sealed class SecurityTests
         {
             Array.ForEach(requestContext.Scopes, Scopes.Add);
             var now = DateTimeOffset.UtcNow.ToUnixTimeSeconds();
-            var claims = new { aud = "https://storage.azure.com", iss = "https://sts.windows.net/test/", iat = now - 60, nbf = now - 60, exp = now + 3600 };
+            var (aud, iss) = ("https://storage.azure.com", "https://sts.windows.net/test/");
+            var claims = new { aud, iss, iat = now - 60, nbf = now - 60, exp = now + 3600 };
             return new AccessToken($"{Encode(new { alg = "none", typ = "JWT" })}.{Encode(claims)}.", DateTimeOffset.UtcNow.AddHours(1));
         }
 

@@ -138,8 +138,9 @@ internal sealed class SimulatedMethod : Method<SimulatedSettings, SimulatedMetho
 
         public override IReadOnlyList<Subject> Identify(int item) => [Subject.Of(item, $"item-{item}", 0)];
 
-        public override Tally Start(int item) =>
-            item == 1 && _options.Mishap == Mishap.CorruptItem ? throw new ItemFailedException("corrupt") : new(item, 0, 0, new byte[_options.Padding]);
+        public override Tally Start(int item) => item == 1 && _options.Mishap == Mishap.CorruptItem
+            ? throw new ItemFailedException("corrupt")
+            : new(item, 0, 0, new byte[_options.Padding]);
 
         public override Piece Evaluate(int item, Piece unit)
         {

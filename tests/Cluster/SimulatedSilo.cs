@@ -30,7 +30,8 @@ internal sealed class SimulatedSilo : IAsyncDisposable
     public static int Run(string[] arguments)
     {
         var cluster = new ClusterAddress(StorageAccount.Parse(arguments[0]), arguments[1]);
-        var settings = Settings(cluster, int.Parse(arguments[2]), new SimulatedMethod { MayCrash = true }) with { Port = int.Parse(arguments[3]) };
+        var settings =
+            Settings(cluster, int.Parse(arguments[2]), new SimulatedMethod { MayCrash = true }) with { Port = int.Parse(arguments[3]) };
         ClusterSilo.RunAsync(settings, default).GetAwaiter().GetResult();
         return 0;
     }

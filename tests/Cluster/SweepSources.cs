@@ -21,14 +21,16 @@ internal static class SweepSources
         }
     }
 
-    public static Task<SweepProgress> EndAsync(this ISweepSource sweep) => sweep.UntilAsync(progress => progress.Phase != SweepPhase.Running);
+    public static Task<SweepProgress> EndAsync(this ISweepSource sweep) =>
+        sweep.UntilAsync(progress => progress.Phase != SweepPhase.Running);
 
     public static async Task<List<ResultRow>> RowsAsync(this ISweepSource sweep, long skip = 0) =>
         await sweep.ReadAsync(skip, default).Select(item => ResultRow.Parse(item.Points[0].Rows[0])).ToListAsync();
 
     /// <summary>Waits for the end, and checks each item against the plain loop.</summary>
     /// <param name="failure">Part of the error that item 1 must have.</param>
-    public static async Task<SweepProgress> ExpectAsync(this ISweepSource sweep, SimulatedOptions options, string failure = null, int seed = 0)
+    public static async Task<SweepProgress> ExpectAsync(
+        this ISweepSource sweep, SimulatedOptions options, string failure = null, int seed = 0)
     {
         var progress = await sweep.EndAsync();
         Assert.True(progress.Phase == SweepPhase.Finished, progress.ToString());

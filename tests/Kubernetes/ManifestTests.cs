@@ -17,7 +17,8 @@ public sealed class ManifestTests
             "{ apiVersion: v1, kind: Service, metadata: { name: misspelt }, spec: { port: [] } }",
             "{ apiVersion: apps/v1, kind: Deployment, metadata: { name: mistyped }, spec: { replicas: two } }",
         ];
-        var file = folder.Write("all.yaml", string.Join("\n---\n", s_overlays.Select(overlay => Manifests.Of(overlay).Text).Concat(mistakes)));
+        var file =
+            folder.Write("all.yaml", string.Join("\n---\n", s_overlays.Select(overlay => Manifests.Of(overlay).Text).Concat(mistakes)));
         using var node = new Running(Prerequisite.Program("node"), [Paths.InRepository("tests/tools/validate-manifests.mjs"), file]);
 
         var problems = node.Wait().Expect().Output.TrimEnd().Split('\n');

@@ -44,7 +44,8 @@ public sealed class PodTests
         Assert.All(prometheus.Rules().Select(rule => rule.Get<string>("query")), rule =>
         {
             prometheus.Query(rule);
-            Assert.All(Regex.Matches(rule, @"certify_\w+(\{.*?\})?"), series => Assert.NotEmpty(prometheus.Query($"last_over_time({series}[1h])")));
+            Assert.All(Regex.Matches(rule, @"certify_\w+(\{.*?\})?"),
+                series => Assert.NotEmpty(prometheus.Query($"last_over_time({series}[1h])")));
         });
 
         // A label that outlived its sweep would pile up, and would look like a stalled sweep.

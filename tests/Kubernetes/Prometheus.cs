@@ -28,9 +28,11 @@ internal sealed class Prometheus : IDisposable
 
     /// <summary>The values that a query gives now.</summary>
     public List<string> Query(string query) =>
-        [.. Get($"query?query={Uri.EscapeDataString(query)}").Get<JsonElement[]>("result").Select(series => series.GetProperty("value")[1].GetString())];
+        [.. Get($"query?query={Uri.EscapeDataString(query)}").Get<JsonElement[]>("result")
+            .Select(series => series.GetProperty("value")[1].GetString())];
 
-    public IEnumerable<JsonElement> Rules() => Get("rules").Get<JsonElement[]>("groups").SelectMany(group => group.Get<JsonElement[]>("rules"));
+    public IEnumerable<JsonElement> Rules() =>
+        Get("rules").Get<JsonElement[]>("groups").SelectMany(group => group.Get<JsonElement[]>("rules"));
 
     public void Dispose()
     {

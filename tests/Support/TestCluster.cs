@@ -25,7 +25,8 @@ internal sealed class TestCluster(Azurite storage) : IDisposable
     };
 
     /// <summary>Starts <c>certify silo</c> with one worker, and does not wait for it to join.</summary>
-    public SiloProcess AddSilo(params string[] flags) => Adopt(Start(["silo", "--workers", "1", "--cache", Folder[$"cache-{_silos.Count}"], .. flags]));
+    public SiloProcess AddSilo(params string[] flags) =>
+        Adopt(Start(["silo", "--workers", "1", "--cache", Folder[$"cache-{_silos.Count}"], .. flags]));
 
     public SiloProcess Adopt(Running silo)
     {
@@ -41,9 +42,11 @@ internal sealed class TestCluster(Azurite storage) : IDisposable
         return running.Wait();
     }
 
-    public ClusterAddress Address(string tls = null) => new(StorageAccount.Parse(storage.ConnectionString), Id, tls is null ? null : new MutualTls(tls));
+    public ClusterAddress Address(string tls = null) =>
+        new(StorageAccount.Parse(storage.ConnectionString), Id, tls is null ? null : new MutualTls(tls));
 
-    public Task<ClusterConnection> ConnectAsync(string tls = null) => ClusterConnection.OpenAsync(Address(tls), TimeSpan.FromMinutes(4), default);
+    public Task<ClusterConnection> ConnectAsync(string tls = null) =>
+        ClusterConnection.OpenAsync(Address(tls), TimeSpan.FromMinutes(4), default);
 
     public void Dispose()
     {
