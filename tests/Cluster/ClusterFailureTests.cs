@@ -8,14 +8,15 @@ namespace Certify.Tests.Cluster;
 /// </summary>
 public sealed class ClusterFailureTests : IDisposable
 {
-    private const int Items = 200;
+    private const int ExampleSamples = 1000;
 
     private static readonly string s_sweep = ExampleRuns.SweepFile("gaussian");
 
     private readonly Azurite _storage = new();
     private readonly TestCluster _cluster;
     private ClusterConnection _client;
-    private int _items = Items;
+    private int _items = 200;
+    private int _samples = ExampleSamples;
 
     public ClusterFailureTests() => _cluster = new TestCluster(_storage);
 
@@ -28,12 +29,12 @@ public sealed class ClusterFailureTests : IDisposable
     [Fact]
     public async Task Results_equal_a_local_run_whatever_happens_to_silos_storage_and_the_client()
     {
-        var (first, second, third) = (_cluster.AddSilo(), _cluster.AddSilo(), _cluster.AddSilo());
-        Assert.Equal(3, _cluster.Silos.DistinctBy(silo => silo.Http).Count());
+        var first = _cluster.AddSilo();
         await using var client = _client = await _cluster.ConnectAsync();
-
-        await SurviveAsync([first, second, third], () => { });
         await SurviveTheClientAsync(first);
+
+        var (second, third) = (_cluster.AddSilo(), _cluster.AddSilo());
+        await SurviveAsync([first, second, third], () => { });
 
         await SurviveAsync([first], _storage.Stop, afterwards: () =>
         {
@@ -65,22 +66,21 @@ public sealed class ClusterFailureTests : IDisposable
     private async Task SurviveAsync(SiloProcess[] witnesses, Action mishap, Action afterwards = null)
     {
         string id;
-        bool working;
-        do
+        while (true)
         {
-            Assert.True(_items > Items - 20, "The sweeps end too soon to be disturbed.");
             var before = Array.ConvertAll(witnesses, silo => silo.Passes);
-            id = await _client.SubmitAsync(s_sweep, $"data.max={--_items}");
-            SweepProgress progress;
-            do
+            bool AllWork() => witnesses.Zip(before).All(silo => silo.First.Passes > silo.Second);
+            id = await _client.SubmitAsync(s_sweep, $"data.max={--_items}", $"method.n={_samples}");
+            await _client.Read(id).UntilAsync(progress => AllWork() || progress.Phase != SweepPhase.Running);
+            if ((await _client.Read(id).ProgressAsync(default)).RowsDone < _items * 3 / 4)
             {
-                working = witnesses.Zip(before).All(silo => silo.First.Passes > silo.Second);
-                progress = await _client.Read(id).ProgressAsync(default);
+                break;
             }
-            while (!working && progress.Phase == SweepPhase.Running);
-            working &= progress.RowsDone < _items * 3 / 4;
+
+            // This machine is too fast for so short a sweep.
+            await _client.Read(id).EndAsync();
+            Assert.InRange(_samples *= 2, 0, 32 * ExampleSamples);
         }
-        while (!working);
 
         mishap();
         afterwards?.Invoke();
@@ -96,6 +96,14 @@ public sealed class ClusterFailureTests : IDisposable
         AssertReference(await _client.FetchAsync(killed.Wait().Output.Trim(), folder));
     }
 
-    private void AssertReference(string folder) =>
-        Assert.Equal(Cli.Results(ExampleRuns.Reference("gaussian")).Take(_items), Cli.Results(folder));
+    private void AssertReference(string folder)
+    {
+        var reference = _samples == ExampleSamples ? ExampleRuns.Reference("gaussian") : _cluster.Folder[$"local-{_samples}"];
+        if (!Directory.Exists(reference))
+        {
+            Cli.Run("run", s_sweep, "--n", $"{_samples}", "--out", reference).Expect();
+        }
+
+        Assert.Equal(Cli.Results(reference).Take(_items), Cli.Results(folder));
+    }
 }

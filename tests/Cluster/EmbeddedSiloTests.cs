@@ -107,6 +107,17 @@ public sealed class EmbeddedSiloTests : IDisposable
         Assert.Equal([4, 4, 4, 5, 5, 5], _method.Ran.Select(unit => unit.Unit).Order());
     }
 
+    [Fact]
+    public async Task A_local_run_serves_the_silos_metrics()
+    {
+        var (port, options) = (Ports.Free(System.Net.IPAddress.Loopback), new SimulatedOptions());
+        var machine = new EmbeddedOptions(_folder.Root, 1, Device.Cpu, new LocalFiles(), port) { Catalog = _method.Catalog };
+        await using var silo = await EmbeddedSilo.StartAsync(machine, default);
+        await (await silo.RunAsync(_method.Plan(options), default)).ExpectAsync(options);
+
+        Assert.Matches(@"(?m)^certify_forward_passes_total\S* [1-9]", SiloProcess.Get($"http://127.0.0.1:{port}/metrics").Body);
+    }
+
     private Task<EmbeddedSilo> StartAsync(int workers) =>
         EmbeddedSilo.StartAsync(
             new EmbeddedOptions(_folder.Root, workers, Device.Cpu, new LocalFiles()) { Catalog = _method.Catalog }, default);
