@@ -41,15 +41,27 @@ internal sealed class ClusterConnection : IAsyncDisposable
     public static async Task<ClusterConnection> OpenAsync(ClusterAddress cluster, TimeSpan patience, CancellationToken cancellation)
     {
         var connection = new ClusterConnection(cluster, patience);
-        for (var clock = Stopwatch.StartNew(); !await connection._store.ExistsAsync(cancellation);
-            await GrainCalls.PauseAsync(cancellation))
+
+        // Most of either step is loading code, so they run side by side. Storage has the better word on what is wrong.
+        using var giveUp = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        var token = giveUp.Token;
+        var connecting = Task.Run(() => connection.ConnectAsync(token), CancellationToken.None);
+        try
         {
-            connection.Wait(
-                $"No silo has ever joined the cluster '{cluster.Id}' in this storage. Check --cluster, or start 'certify silo'.",
-                clock.Elapsed);
+            for (var clock = Stopwatch.StartNew(); !await connection._store.ExistsAsync(token); await GrainCalls.PauseAsync(token))
+            {
+                connection.Wait(
+                    $"No silo has ever joined the cluster '{cluster.Id}' in this storage. Check --cluster, or start 'certify silo'.",
+                    clock.Elapsed);
+            }
+        }
+        catch
+        {
+            await giveUp.CancelAsync();
+            throw;
         }
 
-        await connection.ConnectAsync(cancellation);
+        await connecting;
         return connection;
     }
 

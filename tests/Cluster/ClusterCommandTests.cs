@@ -51,7 +51,7 @@ public sealed class ClusterCommandTests
     {
         Prerequisite.Program("node");
         NodePackages.File("azurite");
-        var environment = new Dictionary<string, string>(TestCluster.ShortLived)
+        var environment = new Dictionary<string, string>
         {
             ["CERTIFY"] = Cli.Program,
             ["CERTIFY_TIMEOUT"] = "240",

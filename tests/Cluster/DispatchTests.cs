@@ -81,7 +81,6 @@ public sealed class DispatchTests
 
         SiloProcess AddSilo() => cluster.Adopt(new Running(
             Path.Join(AppContext.BaseDirectory, "Certify.Tests"),
-            [SimulatedSilo.Verb, Azurite.Shared.ConnectionString, cluster.Id, "2", port],
-            TestCluster.ShortLived));
+            [SimulatedSilo.Verb, Azurite.Shared.ConnectionString, cluster.Id, "2", port]));
     }
 }

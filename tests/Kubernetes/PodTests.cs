@@ -90,6 +90,6 @@ public sealed class PodTests
             (text, mount) => Regex.Replace(text, $"(?<==){mount.Get<string>("mountPath")}$", cluster.Folder[mount.Get<string>("name")])));
         environment["CERTIFY_CLUSTER"] = cluster.Id;
         environment["DOTNET_PROCESSOR_COUNT"] = container.Get<string>("resources.limits.cpu");
-        return new Running(Cli.Program, arguments, environment.Concat(TestCluster.ShortLived).ToDictionary());
+        return new Running(Cli.Program, arguments, environment);
     }
 }

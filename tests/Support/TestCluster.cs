@@ -14,10 +14,7 @@ internal sealed class TestCluster(Azurite storage) : IDisposable
 
     public IReadOnlyList<SiloProcess> Silos => _silos;
 
-    /// <summary>These processes live for seconds, and would spend a third of them optimising code that has run a few dozen times.</summary>
-    public static Dictionary<string, string> ShortLived => new() { ["DOTNET_TC_CallCountThreshold"] = "0xFFF" };
-
-    public Dictionary<string, string> Environment => new(ShortLived)
+    public Dictionary<string, string> Environment => new()
     {
         ["CERTIFY_STORAGE"] = storage.ConnectionString,
         ["CERTIFY_CLUSTER"] = Id,
