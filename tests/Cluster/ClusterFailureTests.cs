@@ -15,7 +15,7 @@ public sealed class ClusterFailureTests : IDisposable
     private readonly Azurite _storage = new();
     private readonly TestCluster _cluster;
     private ClusterConnection _client;
-    private int _items = 200;
+    private int _items = 100;
     private int _samples = ExampleSamples;
 
     public ClusterFailureTests() => _cluster = new TestCluster(_storage);

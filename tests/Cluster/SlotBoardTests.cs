@@ -3,7 +3,6 @@ using Certify.Core.Contract;
 using Certify.Grains.Dispatch;
 using Certify.Grains.Items;
 using Certify.Grains.Workers;
-using Orleans.Runtime;
 
 namespace Certify.Tests.Cluster;
 
