@@ -14,7 +14,8 @@ internal sealed class PointNames
     public string Next(string? given, IReadOnlyList<Entry> changes, string method)
     {
         var parts = changes.SelectMany(Parts).Prepend(given).OfType<string>().DefaultIfEmpty(method);
-        var stem = string.Concat(string.Join('_', parts).Select(letter => IsSafe(letter) ? letter : '-').Take(MaxLength)).Trim('-', '=', '+');
+        var stem = string.Concat(string.Join('_', parts).Select(letter => IsSafe(letter) ? letter : '-').Take(MaxLength))
+            .TrimStart('-', '=', '+').TrimEnd('-', '=');
         stem = stem.Length == 0 ? method : stem;
         var name = stem;
         while (!_uses.TryAdd(name, 1))

@@ -25,7 +25,8 @@ internal sealed class AdversarialConformalMethod : Method<Point, AdversarialConf
     public override void Check(Point settings, Findings findings)
     {
         var options = settings.Method;
-        foreach (var (key, strengths) in new[] { ("method.epsilon", options.Epsilon ?? []), ("method.test_epsilon", options.TestEpsilon ?? []) })
+        var lists = new[] { ("method.epsilon", options.Epsilon ?? []), ("method.test_epsilon", options.TestEpsilon ?? []) };
+        foreach (var (key, strengths) in lists)
         {
             if (strengths.Count > AdversarialConformalOptions.MaxStrengths)
             {
@@ -45,9 +46,11 @@ internal sealed class AdversarialConformalMethod : Method<Point, AdversarialConf
         IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
         var plan = new ProbePlan(points.Select(point => point.Method));
-        var (inspection, facts) = ClassifierInspection.Of(points[0], new ModelNeeds { Gradients = true, Labels = true }, workspace, findings)
+        var needs = new ModelNeeds { Gradients = true, Labels = true };
+        var (inspection, facts) = ClassifierInspection.Of(points[0], needs, workspace, findings)
             .Result(plan.Passes(plan.Units.SelectMany(probes => probes)), "The results are empirical: nothing is certified.");
-        foreach (var shortage in points.Select(point => point.Method.Shortage(inspection.Rows, (decimal)point.Method.Alpha)).OfType<string>())
+        var shortages = points.Select(point => point.Method.Shortage(inspection.Rows, (decimal)point.Method.Alpha));
+        foreach (var shortage in shortages.OfType<string>())
         {
             findings.Warn("method.calibration", shortage);
         }
@@ -58,7 +61,8 @@ internal sealed class AdversarialConformalMethod : Method<Point, AdversarialConf
     }
 
     public override IEvaluator Prepare(Sampling<Point, AdversarialConformalFacts> sampling, IWorkspace workspace) => new ProbeEvaluator(
-        sampling.Shared, new ProbePlan(sampling.Points.Select(point => point.Method)), sampling.Facts, sampling.Inspection.Batch, workspace);
+        sampling.Shared, new ProbePlan(sampling.Points.Select(point => point.Method)),
+        sampling.Facts, sampling.Inspection.Batch, workspace);
 
     public override ITallier CreateTallier(Sampling<Point, AdversarialConformalFacts> sampling)
     {

@@ -24,10 +24,10 @@ internal sealed record AdversarialConformalOptions : SetOptions
     [Option("The norm of the attacker's ball.")]
     public Norm Norm { get; init; } = Norm.LInfinity;
 
-    [Option("The strengths to calibrate at, for pixels in [0, 1]: by default 8/255 and 16/255, or 0.5 and 1 for l2. 0 is added.", Min = 0, Max = 1e6)]
+    [Option("The strengths to calibrate at, besides 0: by default 8/255 and 16/255, or 0.5 and 1 for l2.", Min = 0, Max = 1e6)]
     public IReadOnlyList<double>? Epsilon { get; init; }
 
-    [Option("The strengths to test at: by default 0 to 22/255 in steps of 2/255, or of 0.125 for l2. 0 and epsilon are added.", Min = 0, Max = 1e6)]
+    [Option("The strengths to test at, besides 0 and epsilon: by default 11 steps of 2/255, or of 0.125 for l2.", Min = 0, Max = 1e6)]
     public IReadOnlyList<double>? TestEpsilon { get; init; }
 
     [Option("PGD's steps, each of 2·epsilon/steps.", Min = 1, Max = 1000)]

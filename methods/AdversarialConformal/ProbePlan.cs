@@ -6,7 +6,7 @@ namespace Certify.Methods.AdversarialConformal;
 /// <param name="Probabilities">One list for each of the unit's probes.</param>
 internal sealed record ProbeReading(double[][] Probabilities, double Uniform);
 
-/// <summary>The attacks that a sampling's points ask for, each once. One gradient serves every strength of FGSM, so they share a unit.</summary>
+/// <summary>The attacks that a sampling's points ask for, each once. All strengths of FGSM share a gradient, and a unit.</summary>
 internal sealed class ProbePlan
 {
     private readonly int _steps;

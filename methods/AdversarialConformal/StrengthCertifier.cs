@@ -39,7 +39,7 @@ internal sealed class StrengthCertifier(AdversarialConformalOptions options, lon
         {
             for (var strength = 0; strength < _test.Length; strength++)
             {
-                var item = evidence is null ? TestItem.Failed(subject.Class, facts.Classes) : TestItem.Of(subject.Class, evidence.Scores[strength]);
+                var item = TestItem.Of(subject.Class, evidence?.Scores[strength], facts.Classes);
                 grid.ForEach(curve => curve[strength].Add(row, item));
             }
         }

@@ -17,7 +17,8 @@ internal sealed class StrengthReport(AdversarialConformalOptions options, double
     private readonly string _norm = options.Norm == Norm.L2 ? "ℓ2" : "ℓ∞";
 
     public string Claim =>
-        $"Empirical, not certified: sets were calibrated under {Name(options.Attack)} and tested under {Name(options.UsedTestAttack)}, in {_norm}. "
+        $"Empirical, not certified: sets were calibrated under {Name(options.Attack)} "
+        + $"and tested under {Name(options.UsedTestAttack)}, in {_norm}. "
         + $"Coverage of {_target} is expected only where test inputs meet the calibration's own attack and strength. "
         + "Another attack, stronger or weaker, can lower it.";
 
@@ -57,7 +58,8 @@ internal sealed class StrengthReport(AdversarialConformalOptions options, double
         [.. curves.Select(curve => (Cell[])
         [
             .. trainEpsilon is { } trained ? new Cell[] { options.Text(trained) } : [],
-            options.Text(curve.Epsilon), curve.Matched.CoverageCell(options.Splits), curve.Matched.Size, curve.Totals[0].CoverageCell(options.Splits),
+            options.Text(curve.Epsilon), curve.Matched.CoverageCell(options.Splits), curve.Matched.Size,
+            curve.Totals[0].CoverageCell(options.Splits),
             Band(curve) is var (from, to) ? from == to ? options.Text(from) : $"{options.Text(from)} to {options.Text(to)}" : "none",
         ])])
     {
@@ -103,6 +105,7 @@ internal sealed class StrengthReport(AdversarialConformalOptions options, double
             Note = "The shaded band is the tolerance around the target. Nothing here is certified.",
         };
         yield return new Plot(
-            "set-size-by-strength", "Set size by test strength", axis, new(Size.Title), [.. curves.Select(curve => Line(curve, totals => totals.Size))]);
+            "set-size-by-strength", "Set size by test strength", axis, new(Size.Title),
+            [.. curves.Select(curve => Line(curve, totals => totals.Size))]);
     }
 }

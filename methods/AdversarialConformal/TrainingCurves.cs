@@ -17,18 +17,20 @@ internal static class TrainingCurves
             let epsilon = (double)cell!["epsilon"]!
             where epsilon == (double)cell["test_epsilon"]! && cell["set_size"] is not null
             let trained = (double)point.Metrics["train_epsilon"]!
+            let name = $"{options.Score} at alpha {options.Alpha}, {options.Attack}/{options.UsedTestAttack}".ToLowerInvariant()
             orderby trained
             group (Trained: trained, Size: (double)cell["set_size"]!)
-                by (options.Norm, Name: $"{options.Score} at alpha {options.Alpha}, {options.Attack}/{options.UsedTestAttack}".ToLowerInvariant(),
-                    Strength: options.Text(epsilon));
-        var plots = matched.Where(curve => curve.DistinctBy(entry => entry.Trained).Count() > 1).GroupBy(curve => curve.Key.Norm).Select(curves =>
+                by (options.Norm, Name: name, Strength: options.Text(epsilon));
+        var varied = matched.Where(curve => curve.DistinctBy(entry => entry.Trained).Count() > 1);
+        var plots = varied.GroupBy(curve => curve.Key.Norm).Select(curves =>
         {
             var (title, scale) = curves.Key == Norm.L2 ? ("Training strength in ℓ2", 1) : ("Training strength in ℓ∞, × 255", 255);
             var alike = curves.DistinctBy(curve => curve.Key.Name).Count() == 1;
-            return new Plot("set-size-by-training", "Set size by training strength", new(title), new("Set size"), [.. curves.Select(curve => new Series(
+            var series = curves.Select(curve => new Series(
                 $"{(alike ? "" : curve.Key.Name + ", ")}calibrated and tested at {curve.Key.Strength}",
                 [.. curve.Select(entry => scale * entry.Trained)],
-                [.. curve.Select(entry => entry.Size)]))]);
+                [.. curve.Select(entry => entry.Size)]));
+            return new Plot("set-size-by-training", "Set size by training strength", new(title), new("Set size"), [.. series]);
         });
         return new Figures { Plots = [.. plots] };
     }

@@ -22,7 +22,8 @@ internal sealed class ConformalCertifier(Settings<ConformalOptions> point, Class
     private readonly ConformalOptions _options = point.Method;
     private readonly SetRule _rule = new(point.Method);
 
-    public override ItemScore Decide(Subject subject, ScoreEvidence evidence, IArtifacts artifacts) => ItemScore.Of(subject, evidence.Scores);
+    public override ItemScore Decide(Subject subject, ScoreEvidence evidence, IArtifacts artifacts) =>
+        ItemScore.Of(subject, evidence.Scores);
 
     public override MethodSummary Summarize(IEnumerable<Outcome<ScoreEvidence, ItemScore>> outcomes, IArtifacts artifacts)
     {
@@ -30,11 +31,12 @@ internal sealed class ConformalCertifier(Settings<ConformalOptions> point, Class
         var splits = new RandomSplits(_options, point.Seed, scores.Length);
         var estimates = _options is { Smooths: true, Epsilon: > 0 };
         var calibrated = splits.CalibrationScores(scores)
-            .Select(sorted => (Threshold: _rule.Threshold(sorted), Worst: estimates ? _rule.WorstCaseCoverage(sorted) : (double?)null)).ToList();
+            .Select(sorted => (Threshold: _rule.Threshold(sorted), Worst: estimates ? _rule.WorstCaseCoverage(sorted) : (double?)null))
+            .ToList();
         var coverage = new Coverage(splits, [.. calibrated.Select(split => split.Threshold)], facts.Classes);
         foreach (var (row, (subject, evidence, _)) in outcomes.Take(scores.Length).Index())
         {
-            coverage.Add(row, evidence is null ? TestItem.Failed(subject.Class, facts.Classes) : TestItem.Of(subject.Class, _rule.Values(evidence)));
+            coverage.Add(row, TestItem.Of(subject.Class, evidence is null ? null : _rule.Values(evidence), facts.Classes));
         }
 
         var (threshold, worst) = (_rule.Threshold([.. scores.Order()]), calibrated.Average(split => split.Worst));
@@ -52,7 +54,8 @@ internal sealed class ConformalCertifier(Settings<ConformalOptions> point, Class
         return new MethodSummary(SetClaims.Of(_options), metrics, figures) { Warnings = warning is null ? [] : [warning] };
     }
 
-    private string FullSets() => $"Every {SetClaims.Name(_options)} set holds all {facts.Classes} labels. " + (_options.UsedVariant == Variant.RscpPlus
-        ? $"At n = {_options.N}, the Monte Carlo bound adds {_rule.Hoeffding:0.###} to the quantile. Raise n, or use a model that does better under this noise."
-        : "Raise alpha, or use a more accurate model.");
+    private string FullSets() => $"Every set holds all {facts.Classes} labels. " + (_options.UsedVariant != Variant.RscpPlus
+        ? "Raise alpha, or use a more accurate model."
+        : $"At n = {_options.N}, the Monte Carlo bound of RSCP+ adds {_rule.Hoeffding:0.###} to the quantile. Raise n, or use "
+            + (_options.Score == Score.Aps ? "score: hps, whose quantile is lower." : "a model that does better under this noise."));
 }

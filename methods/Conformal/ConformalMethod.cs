@@ -24,7 +24,8 @@ internal sealed class ConformalMethod : Method<Point, ClassifierFacts>
     public override void CheckExtension(Point earlier, Point later, Findings findings) =>
         Extension.Check(earlier.Method, later.Method, obstacle: null, findings);
 
-    public override (Inspection Inspection, ClassifierFacts Facts) Inspect(IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
+    public override (Inspection Inspection, ClassifierFacts Facts) Inspect(
+        IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
         var found = ScoreSampling.Inspect(points[0], [.. points.Select(point => point.Method)], labels: true, workspace, findings);
         foreach (var point in points)

@@ -26,7 +26,7 @@ internal sealed record ConformalOptions : SetOptions, IVotingOptions
     public const double DefaultEpsilon = 0.125;
     public const int MaxDraws = 100_000_000;
 
-    [Option("The attacker's ℓ2 radius, for pixels in [0, 1]. With 0 and no sigma, the sets are plain and need no noise.", Min = 0, Max = 1e6)]
+    [Option("The attacker's ℓ2 radius, for pixels in [0, 1]. With 0 and no sigma, sets are plain, without noise.", Min = 0, Max = 1e6)]
     public double Epsilon { get; init; } = DefaultEpsilon;
 
     [Option("The noise's standard deviation. By default twice epsilon.", Min = 0, Max = 1e9)]
@@ -38,7 +38,7 @@ internal sealed record ConformalOptions : SetOptions, IVotingOptions
     [Option("Only rscp+ is guaranteed under attack. It is the default for epsilon above 0; otherwise smoothed with a sigma, else plain.")]
     public Variant? Variant { get; init; }
 
-    [Option("For rscp+, the chance that each of its two Monte Carlo bounds is wrong. Both are paid for out of alpha.", Min = 1e-12, Below = 0.5)]
+    [Option("For rscp+, the chance that each of its two Monte Carlo bounds is wrong; alpha pays for both.", Min = 1e-12, Below = 0.5)]
     public double Beta { get; init; } = 0.001;
 
     [Option("For rscp+, the bound on a test input's mean scores.")]

@@ -60,11 +60,12 @@ internal sealed class CoverageReport(ConformalOptions options, Coverage coverage
         var axis = new Axis(column.Title, column.Format);
         double[] sorted = [.. coverage.BySplit.Select(value).OfType<double>().Order()];
         Series spread = new(column.Title, [.. sorted.Select((_, rank) => (rank + 0.5) / sorted.Length)], sorted);
-        yield return new Plot($"{id}-by-split", $"{column.Title} from split to split", new("Share of splits below", ValueFormat.Percent), axis, [spread]);
+        var below = new Axis("Share of splits below", ValueFormat.Percent);
+        yield return new Plot($"{id}-by-split", $"{column.Title} from split to split", below, axis, [spread]);
         if (_classes.Count <= MaxPlottedClasses)
         {
-            Series bars = new(
-                column.Title, [.. _classes.Select(label => (double)label.Index)], [.. _classes.Select(label => value(label.Item)!.Value)], SeriesStyle.Bars);
+            double[] labels = [.. _classes.Select(label => (double)label.Index)];
+            Series bars = new(column.Title, labels, [.. _classes.Select(label => value(label.Item)!.Value)], SeriesStyle.Bars);
             yield return new Plot($"{id}-by-class", $"{column.Title} by true class", new("Class", ValueFormat.Integer), axis, [bars]);
         }
     }

@@ -1,5 +1,6 @@
 using Certify.Core.Summaries;
-using Points = System.Collections.Generic.IReadOnlyList<(Certify.Methods.Conformal.ConformalOptions Options, Certify.Core.Summaries.PointSummary Summary)>;
+using Points = System.Collections.Generic.IReadOnlyList<
+    (Certify.Methods.Conformal.ConformalOptions Options, Certify.Core.Summaries.PointSummary Summary)>;
 
 namespace Certify.Methods.Conformal;
 
@@ -16,8 +17,10 @@ internal static class NoiseCurves
         {
             Plots =
             [
-                .. Against("sigma", new("σ/ε"), points, options => options.Noise / options.Epsilon, options => options with { Sigma = null }),
-                .. Against("n", new("Noise draws", ValueFormat.Integer, Logarithmic: true), points, options => options.N, options => options with { N = 1 }),
+                .. Against("sigma", new("σ/ε"), points, options => options.Noise / options.Epsilon,
+                options => options with { Sigma = null }),
+                .. Against("n", new("Noise draws", ValueFormat.Integer, Logarithmic: true), points, options => options.N,
+                options => options with { N = 1 }),
             ],
         };
     }
@@ -40,6 +43,7 @@ internal static class NoiseCurves
             axis,
             figure.Axis,
             [.. curves.Select(curve => new Series(
-                Name(curve), [.. curve.Select(point => x(point.Options))], [.. curve.Select(point => (double)point.Summary.Metrics[figure.Metric]!)]))]));
+                Name(curve), [.. curve.Select(point => x(point.Options))],
+                [.. curve.Select(point => (double)point.Summary.Metrics[figure.Metric]!)]))]));
     }
 }

@@ -19,7 +19,8 @@ internal static class SetClaims
     {
         var holds = $"the true label with probability at least {1 - (decimal)options.Alpha}";
         var attack = $"under any change of ℓ2 norm up to {options.Epsilon:G6}";
-        const string Average = "That is an average over calibration items and new inputs from one distribution, not a certificate for each input.";
+        const string Average =
+            "That is an average over calibration items and new inputs from one distribution, not a certificate for each input.";
         return options.UsedVariant switch
         {
             Variant.RscpPlus => $"An RSCP+ set holds {holds} {attack}, Monte Carlo error included. {Average}",

@@ -18,7 +18,7 @@ internal sealed class SetRule(ConformalOptions options)
     /// <summary>The level of the calibration quantile.</summary>
     public decimal Level => (decimal)options.Alpha - BoundsLevel;
 
-    public double Hoeffding => Math.Sqrt(Math.Log(1 / options.Beta) / (2.0 * options.N));
+    public double Hoeffding => Core.Statistics.Hoeffding.Width(options.N, options.Beta);
 
     /// <summary>Infinite where every label is kept.</summary>
     /// <param name="calibration">The true labels' scores, rising.</param>

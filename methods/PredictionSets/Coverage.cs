@@ -44,10 +44,10 @@ internal readonly record struct SetTotals(long Sets, long Covered, long Labels)
 /// <param name="Sorted">Every label's value, rising.</param>
 internal sealed record TestItem(int Label, double Own, double[] Sorted)
 {
-    public static TestItem Of(int label, double[] values) => new(label, values[label], [.. values.Order()]);
-
-    /// <summary>It is a miss at any threshold and counts as a full set, so that it flatters neither figure.</summary>
-    public static TestItem Failed(int label, int classes) => new(label, double.NaN, [.. Enumerable.Repeat(double.MinValue, classes)]);
+    /// <param name="values">Null for a failed input, which flatters neither figure: it is a miss and a full set at any threshold.</param>
+    public static TestItem Of(int label, double[]? values, int classes) => values is null
+        ? new(label, double.NaN, [.. Enumerable.Repeat(double.MinValue, classes)])
+        : new(label, values[label], [.. values.Order()]);
 }
 
 /// <summary>Counts the sets of each split's test items as the rows stream by.</summary>

@@ -14,7 +14,8 @@ public sealed class AdversarialConformalTests
     {
         var distances = Spread(400);
         using var sets = new LinearSets(5, distances);
-        var (run, summary) = await sets.RunAsync($"method: {{name: adversarial-conformal, epsilon: 0.03, test_epsilon: [0.1, 0.035], {options}}}");
+        var (run, summary) =
+            await sets.RunAsync($"method: {{name: adversarial-conformal, epsilon: 0.03, test_epsilon: [0.1, 0.035], {options}}}");
         var (point, strengths) = (summary.Points[0], new[] { 0, 0.03, 0.035, 0.1 });
 
         Assert.All(run.Rows(0), row => Assert.All(strengths.Index(), strength => Assert.Equal(
@@ -24,7 +25,7 @@ public sealed class AdversarialConformalTests
         Assert.Equal(8, point.Metrics["grid"].AsArray().Count);
         Assert.All(point.Metrics["grid"].AsArray(), cell =>
             Assert.Equal(0.9 - (reach * (Number(cell, "test_epsilon") - Number(cell, "epsilon")) / 0.7), Number(cell, "coverage"), 0.015));
-        Assert.Equal((0.03, 0.035), (Number(point.Metrics["within_tolerance"][1], "from"), Number(point.Metrics["within_tolerance"][1], "to")));
+        Assert.Equal("""{"epsilon":0.03,"from":0.03,"to":0.035}""", point.Metrics["within_tolerance"][1].ToJsonString());
         Assert.StartsWith("Empirical, not certified", point.Claim);
         Assert.Equal((400L * passes, 0L), (point.ForwardPasses, summary.DiscardedPasses));
         Assert.Empty(Verification.Differences(run));

@@ -17,6 +17,7 @@ public sealed class ConformalRunTests
         var (run, clean) = await sets.RunAsync("method: {name: conformal, calibration: 0.75}\nsweep: {method.variant: [rscp, rscp+]}");
         var (attack, attacked) = await sets.AttackAsync(run, "steps=1", "draws=2");
 
+        Assert.Equal(["variant=rscp", "variant=rscp+"], clean.Points.Select(point => point.Name));
         Assert.Equal(0, Number(clean.Points[0].Metrics, "threshold"));
         Assert.Contains("ignores Monte Carlo error", clean.Points[0].Claim);
         Assert.InRange(Number(attacked.Points[0].Metrics, "coverage"), 0.6, 0.72);
@@ -40,7 +41,8 @@ public sealed class ConformalRunTests
         Assert.Equal(200, clean.Points[0].ForwardPasses);
         Assert.Equal(Score(distances[200 - 181]), Number(clean.Points[0].Metrics, "threshold"), 1e-6);
         Assert.InRange(Number(clean.Points[0].Metrics, "coverage"), 0.885, 0.915);
-        Assert.All(attack.Rows(0), row => Assert.Equal(Score(distances[row.Subject.Idx] - 0.2), row.Fields.Get<double>("score"), tolerance));
+        Assert.All(attack.Rows(0), row =>
+            Assert.Equal(Score(distances[row.Subject.Idx] - 0.2), row.Fields.Get<double>("score"), tolerance));
         Assert.Equal(0.9 - (0.2 / 0.7), Number(attacked.Points[0].Metrics, "coverage"), 0.02);
         Assert.False(AttackSweep.Refuted(attacked.Points[0]));
     }
@@ -49,10 +51,12 @@ public sealed class ConformalRunTests
     public async Task Points_share_draws_and_an_extension_goes_on_from_them()
     {
         using var sets = new LinearSets(1e6f, Spread(12));
-        string Sweep(string n) => $"method: {{name: conformal}}\npoints: [{{method.score: aps, method.n: {n}}}, {{method.n: 40000}}, {{method.n: 7}}]";
+        string Sweep(string n) =>
+            $"method: {{name: conformal}}\npoints: [{{method.score: aps, method.n: {n}}}, {{method.n: 40000}}, {{method.n: 7}}]";
         var (first, _) = await sets.RunAsync(Sweep("100"));
         Assert.Single(first.Plan.Samplings);
-        Assert.All(first.Rows(1), row => Assert.Equal(Normal.Cdf(-Spread(12)[row.Subject.Idx] / 0.25), row.Fields.Get<double>("score"), 0.01));
+        Assert.All(first.Rows(1), row =>
+            Assert.Equal(Normal.Cdf(-Spread(12)[row.Subject.Idx] / 0.25), row.Fields.Get<double>("score"), 0.01));
 
         var (extended, summary) = await sets.RunAsync(Sweep("33000"), extend: true);
         var (fresh, _) = await sets.RunAsync("method: {name: conformal, score: aps, n: 33000}", output: "fresh");
@@ -78,7 +82,8 @@ public sealed class ConformalRunTests
         Assert.Equal(expected, lines.Select(cells => int.Parse(cells[3])));
         Assert.Equal(["1", "0,1", "1"], [lines[0][2], lines[20][2], lines[99][2]]);
         Assert.Contains("calibrated for method.alpha = 0.05", Cli.Run([.. command, "--alpha", "0.01"]).Expect(2).Error);
-        Assert.Contains("calibrated for the model with SHA-256", Cli.Run([.. command, "--model", sets.Folder["linear.onnx"]]).Expect(2).Error);
+        Assert.Contains("calibrated for the model with SHA-256",
+            Cli.Run([.. command, "--model", sets.Folder["linear.onnx"]]).Expect(2).Error);
     }
 
     [Fact]

@@ -13,7 +13,7 @@ using Certify.Tests.Gaussian;
 
 namespace Certify.Tests.Conformal;
 
-/// <summary>A two-class linear model on 2×2 images: the true label's logit leads by the steepness times the distance to the boundary.</summary>
+/// <summary>A two-class linear model whose true label's logit leads by the steepness times the distance to the boundary.</summary>
 internal sealed class LinearSets : IDisposable
 {
     public LinearSets(float steepness, IReadOnlyList<double> distances)
@@ -49,7 +49,8 @@ internal sealed class LinearSets : IDisposable
     {
         var findings = new Findings();
         var file = Folder.Write("sweep.yaml", $"model: {model}\ndata: {data}\n{rest}\n");
-        SweepPlanner.Plan(SweepFile.Read(file, [], BuiltInMethods.Catalog, findings), BuiltInMethods.Catalog, new LocalWorkspace(), findings);
+        var definition = SweepFile.Read(file, [], BuiltInMethods.Catalog, findings);
+        SweepPlanner.Plan(definition, BuiltInMethods.Catalog, new LocalWorkspace(), findings);
         return string.Join('\n', findings.All.Select(finding => finding.Message));
     }
 

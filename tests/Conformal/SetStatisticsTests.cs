@@ -15,7 +15,8 @@ public sealed class SetStatisticsTests
         {
             var (count, alpha, levels) = (random.Next(1, 60), random.Next(1, 99) / 100m, trial % 2 == 0 ? 5 : int.MaxValue);
             double[] scores = [.. Enumerable.Range(0, count).Select(_ => (double)random.Next(levels) / levels).Order()];
-            var covered = scores.Where((score, left) => score <= ConformalQuantile.Of([.. scores[..left], .. scores[(left + 1)..]], alpha)).Count();
+            var covered = scores.Where((score, left) =>
+                score <= ConformalQuantile.Of([.. scores[..left], .. scores[(left + 1)..]], alpha)).Count();
             Assert.InRange(covered, count * (1 - alpha), levels == 5 ? count : (count * (1 - alpha)) + 1);
         }
     }
@@ -43,5 +44,6 @@ public sealed class SetStatisticsTests
     [InlineData(new[] { 90, 99, 90, 90, 80, 80, 80 }, 4, "(2, 3)")]
     [InlineData(new[] { 99, 99, 99, 80, 80, 80, 80 }, 4, "")]
     public void The_band_is_unbroken_and_prefers_the_calibration_strength(int[] covered, double epsilon, string band) => Assert.Equal(
-        band, new StrengthCurve(epsilon, [0, 1, 2, 3, 4, 5, 6], [.. covered.Select(count => new SetTotals(100, count, 0))]).Band(0.9, 0.03).ToString());
+        band,
+        new StrengthCurve(epsilon, [0, 1, 2, 3, 4, 5, 6], [.. covered.Select(count => new SetTotals(100, count, 0))]).Band(0.9, 0.03).ToString());
 }

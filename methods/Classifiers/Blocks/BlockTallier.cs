@@ -19,7 +19,8 @@ internal sealed class BlockTallier<TReading, TEvidence>(int units, Func<int, lon
 
     public override BlockTally<TReading> Merge(BlockTally<TReading> tally, int unit, BlockEntry<TReading>[] partial) => new(
         unit + 1,
-        [.. tally.Entries.Zip(partial, (old, next) => new BlockEntry<TReading>([.. old.Readings, .. next.Readings], old.Error ?? next.Error))]);
+        [.. tally.Entries.Zip(partial, (old, next) =>
+            new BlockEntry<TReading>([.. old.Readings, .. next.Readings], old.Error ?? next.Error))]);
 
     public override long Passes(BlockTally<TReading> tally, int point) => passes(point) * tally.Entries.Count(entry => entry.Error is null);
 

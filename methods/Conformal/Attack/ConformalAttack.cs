@@ -6,7 +6,8 @@ using Certify.Methods.Attacks;
 using Certify.Methods.Classifiers;
 using Certify.Methods.Conformal.Scoring;
 using Certify.Methods.PredictionSets;
-using Point = Certify.Methods.Attacks.AttackSettings<Certify.Methods.Conformal.ConformalOptions, Certify.Methods.Conformal.Attack.ConformalAttackOptions>;
+using Point = Certify.Methods.Attacks.AttackSettings<
+    Certify.Methods.Conformal.ConformalOptions, Certify.Methods.Conformal.Attack.ConformalAttackOptions>;
 
 namespace Certify.Methods.Conformal.Attack;
 
@@ -25,7 +26,8 @@ internal sealed class ConformalAttack : Method<Point, ConformalAttackFacts>
         Target = settings.Target with { Point = "" },
     };
 
-    public override (Inspection Inspection, ConformalAttackFacts Facts) Inspect(IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
+    public override (Inspection Inspection, ConformalAttackFacts Facts) Inspect(
+        IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
         var (shared, attack) = (points[0], points[0].Attack);
 
@@ -42,7 +44,8 @@ internal sealed class ConformalAttack : Method<Point, ConformalAttackFacts>
         var inspection = results.Inspect(run.Base, ((long)attack.Steps * draws) + points.Max(point => point.Method.Draws));
         var radius = attack.Epsilon ?? (shared.Method.Epsilon > 0 ? shared.Method.Epsilon : LargestEpsilon(results.Folder));
         var thresholds = points.ToDictionary(point => point.Target.Point, point => Thresholds(point, workspace.Files));
-        return (inspection, new(run.Facts.Shape, run.Facts.Classes, gradients, radius, draws, run.Items, thresholds) { Scores = run.Facts.Scores });
+        var facts = new ConformalAttackFacts(run.Facts.Shape, run.Facts.Classes, gradients, radius, draws, run.Items, thresholds);
+        return (inspection, facts with { Scores = run.Facts.Scores });
     }
 
     public override IEvaluator Prepare(Sampling<Point, ConformalAttackFacts> sampling, IWorkspace workspace) =>
@@ -64,7 +67,8 @@ internal sealed class ConformalAttack : Method<Point, ConformalAttackFacts>
     {
         var all = new AttackedResults<ItemScore>(point.Target, new AttackOptions(), files);
         double[] scores = [.. Enumerable.Range(0, all.Count).Select(row => all.Claim(row)?.Score ?? double.PositiveInfinity)];
-        return [.. new RandomSplits(point.Method, point.Seed, scores.Length).CalibrationScores(scores).Select(new SetRule(point.Method).Threshold)];
+        var splits = new RandomSplits(point.Method, point.Seed, scores.Length);
+        return [.. splits.CalibrationScores(scores).Select(new SetRule(point.Method).Threshold)];
     }
 
     // Plain sets have no radius of their own, and are there to be compared with the run's robust ones.

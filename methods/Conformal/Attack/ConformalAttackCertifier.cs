@@ -13,7 +13,8 @@ internal sealed class ConformalAttackCertifier(
 {
     private readonly ConformalOptions _options = point.Method;
 
-    public override ItemScore Decide(Subject subject, AttackedScores evidence, IArtifacts artifacts) => ItemScore.Of(subject, evidence.Scores);
+    public override ItemScore Decide(Subject subject, AttackedScores evidence, IArtifacts artifacts) =>
+        ItemScore.Of(subject, evidence.Scores);
 
     public override MethodSummary Summarize(IEnumerable<Outcome<AttackedScores, ItemScore>> outcomes, IArtifacts artifacts)
     {
@@ -25,7 +26,7 @@ internal sealed class ConformalAttackCertifier(
         foreach (var (item, (subject, evidence, _)) in outcomes.Take(inspection.Rows).Index())
         {
             var row = (int)((long)item * facts.Rows / inspection.Rows);
-            var tested = evidence is null ? TestItem.Failed(subject.Class, facts.Classes) : TestItem.Of(subject.Class, rule.Values(evidence));
+            var tested = TestItem.Of(subject.Class, evidence is null ? null : rule.Values(evidence), facts.Classes);
             coverage.Add(row, tested);
             if (evidence is not null)
             {
@@ -41,7 +42,11 @@ internal sealed class ConformalAttackCertifier(
         (metrics["epsilon"], metrics["attacked"], metrics["broken"], metrics["allowed"]) = (facts.Radius, attacked, missed, allowed);
         metrics[AttackSweep.RefutedMetric] = claimed && missed > allowed;
         var figures = report.Figures(
-            [(new("Missed", ValueFormat.Integer), missed), (new("Allowed", ValueFormat.Integer), allowed), (new("Verdict", ValueFormat.Text), verdict)],
+            [
+                (new("Missed", ValueFormat.Integer), missed),
+                (new("Allowed", ValueFormat.Integer), allowed),
+                (new("Verdict", ValueFormat.Text), verdict),
+            ],
             "Missed and allowed are those of the median split. Sets that fall never claimed to withstand this attack; refuted ones did.");
         return new MethodSummary(Claim(claimed), metrics, figures);
     }

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Certify.Core.Contract;
 using Certify.Engine.Attacks;
 using Certify.Engine.Models;
@@ -20,7 +19,8 @@ internal sealed class ConformalAttackEvaluator(
 
     private readonly AttackedResults<ItemScore> _results = new(point.Target, point.Attack, workspace.Files);
     private readonly IDifferentiableModel? _gradients = Gradients.Open(point, point.Attack, workspace);
-    private readonly (double Sigma, double Radius, int Steps, int Draws) _search = (point.Method.Noise, facts.Radius, point.Attack.Steps, facts.Draws);
+    private readonly (double Sigma, double Radius, int Steps, int Draws) _search =
+        (point.Method.Noise, facts.Radius, point.Attack.Steps, facts.Draws);
 
     public override IReadOnlyList<Subject> Identify(int item) => base.Identify(_results.Position(item));
 
@@ -40,8 +40,9 @@ internal sealed class ConformalAttackEvaluator(
         var scorer = new DrawScorer(Model, Facts, Batch, points);
         var all = new DrawUnit(0, points.Max(options => options.Draws), new int[scorer.Requests.Count]);
         var uniform = LabelScores.Uniform(SetNoise.Item(Seed, idx));
-        var sums = scorer.Sum(input with { Values = found }, AttackNoise.Confirmation(Seed, idx, 0), uniform, all, cancellation);
-        return new AttackedSums(TensorPrimitives.Distance(found, input.Values), sums);
+        var moved = input with { Values = found };
+        var sums = scorer.Sum(moved, AttackNoise.Confirmation(Seed, idx, 0), uniform, all, cancellation);
+        return new AttackedSums(moved.DistanceTo(input), sums);
     }
 
     public override void Dispose()

@@ -13,7 +13,7 @@ internal sealed record ConformalAttackOptions : AttackOptions
     [Option("The steps of the search.", Min = 1, Max = 10_000)]
     public int Steps { get; init; } = 10;
 
-    [Option("Noisy copies in a step: by default 16 with gradients, and one for each input value, from 64 to 2048, without.", Min = 2, Max = 65_536)]
+    [Option("Noisy copies in a step: by default 16 with gradients, and from 64 to 2048 without.", Min = 2, Max = 65_536)]
     public int? Draws { get; init; }
 
     /// <summary>A plain score's gradient takes one pass. Without gradients the copies come in mirrored pairs.</summary>

@@ -12,7 +12,8 @@ internal static class SavedThreshold
     private const string Threshold = "threshold";
     private const string Conditions = "calibrated_for";
 
-    public static void Write(JsonObject metrics, double threshold, Settings<ConformalOptions> point, ClassifierFacts facts, Inspection inspection)
+    public static void Write(
+        JsonObject metrics, double threshold, Settings<ConformalOptions> point, ClassifierFacts facts, Inspection inspection)
     {
         var conditions = SettingsOf(point);
         conditions["inputs"] = new JsonArray([.. Inputs(facts, inspection).Select(input => JsonValue.Create(input))]);

@@ -23,7 +23,8 @@ internal sealed class SetCertifier(SetPredictOptions options) : Certifier<ScoreE
         var (covered, sizes) = (default(Share), default(SetTotals));
         foreach (var (subject, _, answer) in outcomes)
         {
-            covered = new Share(covered.Count + (answer?.Set.Contains(subject.Class) == true ? 1 : 0), covered.Total + (subject.Class < 0 ? 0 : 1));
+            var holds = answer?.Set.Contains(subject.Class) == true;
+            covered = new Share(covered.Count + (holds ? 1 : 0), covered.Total + (subject.Class < 0 ? 0 : 1));
             sizes += answer is null ? default : new SetTotals(1, 0, answer.Size);
         }
 

@@ -49,7 +49,8 @@ internal sealed class SetPredictor : Method<Point, ClassifierFacts>, IPredictor
     public override Point Sampled(Point settings) =>
         settings with { Method = settings.Method with { Sets = ScoreSampling.Sampled(settings.Method.Sets), Threshold = null } };
 
-    public override (Inspection Inspection, ClassifierFacts Facts) Inspect(IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
+    public override (Inspection Inspection, ClassifierFacts Facts) Inspect(
+        IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
         var found = ScoreSampling.Inspect(points[0], [.. points.Select(point => point.Method.Sets)], labels: false, workspace, findings);
         foreach (var (then, now) in points[0].Method.Inputs.Zip(SavedThreshold.Inputs(found.Facts, found.Inspection)))

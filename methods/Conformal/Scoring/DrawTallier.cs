@@ -14,7 +14,7 @@ internal sealed class DrawTallier(IReadOnlyList<ConformalOptions> points, int un
 
     public override IEnumerable<DrawUnit> Plan(ScoreSums[] tally)
     {
-        List<(int Done, int N)> open = [.. tally.Zip(_requests, (sums, request) => (Done: sums.N, request.N)).Where(run => run.Done < run.N)];
+        var open = tally.Zip(_requests, (sums, request) => (Done: sums.N, request.N)).Where(run => run.Done < run.N).ToList();
         for (var start = 0; open.Exists(run => start < run.N);)
         {
             start = open.Where(run => start < run.N).Min(run => Math.Max(start, run.Done));
@@ -33,5 +33,5 @@ internal sealed class DrawTallier(IReadOnlyList<ConformalOptions> points, int un
         tally[_requests.IndexOf(ScoreRequest.Of(points[point]))].Evidence();
 
     public override ScoreSums[] Extend(ScoreSums[] empty, IReadOnlyList<ScoreEvidence> earlier) =>
-        [.. _requests.Select(request => ScoreSums.Of(earlier[points.Index().First(point => ScoreRequest.Of(point.Item) == request).Index]))];
+        [.. _requests.Select(request => ScoreSums.Of(earlier.Where((_, point) => ScoreRequest.Of(points[point]) == request).First()))];
 }
