@@ -19,6 +19,12 @@ internal enum DataFormat
     Voc,
     Coco,
     NusWide,
+    Pairs,
+    Camvid,
+    Ade20k,
+    Cityscapes,
+    PascalContext,
+    Shapenet,
 }
 
 /// <summary>What the axes of an array of inputs mean.</summary>
@@ -30,7 +36,7 @@ internal enum ArrayLayout
 }
 
 /// <summary>The <c>data:</c> key of a sweep or training file.</summary>
-internal sealed record DataOptions : IPicturedData
+internal record DataOptions : IPicturedData
 {
     public const int MaxSide = 16_384;
 
@@ -85,7 +91,7 @@ internal sealed record DataOptions : IPicturedData
         ? throw new InputException("data.channels = 2 is neither grey nor RGB. Use 1 or 3.")
         : new ImageTransform(Size("resize", Resize), Size("crop", Crop), Channels ?? channels);
 
-    public IReadOnlyList<(int Idx, byte[] Image)> Thumbnails(IReadOnlySet<int> indices, IInputFiles files)
+    public virtual IReadOnlyList<(int Idx, byte[] Image)> Thumbnails(IReadOnlySet<int> indices, IInputFiles files)
     {
         using var data = DataSets.OpenClassification(this, files);
         return Thumbnail.Of(data, Skip, indices);

@@ -79,6 +79,13 @@ internal static class Png
         return new IndexMask(height, width, values);
     }
 
+    /// <summary>The colours of a palette PNG, six hex digits each; null for any other file.</summary>
+    public static string? Colours(byte[] file) =>
+        file.AsSpan().StartsWith(Signature) && file.AsSpan().IndexOf("PLTE"u8) is > ColourOffset and var at && file[ColourOffset] == Palette
+        && BinaryPrimitives.ReadUInt32BigEndian(file.AsSpan(at - 4)) is var length && length <= Math.Min(3 * 256, file.Length - at - 4)
+            ? Convert.ToHexStringLower(file, at + 4, (int)length)
+            : null;
+
     // The decoder gives colours only, so it gets a copy in which colour i is the grey i.
     private static byte[] WithIndicesForColours(byte[] file)
     {

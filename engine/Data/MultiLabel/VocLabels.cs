@@ -11,7 +11,7 @@ internal static class VocLabels
     private const int MaxAnnotationBytes = 16 << 20;
     private const int MaxListBytes = 256 << 20;
 
-    private static readonly string[] StandardClasses =
+    public static readonly string[] StandardClasses =
     [
         "aeroplane", "bicycle", "bird", "boat", "bottle", "bus", "car", "cat", "chair", "cow",
         "diningtable", "dog", "horse", "motorbike", "person", "pottedplant", "sheep", "sofa", "train", "tvmonitor",

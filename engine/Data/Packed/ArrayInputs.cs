@@ -47,6 +47,9 @@ internal sealed class ArrayInputs : IInputSource
 
     public int Count => X.Rows;
 
+    /// <summary>Before any resizing or cropping.</summary>
+    public Shape StoredShape => _shape;
+
     public IEnumerable<string> Files => _arrays.Files;
 
     private StoredArray X => _arrays.X;

@@ -59,7 +59,7 @@ internal sealed partial record ArrayName(string Name, ArrayRole Role, string? Sp
     private static ArrayRole RoleOf(string word) => word switch
     {
         "x" or "xs" or "images" or "image" or "imgs" or "data" or "inputs" or "features" or "points" => ArrayRole.Inputs,
-        "y" or "ys" or "labels" or "label" or "targets" or "target" => ArrayRole.Labels,
+        "y" or "ys" or "labels" or "label" or "targets" or "target" or "masks" or "parts" or "seg" => ArrayRole.Labels,
         _ => ArrayRole.None,
     };
 
