@@ -43,6 +43,16 @@ internal static class BenchmarkList
             // As many weights as a ResNet-20, through which bounds do not pass.
             Training = "architecture: {name: mlp, hidden: [88]}\nrecipe: vogn",
         },
+        new Segmentation.MapStatistics(),
+        new Segmentation.MapMemory("cityscapes", new(3, 1024, 2048), classes: 19),
+        new Segmentation.MapMemory("ade20k", new(3, 512, 683), classes: 150),
+        new ModelShare("segcertify", "segcertify") { Training = "architecture: {name: unet, width: 64}", Labels = LabelKind.Map },
+        new ModelShare("demasked", "demasked")
+        {
+            Training = "architecture: {name: unet, width: 64}",
+            Shape = new(3, 128, 128),
+            Labels = LabelKind.Map,
+        },
         new ModelShare("patchcleanser", "{name: patchcleanser, patch: 5}") { Items = 400 },
         new ModelShare("patchdemux", "{name: patchdemux, patch: 5}")
         {

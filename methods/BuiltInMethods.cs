@@ -22,5 +22,7 @@ internal static class BuiltInMethods
         new Bayesian.BayesianMethod(),
         new Conformal.ConformalMethod(),
         new AdversarialConformal.AdversarialConformalMethod(),
+        new SegCertify.SegCertifyMethod(),
+        new Demasked.DemaskedMethod(),
     ]);
 }

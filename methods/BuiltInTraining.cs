@@ -27,11 +27,15 @@ internal static class BuiltInTraining
         new("vogn", typeof(Bayesian.Training.VognRecipe), "bayesian"),
         new("noisy-adam", typeof(Bayesian.Training.NoisyAdamRecipe)),
         new("hmc", typeof(Bayesian.Training.HmcRecipe)),
+        new("rotation", typeof(SegCertify.RotationRecipe)),
+        new("demasked", typeof(Demasked.DemaskedRecipe)),
+        new("inpainter", typeof(Demasked.InpainterRecipe)),
     ]);
 
     private static readonly Choices<TrainingTask> Tasks = new(
     [
         new(ClassificationTask.Name, typeof(ClassificationTask)),
+        new(SegmentationTask.Name, typeof(SegmentationTask)),
         new(MultiLabelTask.Name, typeof(MultiLabelTask)),
         new(Engine.Networks.Graphs.GraphArchitecture.NodeTask, typeof(NodeTask)),
         new(RegressionTask.Name, typeof(RegressionTask)),

@@ -15,18 +15,18 @@ internal sealed class Memory() : Benchmark("memory", "Peak resident memory of wh
             double? least = null;
             foreach (var (items, n) in new[] { (Items, Samples), (10 * Items, Samples), (Items, 10 * Samples) })
             {
-                var peak = await PeakAsync(bench, model, items, n);
+                var data = bench.Images(ComparedModel.ResNet20.Shape, items);
+                var peak = await PeakAsync(bench, "--model", model, "--data", data, "--sigma", "0.25", "--n0", "10", "--n", $"{n}");
                 least ??= peak;
                 Report($"{format}, {items} items, n = {n}", $"{peak / 1e6:N0} MB ({100 * ((peak / least) - 1):+0;-0}%)");
             }
         }
     }
 
-    private static async Task<double> PeakAsync(Bench bench, string model, int items, int n)
+    /// <summary>The most bytes that a whole <c>certify run</c> held.</summary>
+    public static async Task<double> PeakAsync(Bench bench, params string[] arguments)
     {
-        var data = bench.Images(ComparedModel.ResNet20.Shape, items);
-        using var process = Bench.Start(
-            bench.Certify, ["run", "--model", model, "--data", data, "--sigma", "0.25", "--n0", "10", "--n", $"{n}", "--out", bench.Scratch("run")]);
+        using var process = Bench.Start(bench.Certify, ["run", .. arguments, "--out", bench.Scratch("run")]);
         var (log, peak) = (process.StandardError.ReadToEndAsync(), 0L);
         try
         {

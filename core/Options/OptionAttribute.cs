@@ -25,6 +25,9 @@ internal sealed class OptionAttribute(string help) : Attribute
     /// <summary>Other names that users may write for it. Stored settings have the property's own.</summary>
     public string[] Aliases { get; set; } = [];
 
-    /// <summary>A plain value in place of the record's mapping sets this option: <c>model: net.onnx</c> sets <c>model.path</c>.</summary>
+    /// <summary>
+    /// A plain value in place of the record's mapping sets this option: <c>model: net.onnx</c> sets <c>model.path</c>.
+    /// A second shorthand may be an enum, which then takes its own names.
+    /// </summary>
     public bool Shorthand { get; set; }
 }

@@ -19,14 +19,14 @@ internal static class OptionBinder
     public static object? Bind(Type record, Setting setting, string key, Findings findings, params string[] alsoKnown)
     {
         var options = OptionSchema.Of(record);
-        var shorthand = options.FirstOrDefault(option => option.Attribute.Shorthand);
+        var shorthands = options.Where(option => option.Attribute.Shorthand).ToList();
         var mapping = setting as Mapping ?? new Mapping([new Entry(Keys.Shorthand, setting, setting.Origin)], setting.Origin);
         var (instance, given, valid) = (OptionSchema.Create(record), new HashSet<OptionInfo>(), true);
         var suggested = "";
 
         foreach (var entry in mapping.Entries)
         {
-            var option = entry.Key == Keys.Shorthand ? shorthand : options.FirstOrDefault(known => known.IsNamed(entry.Key));
+            var option = entry.Key == Keys.Shorthand ? ShorthandFor(entry.Value, shorthands) : options.FirstOrDefault(known => known.IsNamed(entry.Key));
             if (option is null)
             {
                 var hint = Keys.Suggest(entry.Key, options.Select(known => known.Name).Concat(alsoKnown));
@@ -76,6 +76,10 @@ internal static class OptionBinder
 
         return (found, mapping.Without("name", Keys.Shorthand));
     }
+
+    private static OptionInfo? ShorthandFor(Setting value, List<OptionInfo> shorthands) =>
+        shorthands.Find(option => option.Kind == OptionKind.Choice && value is Scalar { Text: { } text }
+            && OptionSchema.Choices(option.Type).Any(choice => SameChoice(choice.Name, text))) ?? shorthands.FirstOrDefault();
 
     private static object? Value(Type type, OptionInfo option, Setting setting, string key, Findings findings)
     {

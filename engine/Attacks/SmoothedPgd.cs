@@ -11,6 +11,9 @@ namespace Certify.Engine.Attacks;
 /// <param name="draws">The noisy copies in a step.</param>
 internal sealed class SmoothedPgd(IDifferentiableModel model, Core.Contract.Device device, double sigma, int draws)
 {
+    /// <summary>Only so many of the first channels are moved and get noise, as for a cloud's coordinates. By default all.</summary>
+    public int? Channels { get; init; }
+
     /// <summary>
     /// The log of the share of copies that a class loses, with each copy's step made a sigmoid. Its width follows the spread of the
     /// margins, so the gradient neither vanishes for a very confident model nor ignores the boundary for a diffident one.
@@ -35,6 +38,7 @@ internal sealed class SmoothedPgd(IDifferentiableModel model, Core.Contract.Devi
         {
             StepSize = Math.Min(1, 4.0 / steps),
             Clip = false,
+            Mask = Channels is { } moving ? arange(channels, device: target).lt(moving).to(ScalarType.Float32).reshape(1, -1, 1, 1) : null,
             Cancellation = cancellation,
         };
         var found = attack.Ascend(tensor(input.Values, [1, channels, height, width], device: target), radius, moved =>
@@ -42,7 +46,7 @@ internal sealed class SmoothedPgd(IDifferentiableModel model, Core.Contract.Devi
             Array.Clear(noise);
             for (var start = 0; start < noise.Length; start += input.Shape.Length)
             {
-                var copy = noise.AsSpan(start, input.Shape.Length);
+                var copy = noise.AsSpan(start, (Channels ?? channels) * input.Shape.Pixels);
                 GaussianNoise.Add(key, sample++, (float)sigma, copy, copy);
             }
 

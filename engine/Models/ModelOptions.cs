@@ -63,6 +63,9 @@ internal sealed record ModelOptions
     [Option("For an equilibrium model, its solver. By default 30 Anderson steps.")]
     public SolverOptions? Solver { get; init; }
 
+    /// <summary>The last channel is a mask, which a model with two inputs gets as its second.</summary>
+    public bool TakesMask { get; init; }
+
     // Points share samples when their settings are equal, so the lists compare by content.
     public bool Equals(ModelOptions? other) =>
         other is not null && Scalars().Equals(other.Scalars()) && Solver == other.Solver
@@ -70,5 +73,6 @@ internal sealed record ModelOptions
 
     public override int GetHashCode() => Scalars().GetHashCode();
 
-    private (InputPath, Layout?, ChannelOrder?, double, string?, Precision?) Scalars() => (Path, Layout, Channels, Scale, Output, Precision);
+    private (InputPath, Layout?, ChannelOrder?, double, string?, Precision?, bool) Scalars() =>
+        (Path, Layout, Channels, Scale, Output, Precision, TakesMask);
 }

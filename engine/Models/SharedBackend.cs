@@ -23,7 +23,7 @@ internal sealed class SharedBackend : IBackend
     public static SharedBackend Open(ModelFile file, ModelOptions options, Func<IBackend> open)
     {
         var versions = file.Companions.Prepend(file.Path).Select(Version);
-        object key = (string.Join('\n', versions), options.Path, options.Output, options.Precision, options.Solver);
+        object key = (string.Join('\n', versions), options.Path, options.Output, options.Precision, options.Solver, options.TakesMask);
         SharedBackend hold;
         lock (Loaded)
         {

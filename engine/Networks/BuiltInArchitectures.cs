@@ -14,6 +14,9 @@ internal static class BuiltInArchitectures
         new("mdeq", typeof(Mdeq), "deq", "equilibrium"),
         new("dncnn", typeof(DnCnn), "denoiser"),
         new("pointnet", typeof(PointNet)),
+        new("pointnet-parts", typeof(PointNetParts), "pointnet-seg"),
+        new("unet", typeof(UNet), "segmenter"),
+        new("inpainter", typeof(InpaintingUNet)),
         new("gcn", typeof(Graphs.Gcn)),
         new("gat", typeof(Graphs.Gat)),
     ]);

@@ -26,8 +26,15 @@ internal static class AccuracyWarning
         double? clean = needs.InputShape is null ? Accuracy(1, (input, _) => input) : null;
         double? noisy = needs.Noise is null ? null
             : Accuracy((FewestDraws + labelled.Count - 1) / labelled.Count, (input, draw) => ClassifierInspection.Perturb(input, needs, draw));
+        Judge(model, needs, classes, labelled.Count, (clean, noisy), findings);
+    }
+
+    /// <summary>Warns if the accuracies that were measured on so many items are poor.</summary>
+    public static void Judge(ModelInspection model, ModelNeeds needs, int classes, int items, (double?, double?) accuracy, Findings findings)
+    {
+        var (clean, noisy) = accuracy;
         string?[] figures = [clean is null ? null : $"{100 * clean:0}% clean", noisy is null ? null : $"{100 * noisy:0}% under {needs.NoiseName}"];
-        var measured = $"On {labelled.Count} items, the accuracy of {model.Path} is {string.Join(" and ", figures.OfType<string>())}.";
+        var measured = $"On {items} items, the accuracy of {model.Path} is {string.Join(" and ", figures.OfType<string>())}.";
 
         // A third of the way from guessing to perfect.
         var poor = (1.0 / classes) + ((1 - (1.0 / classes)) / 3);

@@ -84,8 +84,7 @@ internal sealed class ModelInspection : IDisposable
             findings.Warn("model", $"{Path} returns NaN or infinite values on every input tried. Such items will fail.");
         }
 
-        TrainingMatch.Check(_settings, _workspace.Files, findings);
-        CheckIndependence(inputs[Math.Max(0, finite)], findings);
+        CheckBehaviour(inputs[Math.Max(0, finite)], alone: _settings.Batch == 1, findings);
         return new ModelFacts(dimensions, Scores.Detect(answers.Select(answer => answer.Values), dimensions[0]), batch);
     }
 
@@ -99,9 +98,13 @@ internal sealed class ModelInspection : IDisposable
 
     public void Dispose() => Model.Dispose();
 
-    private void CheckIndependence(Sample input, Findings findings)
+    /// <summary>Checks what the model was trained for, and that its answer for an input depends on nothing else.</summary>
+    /// <param name="alone">Whether every batch holds one input.</param>
+    /// <exception cref="InputException">It cannot be certified soundly.</exception>
+    public void CheckBehaviour(Sample input, bool alone, Findings findings)
     {
-        var behaviour = BatchBehaviour.Of(Model, input, alone: _settings.Batch == 1);
+        TrainingMatch.Check(_settings, _workspace.Files, findings);
+        var behaviour = BatchBehaviour.Of(Model, input, alone);
         if (behaviour.MixesInputs)
         {
             throw new InputException(

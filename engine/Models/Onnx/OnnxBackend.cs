@@ -19,9 +19,14 @@ internal sealed partial class OnnxBackend : IBackend
     private OnnxBackend(InferenceSession session, ModelOptions options, string key)
     {
         _session = session;
-        _input = session.InputNames is [var name] ? [name] : throw new InputException(
-            $"{options.Path} takes {session.InputNames.Count} inputs ({string.Join(", ", session.InputNames)}). Export it with the image as its only input.");
-        var input = session.InputMetadata[name];
+        _input = [.. session.InputNames.OrderBy(name => name.Equals("mask", StringComparison.OrdinalIgnoreCase))];
+        if (_input.Length != 1 && !(options.TakesMask && _input.Length == 2))
+        {
+            throw new InputException($"{options.Path} takes {_input.Length} inputs ({string.Join(", ", session.InputNames)}). "
+                + $"Export it with the image {(options.TakesMask ? "and the mask as its inputs" : "as its only input")}.");
+        }
+
+        var input = session.InputMetadata[_input[0]];
         Precision = PrecisionOf(input) ?? throw new InputException(
             $"{options.Path} takes {(input.IsTensor ? input.ElementDataType.ToString().ToLowerInvariant() : "no tensor")} as input, "
             + "which cannot hold noisy pixels. Export it with a float32 input.");
@@ -32,7 +37,8 @@ internal sealed partial class OnnxBackend : IBackend
                 + $"format, here {Precision.ToString().ToLowerInvariant()}. Remove the option, or export the model in that format.");
         }
 
-        InputDimensions = input.Dimensions is [] ? null : Lengths(input);
+        InputDimensions = input.Dimensions is [] ? null
+            : [.. Lengths(input).Select((length, axis) => axis == 1 && length > 0 ? length + _input.Length - 1 : length)];
         var outputs = session.OutputNames.Select(output => Describe(output, session.OutputMetadata[output])).ToList();
         _output = [outputs[OutputChoice.Pick(outputs, options, key)].Name];
         _run = new RunOptions { LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL };
@@ -52,9 +58,10 @@ internal sealed partial class OnnxBackend : IBackend
     {
         try
         {
-            using var tensor = ToTensor(input, dimensions);
+            using var tensor = _input.Length == 1 ? ToTensor(input, dimensions) : Channels(input, dimensions, ..^1);
+            using var mask = _input.Length == 1 ? null : Channels(input, dimensions, ^1..);
             using var time = ModelTime.Start();
-            var results = _session.Run(_run, _input, [tensor], _output);
+            var results = _session.Run(_run, _input, mask is null ? [tensor] : [tensor, mask], _output);
             return FromTensor(results[0], results);
         }
         catch (OnnxRuntimeException error)
@@ -134,6 +141,19 @@ internal sealed partial class OnnxBackend : IBackend
     // The error code, and places in the runtime's own source with their C++ signatures.
     [GeneratedRegex(@"\[ErrorCode:\w+\]|Load model from .*? failed:|\S+\.(cc|h):\d+ (.*? was false\.)?")]
     private static partial Regex Noise();
+
+    private OrtValue Channels(Memory<float> input, long[] dimensions, Range channels)
+    {
+        var (first, count) = channels.GetOffsetAndLength((int)dimensions[1]);
+        var plane = (int)(input.Length / dimensions[0] / dimensions[1]);
+        var values = new float[dimensions[0] * count * plane];
+        for (var row = 0; row < dimensions[0]; row++)
+        {
+            input.Slice(((row * (int)dimensions[1]) + first) * plane, count * plane).CopyTo(values.AsMemory(row * count * plane));
+        }
+
+        return ToTensor(values, [dimensions[0], count, .. dimensions[2..]]);
+    }
 
     private OrtValue ToTensor(Memory<float> input, long[] dimensions)
     {

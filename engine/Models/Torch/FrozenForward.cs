@@ -13,16 +13,20 @@ internal sealed class FrozenForward(jit.ScriptModule original, Func<jit.ScriptMo
 {
     // Relative to the largest score: far above rounding, far below any change in what is computed.
     private const float Tolerance = 1e-4f;
+    private const int LargeInput = 1 << 18;
 
     private readonly jit.ScriptModule _frozen = Freezer.Freeze(original);
     private readonly ConcurrentDictionary<string, Lazy<bool>> _agrees = [];
 
     public bool IsUsedFor(long[] dimensions) =>
-        _agrees.GetOrAdd(string.Join('×', dimensions.Skip(1)), _ => new Lazy<bool>(() => Agrees([2, .. dimensions.Skip(1)]))).Value;
+        _agrees.GetOrAdd(string.Join('×', dimensions.Skip(1)), _ => new Lazy<bool>(() => Agrees([TrialRows(dimensions), .. dimensions.Skip(1)]))).Value;
 
     public Tensor Forward(Tensor input) => forward(IsUsedFor(input.shape) ? _frozen : original, input);
 
     public void Dispose() => _frozen.Dispose();
+
+    // A segmenter's scores for one large image fill hundreds of megabytes.
+    private static long TrialRows(long[] dimensions) => dimensions.Skip(1).Aggregate(1L, (a, b) => a * b) > LargeInput ? 1 : 2;
 
     private bool Agrees(long[] dimensions)
     {
@@ -34,7 +38,7 @@ internal sealed class FrozenForward(jit.ScriptModule original, Func<jit.ScriptMo
         {
             var (expected, actual) = (forward(original, input.clone()), forward(_frozen, input));
             return expected.shape.SequenceEqual(actual.shape)
-                && (expected - actual).abs().max().item<float>() <= Tolerance * expected.abs().max().item<float>();
+                && (expected - actual).abs_().max().item<float>() <= Tolerance * maximum(expected.max(), -expected.min()).item<float>();
         }
         catch (ExternalException)
         {

@@ -18,6 +18,7 @@ internal sealed partial class TorchScript(bool returnsDict, ModelOptions options
     private const int MaxSourceBytes = 64 << 20;
 
     private int _chosen = -1;
+    private bool _takesTwo = options.TakesMask;
 
     /// <param name="gradients">Whether the module must stay as it is in its file, for differentiation or training.</param>
     public static TorchBackend Open(string path, ModelOptions options, string key, Core.Contract.Device device, bool gradients)
@@ -79,9 +80,23 @@ internal sealed partial class TorchScript(bool returnsDict, ModelOptions options
         _ => [answer],
     };
 
+    // Only a call shows how many inputs a module takes.
+    private object Call(jit.ScriptModule module, Tensor input)
+    {
+        try
+        {
+            return _takesTwo ? module.forward(input.slice(1, 0, -1, 1), input.narrow(1, -1, 1)) : module.forward(input);
+        }
+        catch (ExternalException error) when (options.TakesMask && error.Message.Contains("expected at most", StringComparison.OrdinalIgnoreCase))
+        {
+            _takesTwo = false;
+            return module.forward(input);
+        }
+    }
+
     private Tensor Forward(jit.ScriptModule module, Tensor input)
     {
-        var outputs = Flatten(returnsDict ? module.invoke(DictOutput.Values, input) : module.forward(input)).ToList();
+        var outputs = Flatten(returnsDict ? module.invoke(DictOutput.Values, input) : Call(module, input)).ToList();
         if (_chosen < 0)
         {
             var names = returnsDict

@@ -33,6 +33,9 @@ internal abstract class TrainingSet : IDisposable
 
     public virtual IReadOnlyList<string>? ClassNames => null;
 
+    /// <summary>Whether inputs are point clouds, whose channels after the three coordinates get no noise.</summary>
+    public virtual bool AreClouds => false;
+
     /// <summary>The name of what <see cref="Score"/> measures.</summary>
     public virtual string Metric => "accuracy";
 

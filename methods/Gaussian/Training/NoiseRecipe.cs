@@ -22,5 +22,14 @@ internal abstract record NoiseRecipe : Recipe
         }
     }
 
-    public override Batch Perturb(Batch batch, TrainingStep at) => batch with { Inputs = batch.Inputs.add(randn_like(batch.Inputs), Sigma) };
+    public override Batch Perturb(Batch batch, TrainingStep at)
+    {
+        var noise = randn_like(batch.Inputs);
+        if (at.Data.AreClouds)
+        {
+            noise.slice(1, Engine.Data.Segmentation.Clouds.Coordinates, noise.shape[1], 1).zero_();
+        }
+
+        return batch with { Inputs = batch.Inputs.add(noise, Sigma) };
+    }
 }

@@ -33,7 +33,7 @@ internal static class TestModels
     /// <summary>A TorchScript module without parameters.</summary>
     /// <param name="body">The lines of <c>forward(x)</c>, with every operator written as <c>torch.name(…)</c>, as saved modules have them.</param>
     /// <param name="methods">The source of further methods.</param>
-    public static byte[] Script(string body, string returns = "Tensor", string methods = "")
+    public static byte[] Script(string body, string returns = "Tensor", string methods = "", string inputs = "x: Tensor")
     {
         var source = $"""
             class Net(Module):
@@ -41,7 +41,7 @@ internal static class TestModels
               __buffers__ = []
               training : bool
               def forward(self: __torch__.Net,
-                x: Tensor) -> {returns}:
+                {inputs}) -> {returns}:
                 {body.ReplaceLineEndings("\n    ")}
             {methods}
 

@@ -1,0 +1,82 @@
+using Certify.Core.Contract;
+using Certify.Core.Options;
+using Certify.Core.Summaries;
+using Certify.Methods.Segmentation;
+using Certify.Methods.Voting;
+using Certify.Methods.Voting.Radii;
+using Point = Certify.Methods.Segmentation.SegmentationSettings<Certify.Methods.SegCertify.SegCertifyOptions>;
+
+namespace Certify.Methods.SegCertify;
+
+/// <summary>Randomized smoothing for segmentation. The certificate is in <see cref="PixelCertificate"/> and <see cref="MultipleTesting"/>.</summary>
+internal sealed class SegCertifyMethod : Method<Point, SegmentationFacts>
+{
+    public override MethodDescription Description { get; } =
+        new("segcertify", "segmentation", "any change of bounded ℓ2 norm, or a rotation of a point cloud", "Fischer, Baader and Vechev, 2021");
+
+    public override IReadOnlyList<IMethod> Companions { get; } = [new SegCertifyAttack()];
+
+    public override void Check(Point settings, Findings findings)
+    {
+        var options = settings.Method;
+        settings.Inference.Check(findings);
+        if (options.Noise == SmoothingNoise.Gaussian)
+        {
+            VotingChecks.CheckSigma("method.sigma", options.Sigma, findings);
+        }
+        else if (settings.Data.Category)
+        {
+            findings.Error("data.category", "data.category cannot be combined with method.noise = rotation, which would turn its channels too.");
+        }
+
+        if (options.K > 1 && options.Correction != Correction.KFwer)
+        {
+            findings.Warn("method.k", $"method.k = {options.K} has no effect without correction: k-fwer.");
+        }
+    }
+
+    public override Point Sampled(Point settings) => settings with
+    {
+        Method = new SegCertifyOptions { Sigma = settings.Method.Sigma, N0 = settings.Method.N0, Noise = settings.Method.Noise, Axis = settings.Method.Axis },
+    };
+
+    public override (Inspection Inspection, SegmentationFacts Facts) Inspect(IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
+    {
+        var (shared, options) = (points[0], points.Select(point => point.Method).ToList());
+        var found = SegmentationInspection.Of(shared, clouds => SegCertifyNoise.Needs(shared.Method, clouds), workspace, findings);
+        var pixels = found.Facts.Largest.Pixels;
+        if (SegCertifyEvaluator.TooManyVotes(shared.Method, pixels) is { } problem)
+        {
+            findings.Error("method.n0", problem);
+        }
+
+        foreach (var point in options.Where(point => point.N < PixelCertificate.SmallestN(point, pixels)))
+        {
+            findings.Error("method.n", $"method.n = {point.N} can never certify any of {pixels:N0} {found.Facts.Element}s at "
+                + $"{(point.IsBaseline ? "" : $"tau = {point.Tau} and ")}alpha = {point.Alpha}. "
+                + $"The smallest n that can is {PixelCertificate.SmallestN(point, pixels)}.");
+        }
+
+        var radii = options.Where(point => !point.IsBaseline)
+            .Select(point => $"The radius is {RadiusGrid.Text(PixelCertificate.ThresholdRadius(point))} at sigma = {point.Sigma} and tau = {point.Tau}.");
+        return found.Result(shape => (shared.Method.N0 + options.Max(point => point.N)) * shared.Inference.Passes(shape), [.. radii.Distinct()]);
+    }
+
+    public override IEvaluator Prepare(Sampling<Point, SegmentationFacts> sampling, IWorkspace workspace) => new SegCertifyEvaluator(sampling, workspace);
+
+    public override ITallier CreateTallier(Sampling<Point, SegmentationFacts> sampling) => new SegCertifyTallier(
+        [.. sampling.Points.Select(point => point.Method)], sampling.Shared.Inference, sampling.Facts.Classes, sampling.Inspection.Batch);
+
+    public override ICertifier CreateCertifier(Point point, Sampling<Point, SegmentationFacts> sampling) =>
+        new SegCertifyCertifier(point.Method, sampling.Facts, sampling.Inspection.ClassNames);
+
+    /// <summary>Accuracy against radius, with a curve through the points that differ only in tau.</summary>
+    public override Figures Compare(IReadOnlyList<(Point Settings, PointSummary Summary)> points) => PointCurves.Of(
+        this,
+        points.Where(point => !point.Settings.Method.IsBaseline),
+        settings => settings with { Method = settings.Method with { Tau = 0.5 } },
+        "tau",
+        new Plot("accuracy-by-radius", "Certified accuracy by radius", new("Radius"), new("Certified accuracy", ValueFormat.Percent), []),
+        "radius",
+        "certified_pixel_accuracy");
+}

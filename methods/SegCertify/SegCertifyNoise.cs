@@ -1,0 +1,54 @@
+using Certify.Engine;
+using Certify.Engine.Data.Segmentation;
+using Certify.Engine.Noise;
+using Certify.Methods.Classifiers;
+
+namespace Certify.Methods.SegCertify;
+
+/// <summary>The noise on images and clouds.</summary>
+internal static class SegCertifyNoise
+{
+    public const int SelectionPhase = 0;
+    public const int EstimationPhase = 1;
+
+    public static ModelNeeds Needs(SegCertifyOptions options, bool clouds) => (options.Noise, clouds) switch
+    {
+        (SmoothingNoise.Rotation, false) => throw new Core.InputException(
+            "method.noise = rotation applies to point clouds, and the data holds images. Use noise: gaussian."),
+        (SmoothingNoise.Rotation, _) => new ModelNeeds
+        {
+            Noise = (key, sample, cloud, destination) =>
+                Rotate(cloud, options.Axis, options.Sigma * new RandomStream(key, sample).NextNormal(), destination),
+            NoiseName = $"rotations about the {options.Axis.ToString().ToLowerInvariant()} axis with sigma {options.Sigma:G4}°",
+        },
+        (_, true) => ModelNeeds.Gaussian(options.Sigma) with
+        {
+            Noise = (key, sample, cloud, destination) =>
+            {
+                var coordinates = Clouds.Coordinates * cloud.Shape.Pixels;
+                GaussianNoise.Add(key, sample, (float)options.Sigma, cloud.Values.AsSpan(0, coordinates), destination[..coordinates]);
+                cloud.Values.AsSpan(coordinates).CopyTo(destination[coordinates..]);
+            },
+        },
+        _ => ModelNeeds.Gaussian(options.Sigma),
+    };
+
+    /// <summary>
+    /// Turns a cloud about one axis. Such turns add up, which the certificate rests on and which Euler angles do not. An object's
+    /// normals turn with it.
+    /// </summary>
+    public static void Rotate(Sample cloud, RotationAxis axis, double degrees, Span<float> turned)
+    {
+        var ((sine, cosine), points) = (double.SinCosPi(degrees / 180), cloud.Shape.Pixels);
+        cloud.Values.CopyTo(turned);
+        for (var vector = 0; vector + Clouds.Coordinates <= Math.Min(cloud.Shape.Channels, 2 * Clouds.Coordinates); vector += Clouds.Coordinates)
+        {
+            var (first, second) = ((vector + (((int)axis + 1) % 3)) * points, (vector + (((int)axis + 2) % 3)) * points);
+            for (var point = 0; point < points; point++)
+            {
+                var (a, b) = (cloud.Values[first + point], cloud.Values[second + point]);
+                (turned[first + point], turned[second + point]) = ((float)((cosine * a) - (sine * b)), (float)((sine * a) + (cosine * b)));
+            }
+        }
+    }
+}

@@ -1,0 +1,67 @@
+using System.Text.Json.Serialization;
+using Certify.Core.Options;
+using Certify.Methods.Segmentation;
+
+namespace Certify.Methods.SegCertify;
+
+internal enum Correction
+{
+    Holm,
+    Bonferroni,
+
+    [JsonStringEnumMemberName("k-fwer")]
+    KFwer,
+
+    /// <summary>The baseline that takes the whole map for one class.</summary>
+    JointClass,
+
+    /// <summary>The baseline that certifies each pixel by itself, and abstains on all if one does.</summary>
+    IndivClass,
+}
+
+internal enum SmoothingNoise
+{
+    Gaussian,
+    Rotation,
+}
+
+internal enum RotationAxis
+{
+    X,
+    Y,
+    Z,
+}
+
+internal sealed record SegCertifyOptions
+{
+    public const int MaxSamples = 10_000_000;
+
+    [Option("The noise's standard deviation: for pixels in [0, 1], for a cloud's coordinates, or in degrees.", Min = 1e-9, Max = 1e9)]
+    public double Sigma { get; init; } = 0.25;
+
+    [Option("The probability that a pixel's class must be shown to exceed. The radius is sigma × Φ⁻¹(tau).", Min = 0.5, Below = 1)]
+    public double Tau { get; init; } = 0.75;
+
+    [Option("Samples that select each pixel's class. The paper takes 100 for point clouds.", Min = 1, Max = PixelVote.MaxMaps)]
+    public int N0 { get; init; } = 10;
+
+    [Option("Samples that test it. The paper takes 1,000 or more for point clouds.", Min = 1, Max = MaxSamples)]
+    public int N { get; init; } = 100;
+
+    [Option("The chance that any certified pixel of an item is wrong.", Min = 1e-100, Max = 0.5)]
+    public double Alpha { get; init; } = 0.001;
+
+    [Option("The correction for testing many pixels, or one of the baselines joint-class and indiv-class.")]
+    public Correction Correction { get; init; } = Correction.Holm;
+
+    [Option("For k-fwer: alpha is the chance that k or more certified pixels of an item are wrong.", Min = 1)]
+    public int K { get; init; } = 1;
+
+    [Option("Gaussian noise on pixels or coordinates, or for point clouds a rotation by a Gaussian angle.")]
+    public SmoothingNoise Noise { get; init; } = SmoothingNoise.Gaussian;
+
+    [Option("The axis of rotations, through the origin.")]
+    public RotationAxis Axis { get; init; } = RotationAxis.Z;
+
+    public bool IsBaseline => Correction is Correction.JointClass or Correction.IndivClass;
+}
