@@ -1,6 +1,6 @@
 # Certified uncertainty: ordinary images, and close-ups of their centres, which are unlike anything in training.
 model: fashion-vogn.safetensors
-data: { path: ../data/fashion-mnist, max: 50 }
+data: { path: ../data/fashion-mnist, max: 40 }
 method: { name: bayesian, n: 0, around: prediction, threshold: 0.8 }
 points:
   - { data.resize: 28 }
