@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Diagnostics.Metrics;
 
 namespace Certify.Engine.Models;
 
@@ -9,14 +8,11 @@ namespace Certify.Engine.Models;
 /// </summary>
 internal readonly struct ModelTime : IDisposable
 {
-    private static readonly Meter Meter = new("Certify");
-    private static readonly Counter<double> Seconds = Meter.CreateCounter<double>("certify.model", "s", "Time spent inside models.");
-
     private readonly long _start;
 
     private ModelTime(long start) => _start = start;
 
     public static ModelTime Start() => new(Stopwatch.GetTimestamp());
 
-    public void Dispose() => Seconds.Add(Stopwatch.GetElapsedTime(_start).TotalSeconds);
+    public void Dispose() => EngineMetrics.ModelSeconds.Add(Stopwatch.GetElapsedTime(_start).TotalSeconds);
 }

@@ -78,6 +78,7 @@ internal static unsafe class LibTorch
         }
 
         torch.InitializeDeviceType(DeviceType.CPU);
+        EngineMetrics.WatchTensors(() => torch.Tensor.TotalCount);
         NativeLibrary.TryLoad("torch_cpu", typeof(torch).Assembly, null, out var library);
 
         // NNPACK warns on every convolution where it does not know the processor, and no log level stops that.
