@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Certify.Benchmarks.PyTorch;
 
 namespace Certify.Benchmarks.Cluster;
@@ -19,12 +18,12 @@ internal sealed class SiloScaling(ComparedModel model)
         Report("certify run --workers 2", Describe(local));
 
         using var storage = await LocalStorage.StartAsync(bench);
-        using var first = new Member(bench, storage);
+        using var first = new SiloProcess(bench, storage);
         await Bench.RunAsync(bench.Certify, ["submit", sweep, "--storage", storage.Connection]);
         var one = await MeasureAsync(bench, first);
         Report("one silo", Describe(one));
 
-        using var second = new Member(bench, storage);
+        using var second = new SiloProcess(bench, storage);
         Report("a new silo's first pass comes after", $"{(await second.UntilWorkingAsync()).Seconds:0.0} s");
         var two = await MeasureAsync(bench, first, second);
         Report("two silos", Describe(two));
@@ -37,7 +36,7 @@ internal sealed class SiloScaling(ComparedModel model)
     private static string Describe(Usage usage) =>
         $"{usage.PassesPerSecond:N0} passes a second on {usage.ProcessorSeconds / usage.Seconds:0.00} cores";
 
-    private static async Task<Usage> MeasureAsync(Bench bench, params Member[] silos)
+    private static async Task<Usage> MeasureAsync(Bench bench, params SiloProcess[] silos)
     {
         await Task.Delay(s_warmUp);
         var before = await Task.WhenAll(silos.Select(silo => silo.UntilWorkingAsync()));
@@ -48,44 +47,5 @@ internal sealed class SiloScaling(ComparedModel model)
             used.Sum(silo => silo.ProcessorSeconds),
             used.Sum(silo => silo.ModelSeconds),
             used.Sum(silo => silo.Passes));
-    }
-
-    private sealed class Member : IDisposable
-    {
-        private readonly Stopwatch _clock = Stopwatch.StartNew();
-        private readonly HttpClient _http;
-        private readonly Process _process;
-        private readonly Task<string> _log;
-
-        public Member(Bench bench, LocalStorage storage)
-        {
-            var port = CertifyRun.FreePort();
-            _http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new Uri($"http://127.0.0.1:{port}") };
-            _process = Bench.Start(
-                bench.Certify,
-                ["silo", "--storage", storage.Connection, "--workers", "1", "--http-port", $"{port}", "--cache", bench.Scratch("cache")]);
-            _log = _process.StandardError.ReadToEndAsync();
-        }
-
-        public async Task<Usage> UntilWorkingAsync()
-        {
-            for (; !_process.HasExited; await Task.Delay(350))
-            {
-                if (await CertifyRun.ReadAsync(_http, _process, _clock) is { Passes: > 0 } usage)
-                {
-                    return usage;
-                }
-            }
-
-            throw new BenchmarkException(await _log);
-        }
-
-        public void Dispose()
-        {
-            _process.Kill();
-            _process.WaitForExit();
-            _process.Dispose();
-            _http.Dispose();
-        }
     }
 }

@@ -59,15 +59,13 @@ internal static class CertifyRun
     {
         try
         {
-            var lines = (await http.GetStringAsync("/metrics")).Split('\n');
-            double Total(string name) => lines.Where(line => line.StartsWith(name, StringComparison.Ordinal))
-                .Sum(line => double.Parse(line[Math.Max(name.Length, line.LastIndexOf('}') + 1)..].Trim().Split(' ')[0]));
+            var metrics = await ServedMetrics.ReadAsync(http);
             process.Refresh();
             return new Usage(
                 clock.Elapsed.TotalSeconds,
                 process.TotalProcessorTime.TotalSeconds,
-                Total("certify_model_seconds_total"),
-                Total("certify_forward_passes_total"));
+                metrics.Total("certify_model_seconds_total"),
+                metrics.Total("certify_forward_passes_total"));
         }
         catch (Exception error) when (error is HttpRequestException or InvalidOperationException)
         {
