@@ -17,6 +17,7 @@ internal static class BuiltInMethods
         new Saliency.SaliencyMethod(),
         new Ablation.AblationMethod(),
         new Hierarchical.HierarchicalMethod(),
+        new MultiGuard.MultiGuardMethod(),
         new Deformation.DeformationMethod(),
         new Serialized.SerializedMethod(),
         new Bayesian.BayesianMethod(),

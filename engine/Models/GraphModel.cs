@@ -87,7 +87,8 @@ internal sealed class GraphModel : IDisposable
 
     private nn.Module Load(ModelFile file)
     {
-        var refusal = $"{_options.Path} is no model for graphs. Train one with architecture: gcn or gat, or give TorchScript with forward(x, edge_index).";
+        var refusal = $"{_options.Path} is no model for graphs. "
+            + "Train one with architecture: gcn or gat, or give TorchScript with forward(x, edge_index).";
         if (file.Format == ModelFormat.TorchScript)
         {
             try
@@ -149,7 +150,8 @@ internal sealed class GraphModel : IDisposable
         catch (ExternalException error)
         {
             throw new InputException(
-                $"{_options.Path} fails as forward(x, edge_index) with x of {attributes.Rows}×{attributes.Width}: {TorchBackend.Cause(error)}", error);
+                $"{_options.Path} fails as forward(x, edge_index) with x of {attributes.Rows}×{attributes.Width}: "
+                    + $"{TorchBackend.Cause(error)}", error);
         }
     }
 }

@@ -21,17 +21,20 @@ internal sealed class AblationCertifier(Settings<AblationOptions> point, Samplin
 
     public override AblationCertificate Decide(Subject subject, VoteEvidence evidence, IArtifacts artifacts)
     {
+        _options.RequireWhole(evidence);
         var radius = subject.Class < 0 ? WholeRadius.None : _radius.Of(evidence, subject.Class);
-        var top = evidence.Counts.Entries.OrderByDescending(entry => entry.Votes).Take(_k).Select(entry => entry.Class);
-        return new AblationCertificate(evidence.Counts.Top, radius, radius < 0 ? 0 : 1, [.. top]);
+        return new AblationCertificate(evidence.Counts.Top, radius, radius < 0 ? 0 : 1, evidence.Counts.Leaders(_k));
     }
 
     public override MethodSummary Summarize(IEnumerable<Outcome<VoteEvidence, AblationCertificate>> outcomes, IArtifacts artifacts)
     {
         var noun = AblationNoise.Noun(sampling.Facts.Encoding);
+
+        // Points that share their votes share their columns.
+        var largest = sampling.Points.Max(other => new AblationRadius(other.Method, sampling.Facts).Largest);
         var summary = new RadiusSummary(Claim(noun))
         {
-            Radii = _options.Radii ?? _options.Stop?.Radii ?? WholeRadius.Grid(_radius.Largest),
+            Radii = _options.Radii ?? _options.Stop?.Radii ?? WholeRadius.Grid(largest),
             AxisTitle = $"{noun} changed",
             ClassNames = sampling.Inspection.ClassNames,
             HasInputs = point.Model is not null && sampling.Facts.Encoding != AblationEncoding.Points,
@@ -42,12 +45,12 @@ internal sealed class AblationCertifier(Settings<AblationOptions> point, Samplin
     }
 
     // A label that leads the count without a certificate is an abstention; one outside the top k is a mistake.
-    private static RadiusRow Row(Outcome<VoteEvidence, AblationCertificate> outcome) => new(
-        outcome.Subject,
-        outcome.Certificate is { } certificate
-            ? new(certificate.Correct == 0 && certificate.Top.Contains(outcome.Subject.Class) ? -1 : certificate.Predict, certificate.Radius, certificate.Correct)
-            : null,
-        outcome.Evidence?.N ?? 0);
+    private static RadiusRow Row(Outcome<VoteEvidence, AblationCertificate> outcome)
+    {
+        var (subject, votes, given) = outcome;
+        var abstains = given is { Correct: 0 } && given.Top.Contains(subject.Class);
+        return new(subject, given is null ? null : new(abstains ? -1 : given.Predict, given.Radius, given.Correct), votes?.N ?? 0);
+    }
 
     private string Claim(string noun)
     {

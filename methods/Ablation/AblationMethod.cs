@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Engine;
@@ -23,17 +25,20 @@ internal sealed class AblationMethod : VotingMethod<AblationOptions, AblationFac
         VotingChecks.CheckSigma("method.sigma", options.Sigma ?? 0, findings);
         if (options is { Stop: not null, UsedBound: AblationBound.Simultaneous })
         {
-            findings.Error("method.stop", "method.stop follows the label's votes alone, so it needs bound: one-class. Remove one of the two.");
+            findings.Error(
+                "method.stop", "method.stop follows the label's votes alone, so it needs bound: one-class. Remove one of the two.");
         }
 
         if (options is { Sigma: not null, Encoding: not (null or AblationEncoding.Fill) })
         {
-            findings.Error("method.encoding", "method.sigma adds noise and hides nothing, so method.encoding does not apply. Remove one of the two.");
+            findings.Error(
+                "method.encoding", "method.sigma adds noise and hides nothing, so method.encoding does not apply. Remove one of the two.");
         }
 
         if (options.Fill > 1)
         {
-            findings.Warn("method.fill", $"method.fill = {options.Fill} lies outside [0, 1], where pixels are. For grey levels, write {options.Fill}/255.");
+            findings.Warn("method.fill", $"method.fill = {options.Fill} lies outside [0, 1], where pixels are. "
+                + $"For grey levels, write {options.Fill}/255.");
         }
     }
 
@@ -52,11 +57,11 @@ internal sealed class AblationMethod : VotingMethod<AblationOptions, AblationFac
         IReadOnlyList<Settings<AblationOptions>> points, IWorkspace workspace, Findings findings)
     {
         var (shared, noise) = (points[0], points[0].Method);
-        var deterministic = points.Any(point => point.Method.Deterministic);
+        var (deterministic, encodings) = (points.Any(point => point.Method.Deterministic), Encodings(shared, workspace));
         var (encoding, found) = InputChoice.Inspect(
-            shared, Encodings(shared, workspace), form => Needs(noise, form) with { Deterministic = deterministic }, workspace, findings);
+            shared, encodings, form => Needs(noise, form) with { Deterministic = deterministic }, workspace, findings);
         var facts = new AblationFacts(found.Facts.Shape, found.Facts.Classes, encoding) { Scores = found.Facts.Scores };
-        if (noise.Encoding is null && encoding is AblationEncoding.Complement or AblationEncoding.Indicator && facts.Shape.Channels == 1)
+        if (encodings.Length > 1 && encoding == AblationEncoding.Complement && facts.Shape.Channels == 1)
         {
             findings.Warn("method.encoding", "The model takes two channels, so it is given x and 1 − x. If the second marks hidden pixels, "
                 + "set method.encoding: indicator; to confirm, set complement.");
@@ -69,25 +74,54 @@ internal sealed class AblationMethod : VotingMethod<AblationOptions, AblationFac
     public override IEvaluator Prepare(Sampling<Settings<AblationOptions>, AblationFacts> sampling, IWorkspace workspace) =>
         Evaluator(sampling, Needs(sampling.Shared.Method, sampling.Facts.Encoding), workspace);
 
-    public override ICertifier CreateCertifier(Settings<AblationOptions> point, Sampling<Settings<AblationOptions>, AblationFacts> sampling) =>
+    public override ICertifier CreateCertifier(
+        Settings<AblationOptions> point, Sampling<Settings<AblationOptions>, AblationFacts> sampling) =>
         new AblationCertifier(point, sampling);
 
     protected override RadiusMap Radii(AblationOptions options, AblationFacts facts) => new AblationRadius(options, facts).Map;
 
     private static ModelNeeds Needs(AblationOptions options, AblationEncoding encoding) =>
-        options.Sigma is { } sigma ? ModelNeeds.Gaussian(sigma) : new AblationNoise(options.Keep, options.Fill, encoding).Needs;
+        options.Sigma is { } sigma ? Gaussian(sigma) : new AblationNoise(options.Keep, options.Fill, encoding).Needs;
 
+    // The conversion to pixels takes each value to move by 1 at most, which fails for one that starts outside [0, 1].
+    private static ModelNeeds Gaussian(double sigma)
+    {
+        var plain = ModelNeeds.Gaussian(sigma);
+        return plain with
+        {
+            Noise = (key, sample, input, destination) =>
+            {
+                var (low, high) = (TensorPrimitives.Min(input.Values), TensorPrimitives.Max(input.Values));
+                if (low < 0 || high > 1)
+                {
+                    throw new InputException(
+                        $"method.sigma converts radii for values in [0, 1], but an input has values from {low:G4} to {high:G4}. "
+                        + "Clip the data, or remove method.sigma.");
+                }
+
+                plain.Noise!(key, sample, input, destination);
+            },
+        };
+    }
+
+    /// <summary>The encodings to try: the one asked for, the one that the model was trained on, or all that suit the data.</summary>
+    /// <exception cref="InputException">The noise cannot be applied to the data, whatever the model.</exception>
     private static AblationEncoding[] Encodings(Settings<AblationOptions> settings, IWorkspace workspace)
     {
-        if (settings.Method is { Encoding: not null } or { Sigma: not null } || settings.Model is null)
+        if (settings.Model is null)
         {
-            return [settings.Method.Encoding ?? AblationEncoding.Fill];
+            return [AblationEncoding.Fill];
         }
 
         using var data = DataSets.OpenClassification(settings.Data, workspace.Files);
-        return AblationNoise.IsCloud(ModelInspection.TrialInputs(data, 1)[0].Input.Shape)
-            ? [AblationEncoding.Points]
+        var (options, input) = (settings.Method, ModelInspection.TrialInputs(data, 1)[0].Input);
+        var trained = TrainingMatch.Recipe(settings.Model, workspace.Files) as AblationRecipe;
+        AblationEncoding[] encodings = options.Sigma is not null ? [AblationEncoding.Fill]
+            : (options.Encoding ?? trained?.Encoding) is { } known ? [known]
+            : AblationNoise.IsCloud(input.Shape) ? [AblationEncoding.Points]
             : [AblationEncoding.Fill, AblationEncoding.Complement, AblationEncoding.Indicator];
+        ClassifierInspection.Perturb(input, Needs(options, encodings[0]), 0);
+        return encodings;
     }
 
     /// <summary>Checks the options that depend on the model's classes and the input's size, and says how far a point can reach.</summary>
@@ -96,7 +130,8 @@ internal sealed class AblationMethod : VotingMethod<AblationOptions, AblationFac
         var k = options.UsedK(facts.Classes);
         if (k >= facts.Classes)
         {
-            findings.Error("method.k", $"method.k = {k} takes in all of the model's {facts.Classes} classes. Use {facts.Classes - 1} or less.");
+            findings.Error(
+                "method.k", $"method.k = {k} takes in all of the model's {facts.Classes} classes. Use {facts.Classes - 1} or less.");
             return null;
         }
 

@@ -21,7 +21,9 @@ internal enum AblationEncoding
     Points,
 }
 
-/// <summary>Keeps a uniformly drawn set of pixels, with all their channels, and hides the rest. One thread uses an instance at a time.</summary>
+/// <summary>
+/// Keeps a uniformly drawn set of pixels, with all their channels, and hides the rest. One thread uses an instance at a time.
+/// </summary>
 internal sealed class AblationNoise(int keep, double fill, AblationEncoding encoding)
 {
     private const int FewestPoints = 17;
@@ -52,7 +54,8 @@ internal sealed class AblationNoise(int keep, double fill, AblationEncoding enco
     };
 
     private int Checked(Shape input) => keep <= Features(input, encoding) ? keep : throw new InputException(
-        $"keep = {keep} is more than the {Features(input, encoding):N0} {Noun(encoding)} of an input of {input}. Keep a few percent of them.");
+        $"keep = {keep} is more than the {Features(input, encoding):N0} {Noun(encoding)} of an input of {input}. "
+            + "Keep a few percent of them.");
 
     private void Apply(NoiseKey key, long sample, Sample input, Span<float> destination)
     {

@@ -32,7 +32,7 @@ internal sealed record AblationOptions : IVotingOptions
     [Option("The value of hidden pixels.", Min = -1e6, Max = 1e6)]
     public double Fill { get; init; }
 
-    [Option("How the model is shown what is hidden. By default the first that it takes.")]
+    [Option("How the model is shown what is hidden. By default as it was trained, or else the first form that it takes.")]
     public AblationEncoding? Encoding { get; init; }
 
     [Option("Which probabilities are bounded. By default simultaneous, or one-class with stop.")]

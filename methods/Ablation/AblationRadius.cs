@@ -6,7 +6,9 @@ using Certify.Methods.Voting.Stopping;
 
 namespace Certify.Methods.Ablation;
 
-/// <summary>From votes to the number of pixels that may change while a label stays in the top k. It is wrong with probability alpha at most.</summary>
+/// <summary>
+/// From votes to the number of pixels that may change while a label stays in the top k. It is wrong with probability alpha at most.
+/// </summary>
 internal sealed class AblationRadius(AblationOptions options, AblationFacts facts)
 {
     private readonly int _k = options.UsedK(facts.Classes);
@@ -31,7 +33,8 @@ internal sealed class AblationRadius(AblationOptions options, AblationFacts fact
         var level = options.Alpha / facts.Classes;
         var rivals = votes.Counts.Entries.Where(entry => entry.Class != label).Select(entry => entry.Votes).OrderDescending()
             .Concat(Enumerable.Repeat(0, _k)).Take(_k);
-        return Of(ClopperPearson.Lower(votes.Counts[label], votes.N, level), [.. rivals.Select(count => ClopperPearson.Upper(count, votes.N, level))]);
+        var lower = ClopperPearson.Lower(votes.Counts[label], votes.N, level);
+        return Of(lower, [.. rivals.Select(count => ClopperPearson.Upper(count, votes.N, level))]);
     }
 
     /// <param name="rivals">Descending.</param>

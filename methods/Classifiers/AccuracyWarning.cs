@@ -12,16 +12,23 @@ internal static class AccuracyWarning
     private const int FewestItems = 4;
     private const int FewestDraws = 24;
 
-    public static void Check(ModelInspection model, ModelNeeds needs, int classes, IReadOnlyList<(Sample Input, int Label)> items, Findings findings)
+    public static void Check(
+        ModelInspection model, ModelNeeds needs, int classes, IReadOnlyList<(Sample Input, int Label)> items, Findings findings) =>
+        Check(model, needs, classes, [.. items.Select(item => (item.Input, item.Label < 0 ? [] : new[] { item.Label }))], findings);
+
+    /// <summary>For sets of labels: an answer is right where its highest class is among them.</summary>
+    public static void Check(
+        ModelInspection model, ModelNeeds needs, int classes, IReadOnlyList<(Sample Input, int[] Labels)> items, Findings findings)
     {
-        var labelled = items.Where(item => item.Label >= 0).ToList();
+        var labelled = items.Where(item => item.Labels.Length > 0).ToList();
         if (labelled.Count < FewestItems)
         {
             return;
         }
 
         double Accuracy(int draws, Func<Sample, int, Sample> see) => Enumerable.Range(0, draws * labelled.Count)
-            .Average(draw => labelled[draw % labelled.Count] is var item && Predict(model, see(item.Input, draw)) == item.Label ? 1.0 : 0);
+            .Average(draw => labelled[draw % labelled.Count] is var item
+                && item.Labels.Contains(Predict(model, see(item.Input, draw))) ? 1.0 : 0);
 
         double? clean = needs.InputShape is null ? Accuracy(1, (input, _) => input) : null;
         double? noisy = needs.Noise is null ? null

@@ -8,7 +8,9 @@ namespace Certify.Methods.Classifiers;
 /// <summary>Finds which of a method's forms of input a model takes, such as with or without a channel that marks hidden pixels.</summary>
 internal static class InputChoice
 {
-    /// <summary>Inspects the model with the first form that it runs on. A TorchScript file does not state its input, so it is tried.</summary>
+    /// <summary>
+    /// Inspects the model with the first form that it runs on. A TorchScript file does not state its input, so it is tried.
+    /// </summary>
     /// <exception cref="InputException">It takes none; the message is that of the first.</exception>
     public static (TForm Form, ClassifierInspection Inspection) Inspect<TOptions, TForm>(
         Settings<TOptions> settings, IReadOnlyList<TForm> forms, Func<TForm, ModelNeeds> needs, IWorkspace workspace, Findings findings)

@@ -17,7 +17,15 @@ internal static class MultiLabelInspection
             workspace,
             findings,
             channels => DataSets.OpenMultiLabel(settings.Data, workspace.Files, channels),
-            (data, model, classes, _) => CheckClasses(data, settings.Data, model.Path, classes));
+            (data, model, classes, trials) =>
+            {
+                CheckClasses(data, settings.Data, model.Path, classes);
+                if (needs.Noise is not null)
+                {
+                    AccuracyWarning.Check(
+                        model, needs, classes, [.. trials.Select(trial => (trial.Input, data.Label(trial.Position)))], findings);
+                }
+            });
 
     private static void CheckClasses(IMultiLabelSet data, DataOptions options, InputPath model, int classes)
     {

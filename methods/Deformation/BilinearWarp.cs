@@ -88,7 +88,8 @@ internal sealed unsafe class BilinearWarp
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector256<float> Gather(float* values, Vector256<int> at) => Avx2.IsSupported
         ? Avx2.GatherVector256(values, at, sizeof(float))
-        : Vector256.Create(values[at[0]], values[at[1]], values[at[2]], values[at[3]], values[at[4]], values[at[5]], values[at[6]], values[at[7]]);
+        : Vector256.Create(
+            values[at[0]], values[at[1]], values[at[2]], values[at[3]], values[at[4]], values[at[5]], values[at[6]], values[at[7]]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Store(Vector256<float> value, Span<float> destination)

@@ -2,7 +2,9 @@ using Certify.Core.Options;
 
 namespace Certify.Methods.Deformation;
 
-/// <summary>A family of combined deformations. An affine certificate covers it if the radius exceeds <see cref="RequiredRadius"/>.</summary>
+/// <summary>
+/// A family of combined deformations. An affine certificate covers it if the radius exceeds <see cref="RequiredRadius"/>.
+/// </summary>
 internal sealed record Composition
 {
     [Option("Rotations up to this many degrees either way.", Min = 0, Max = 180)]

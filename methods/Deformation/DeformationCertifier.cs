@@ -22,7 +22,8 @@ internal sealed record DeformationCertificate(int Predict, double Radius, int Co
     public string Space { get; init; } = "parameter";
 }
 
-internal sealed class DeformationCertifier(Settings<DeformationOptions> point, Sampling<Settings<DeformationOptions>, ClassifierFacts> sampling)
+internal sealed class DeformationCertifier(
+    Settings<DeformationOptions> point, Sampling<Settings<DeformationOptions>, ClassifierFacts> sampling)
     : Certifier<VoteEvidence, DeformationCertificate>
 {
     private readonly DeformationOptions _options = point.Method;
@@ -42,8 +43,18 @@ internal sealed class DeformationCertifier(Settings<DeformationOptions> point, S
             : noise.Map.Radius(options.Lower(votes, top));
     }
 
+    public static string AxisTitle(DeformationOptions options, LengthUnit unit) => options.Kind switch
+    {
+        DeformationKind.Rotation => "rotation in degrees",
+        DeformationKind.Scaling => "change of the scale factor",
+        DeformationKind.Affine => $"{ParameterNoise.Of(options).Norm} radius of the affine parameters",
+        _ => $"{ParameterNoise.Of(options).Norm} radius of the {OptionSchema.NameOf(options.Kind)} in "
+            + (unit == LengthUnit.Pixels ? "pixels" : "half sides"),
+    };
+
     public override DeformationCertificate Decide(Subject subject, VoteEvidence evidence, IArtifacts artifacts)
     {
+        _options.RequireWhole(evidence);
         var (predict, radius, correct) = RadiusCertificate.Of(subject, evidence.Candidate, Radius(_options, evidence));
         return new DeformationCertificate(predict, radius, correct)
         {
@@ -59,12 +70,12 @@ internal sealed class DeformationCertifier(Settings<DeformationOptions> point, S
         var summary = new RadiusSummary(Claim())
         {
             Radii = _options.Radii ?? _options.Stop?.Radii ?? RadiusGrid.UpTo(largest),
-            AxisTitle = AxisTitle(_options.Unit),
+            AxisTitle = AxisTitle(_options, _options.Unit),
             ClassNames = sampling.Inspection.ClassNames,
             Stop = _options.Stop is { } stop ? (stop, _options.N0, _options.N) : null,
         }.Of(rows);
         summary.Metrics["space"] = "parameter";
-        if (_options is { Unit: LengthUnit.Normalised, Stop.Radii: null } or { Unit: LengthUnit.Normalised, Stop: null } && PixelsPerUnit > 0)
+        if (_options.Unit == LengthUnit.Normalised && _options.Stop?.Radii is null && PixelsPerUnit > 0)
         {
             summary = WithPixels(summary, rows, largest * PixelsPerUnit.Value);
         }
@@ -92,7 +103,11 @@ internal sealed class DeformationCertifier(Settings<DeformationOptions> point, S
         var table = new Table(
             "compositions",
             "Certified accuracy under combined deformations",
-            [new("Deformations", ValueFormat.Text), new("Affine radius", ValueFormat.Number), new("Certified", ValueFormat.Percent, Better.Higher)],
+            [
+                new("Deformations", ValueFormat.Text),
+                new("Affine radius", ValueFormat.Number),
+                new("Certified", ValueFormat.Percent, Better.Higher),
+            ],
             [.. results.Select(result => (IReadOnlyList<Cell>)[result.Name, result.Radius, result.Share.ToCell()])])
         {
             Stacked = true,
@@ -106,9 +121,10 @@ internal sealed class DeformationCertifier(Settings<DeformationOptions> point, S
         var inPixels = new RadiusSummary(summary.Claim)
         {
             Radii = RadiusGrid.UpTo(largest),
-            AxisTitle = AxisTitle(LengthUnit.Pixels),
+            AxisTitle = AxisTitle(_options, LengthUnit.Pixels),
             Stop = _options.Stop is { } stop ? (stop, _options.N0, _options.N) : null,
-        }.Of(rows.Select(row => row with { Certificate = row.Certificate is { } given ? given with { Radius = given.Radius * PixelsPerUnit!.Value } : null }));
+        }.Of(rows.Select(row =>
+            row with { Certificate = row.Certificate is { } given ? given with { Radius = given.Radius * PixelsPerUnit!.Value } : null }));
         summary.Metrics["certified_accuracy_pixels"] = inPixels.Metrics["certified_accuracy"]!.DeepClone();
         return summary with
         {
@@ -120,17 +136,10 @@ internal sealed class DeformationCertifier(Settings<DeformationOptions> point, S
         };
     }
 
-    private string AxisTitle(LengthUnit unit) => _options.Kind switch
-    {
-        DeformationKind.Rotation => "rotation in degrees",
-        DeformationKind.Scaling => "change of the scale factor",
-        DeformationKind.Affine => $"{_noise.Norm} radius of the affine parameters",
-        _ => $"{_noise.Norm} radius of the {OptionSchema.NameOf(_options.Kind)} in {(unit == LengthUnit.Pixels ? "pixels" : "half sides")}",
-    };
-
     private string Claim() =>
-        $"For each item that does not abstain, the majority vote over copies of it deformed by {OptionSchema.NameOf(_options.Kind)}, with {_noise} "
-        + $"on the parameters, is its prediction while the parameters shift by less than its radius ({AxisTitle(_options.Unit)}). "
+        $"For each item that does not abstain, the majority vote over copies of it deformed by {OptionSchema.NameOf(_options.Kind)}, "
+        + $"with {_noise} on the parameters, is its prediction while the parameters shift by less than its radius "
+        + $"({AxisTitle(_options, _options.Unit)}). "
         + "This holds in parameter space: an image that was already deformed and resampled is not covered. "
         + $"Each certificate is wrong with probability at most {_options.Alpha}.";
 }

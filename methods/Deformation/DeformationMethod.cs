@@ -11,7 +11,12 @@ namespace Certify.Methods.Deformation;
 internal sealed class DeformationMethod : VotingMethod<DeformationOptions, ClassifierFacts>
 {
     public override MethodDescription Description { get; } = new(
-        "deformation", "classification", "rotation, scaling, translation, affine maps and vector fields", "Alfarra, Bibi, Khan, Torr and Ghanem, 2022");
+        "deformation",
+        "classification",
+        "rotation, scaling, translation, affine maps and vector fields",
+        "Alfarra, Bibi, Khan, Torr and Ghanem, 2022");
+
+    public override IReadOnlyList<IMethod> Companions { get; } = [new Attack.DeformationAttack()];
 
     public override void Check(Settings<DeformationOptions> settings, Findings findings)
     {
@@ -25,7 +30,8 @@ internal sealed class DeformationMethod : VotingMethod<DeformationOptions, Class
 
         if (options.Compose is not null && (options.Kind != DeformationKind.Affine || options.Range is not null))
         {
-            findings.Error("method.compose", "method.compose needs kind: affine with sigma. Certificates for single deformations do not combine.");
+            findings.Error(
+                "method.compose", "method.compose needs kind: affine with sigma. Certificates for single deformations do not combine.");
         }
 
         if (options.CheckN(n => Largest(options with { N = n }) > 0, findings))
@@ -56,14 +62,17 @@ internal sealed class DeformationMethod : VotingMethod<DeformationOptions, Class
     public override (Inspection Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Settings<DeformationOptions>> points, IWorkspace workspace, Findings findings)
     {
-        var notes = points.Select(point => $"The largest possible radius is {RadiusGrid.Text(Largest(point.Method))} at {Limits(point.Method)}.").Distinct();
-        return ClassifierInspection.Of(points[0], new DeformationNoise(points[0].Method).Needs, workspace, findings).Result(Passes(points), [.. notes]);
+        var notes = points.Select(
+            point => $"The largest possible radius is {RadiusGrid.Text(Largest(point.Method))} at {Limits(point.Method)}.").Distinct();
+        return ClassifierInspection.Of(points[0], new DeformationNoise(points[0].Method).Needs, workspace, findings)
+            .Result(Passes(points), [.. notes]);
     }
 
     public override IEvaluator Prepare(Sampling<Settings<DeformationOptions>, ClassifierFacts> sampling, IWorkspace workspace) =>
         Evaluator(sampling, new DeformationNoise(sampling.Shared.Method).Needs, workspace);
 
-    public override ICertifier CreateCertifier(Settings<DeformationOptions> point, Sampling<Settings<DeformationOptions>, ClassifierFacts> sampling) =>
+    public override ICertifier CreateCertifier(
+        Settings<DeformationOptions> point, Sampling<Settings<DeformationOptions>, ClassifierFacts> sampling) =>
         new DeformationCertifier(point, sampling);
 
     protected override RadiusMap Radii(DeformationOptions options, ClassifierFacts facts) => ParameterNoise.Of(options).Map;

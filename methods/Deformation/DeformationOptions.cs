@@ -16,7 +16,8 @@ internal enum DeformationBound
 internal interface IDeformationOptions
 {
     const string KindHelp = "The family of deformations.";
-    const string RangeHelp = "Draws each parameter uniformly from [−range, range]; rotations in degrees. The default for rotation is 90, and for scaling 0.4.";
+    const string RangeHelp =
+        "Draws each parameter uniformly from [−range, range]; rotations in degrees. The default for rotation is 90, and for scaling 0.4.";
     const string SigmaHelp = "Draws each parameter from a Gaussian instead; rotations in degrees. The default for the other kinds is 0.2.";
     const string UnitHelp = "The unit of translation, dct and vector-field: normalised, where the image spans 2, or pixels.";
     const string WindowHelp = "For dct, the cosines on each axis.";

@@ -18,7 +18,8 @@ internal sealed class Deformer
     private readonly float _unitAcross;
 
     /// <param name="window">The DCT's cosines on each axis.</param>
-    public Deformer(DeformationKind kind, Shape shape, int window = 2, DctBasis cosines = DctBasis.Paper, LengthUnit unit = LengthUnit.Normalised)
+    public Deformer(
+        DeformationKind kind, Shape shape, int window = 2, DctBasis cosines = DctBasis.Paper, LengthUnit unit = LengthUnit.Normalised)
     {
         _kind = kind;
         _warp = new BilinearWarp(shape);

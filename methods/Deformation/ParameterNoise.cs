@@ -46,7 +46,8 @@ internal readonly record struct ParameterNoise(bool IsUniform, double Scale)
 
         if (options.Kind == DeformationKind.Rotation && noise.Scale < 3.2 && !double.IsInteger(noise.Scale))
         {
-            findings.Warn(key, $"{key} = {noise.Scale} is in degrees. For so many radians, write {double.RadiansToDegrees(noise.Scale):G4}.");
+            findings.Warn(
+                key, $"{key} = {noise.Scale} is in degrees. For so many radians, write {double.RadiansToDegrees(noise.Scale):G4}.");
         }
         else if (options.Kind != DeformationKind.Rotation && options.Unit == LengthUnit.Normalised && noise.Scale > 1)
         {

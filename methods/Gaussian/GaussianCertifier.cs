@@ -17,11 +17,7 @@ internal sealed class GaussianCertifier(Settings<GaussianOptions> point, Samplin
 
     public override RadiusCertificate Decide(Subject subject, GaussianEvidence evidence, IArtifacts artifacts)
     {
-        if (!IsWhole(evidence))
-        {
-            throw new InvalidDataException("the counts do not add up to the samples of the sweep");
-        }
-
+        _options.RequireWhole(evidence, imported: point.Model is null);
         var radius = GaussianRadius.Of(_options, evidence, sampling.Facts.Classes);
         return RadiusCertificate.Of(subject, evidence.Scores?.Candidate ?? evidence.Candidate, radius);
     }
@@ -43,17 +39,6 @@ internal sealed class GaussianCertifier(Settings<GaussianOptions> point, Samplin
         }
 
         return (summary with { Warnings = warnings }).Extended(sampling.EarlierOf(point).Append(point).Select(run => run.Method));
-    }
-
-    // Most bounds read one or two counts, so without this certify verify would pass a row whose others were changed.
-    private bool IsWhole(GaussianEvidence evidence)
-    {
-        var (n, hits) = (evidence.N, evidence.LookHits ?? []);
-        var looksFit = _options.Stop is null
-            ? n == _options.N
-            : n <= _options.N && hits.Count == GaussianRadius.Schedule(_options).Looks.Count(look => look <= n)
-                && hits.Zip([.. hits.Skip(1), evidence.Counts[evidence.Candidate]]).All(pair => pair.First <= pair.Second);
-        return evidence.Counts.Total == n && (point.Model is null || (looksFit && evidence.SelectionCounts?.Total == _options.N0));
     }
 
     // 4σ is just past what the usual n and alpha can reach, and gives points that differ in n the same columns.

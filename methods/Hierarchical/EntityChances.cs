@@ -50,14 +50,16 @@ internal sealed class EntityChances(double select)
     /// <param name="smallest">See <see cref="Smallest"/>. Its last stands in for the larger ones that follow.</param>
     public static double Covered(int entities, double select, IReadOnlyList<double>? smallest) => smallest is null
         ? Math.Pow(select, entities)
-        : smallest.Take(entities).Aggregate(Math.Pow(smallest[^1], Math.Max(0, entities - smallest.Count)), (product, chance) => product * chance);
+        : smallest.Take(entities)
+            .Aggregate(Math.Pow(smallest[^1], Math.Max(0, entities - smallest.Count)), (product, chance) => product * chance);
 
     /// <exception cref="InputException">The file has another number of values.</exception>
     public void Require(int entities, string noun)
     {
         if (_each is not null && _each.Length != entities)
         {
-            throw new InputException($"{Key}: {_path} holds {_each.Length:N0} values, but the data has {entities:N0} {noun}. Give one for each.");
+            throw new InputException(
+                $"{Key}: {_path} holds {_each.Length:N0} values, but the data has {entities:N0} {noun}. Give one for each.");
         }
     }
 

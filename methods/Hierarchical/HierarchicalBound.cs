@@ -42,7 +42,9 @@ internal readonly record struct HierarchicalBound(double PA, double PB)
     public bool Holds(double covered, Func<double, double> lowerLevel) =>
         Worst(PA, covered, lowerLevel) + Worst(1 - PB, covered, lowerLevel) > 1 + Slack;
 
-    /// <summary>The largest certified ℓ2 length under Gaussian noise, or null where not even 0 is. It is the last value that passed.</summary>
+    /// <summary>
+    /// The largest certified ℓ2 length under Gaussian noise, or null where not even 0 is. It is the last value that passed.
+    /// </summary>
     public double? LargestEpsilon(double covered, double sigma)
     {
         if (!Holds(covered, Ablation))

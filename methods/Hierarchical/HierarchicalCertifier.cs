@@ -20,7 +20,8 @@ internal sealed record HierarchicalCertificate(int Predict, int Radius, int Corr
     public IReadOnlyList<int?>? MaxAdditions { get; init; }
 }
 
-internal sealed class HierarchicalCertifier(Settings<HierarchicalOptions> point, Sampling<Settings<HierarchicalOptions>, HierarchicalFacts> sampling)
+internal sealed class HierarchicalCertifier(
+    Settings<HierarchicalOptions> point, Sampling<Settings<HierarchicalOptions>, HierarchicalFacts> sampling)
     : Certifier<VoteEvidence, HierarchicalCertificate>
 {
     private readonly HierarchicalOptions _options = point.Method;
@@ -32,6 +33,7 @@ internal sealed class HierarchicalCertifier(Settings<HierarchicalOptions> point,
 
     public override HierarchicalCertificate Decide(Subject subject, VoteEvidence evidence, IArtifacts artifacts)
     {
+        _options.RequireWhole(evidence, imported: point.Model is null);
         var bound = _radii.Bound(evidence);
         var entities = _radii.Entities(bound);
         var predict = entities < 0 ? -1 : evidence.Candidate;
@@ -49,11 +51,12 @@ internal sealed class HierarchicalCertifier(Settings<HierarchicalOptions> point,
     public override MethodSummary Summarize(IEnumerable<Outcome<VoteEvidence, HierarchicalCertificate>> outcomes, IArtifacts artifacts)
     {
         // Where every entity gets noise, their number does not matter, and a curve out to all of them would say nothing.
-        var shown = Math.Max(_options.MaxEntities, (int)(_options.Radii ?? _options.Stop?.Radii ?? []).Append(_options.Threat.Entities).Max());
+        var shown =
+            Math.Max(_options.MaxEntities, (int)(_options.Radii ?? _options.Stop?.Radii ?? []).Append(_options.Threat.Entities).Max());
         var limit = SelectsAll ? shown : int.MaxValue;
         var summary = new RadiusSummary(Claim())
         {
-            Radii = _options.Radii ?? _options.Stop?.Radii ?? WholeRadius.Grid(Math.Max(_options.MaxEntities, Math.Min(limit, _radii.Largest))),
+            Radii = _options.Radii ?? _options.Stop?.Radii ?? WholeRadius.Grid(shown),
             AxisTitle = $"{_facts.Noun} changed",
             ClassNames = sampling.Inspection.ClassNames,
             HasInputs = point.Model is not null && !_facts.IsGraph,
@@ -72,7 +75,9 @@ internal sealed class HierarchicalCertifier(Settings<HierarchicalOptions> point,
             curves.Add(certificate);
         }
 
-        var family = _noise.Kind == NoiseKind.Ablation ? ParetoFronts.AblationAlone : SelectsAll ? ParetoFronts.NoiseAlone : ParetoFronts.Hierarchical;
+        var family = _noise.Kind == NoiseKind.Ablation ? ParetoFronts.AblationAlone
+            : SelectsAll ? ParetoFronts.NoiseAlone
+            : ParetoFronts.Hierarchical;
         var table = ParetoFronts.Record(summary.Metrics, family, Attacker(), new Share(smoothed, items), new Share(certified, items));
 
         // Early stopping settles the threat's size alone, and understates every other.
@@ -91,13 +96,14 @@ internal sealed class HierarchicalCertifier(Settings<HierarchicalOptions> point,
         var chance = _facts.SmallestChances is null ? $"probability {_options.Select:G6}" : "its own probability";
         string?[] conditions =
         [
+            $"Each certificate is wrong with probability at most {_options.Alpha}.",
             _facts.IsGraph ? "Edges are trusted." : null,
             _facts.TrustsTarget ? "The model has skip connections, so a node's certificate covers changes to other nodes only." : null,
-            !_facts.IsGraph && _noise.Kind == NoiseKind.Sparse ? "Each channel of a pixel is read as a bit, which is 1 from ½ upwards." : null,
+            !_facts.IsGraph && _noise.Kind == NoiseKind.Sparse ? "Each channel is read as a bit, which is 1 from ½ upwards." : null,
             point.Model is null ? "This assumes that the table's votes are independent draws under that noise." : null,
         ];
-        return $"Each of the {_facts.Noun} is selected with {chance} and then gets {_noise}. For each item that does not abstain, the majority "
-            + $"vote is its prediction even if up to its radius of {_facts.Noun} change {_options.Threat.Size(_noise.Kind)}. "
-            + string.Join(' ', conditions.OfType<string>().Prepend($"Each certificate is wrong with probability at most {_options.Alpha}."));
+        return $"Each of the {_facts.Noun} is selected with {chance} and then gets {_noise}. "
+            + $"For each item that does not abstain, the majority vote is its prediction even if up to its radius of {_facts.Noun} "
+            + $"change {_options.Threat.Size(_noise.Kind)}. {string.Join(' ', conditions.OfType<string>())}";
     }
 }

@@ -26,7 +26,7 @@ internal sealed class HierarchicalMethod : VotingMethod<HierarchicalOptions, Hie
     {
         var options = settings.Method;
         options.Stop?.Check(findings);
-        VotingChecks.CheckSigma("method.noise.sigma", options.Noise is { Kind: NoiseKind.Gaussian } noise ? noise.Sigma : 0, findings);
+        options.Noise?.Check("method.noise", findings);
         if (options is { Stop: not null, Bound: CertificateKind.MultiClass })
         {
             findings.Error("method.stop", "method.stop works only with bound: binary. Remove one of the two.");
@@ -84,9 +84,15 @@ internal sealed class HierarchicalMethod : VotingMethod<HierarchicalOptions, Hie
     public override IEvaluator Prepare(Sampling<Settings<HierarchicalOptions>, HierarchicalFacts> sampling, IWorkspace workspace)
     {
         var (shared, chances) = (sampling.Shared, EntityChances.Of(sampling.Shared.Method, workspace.Files));
-        return shared.Model is null ? new VoteTableEvaluator<VoteTally>(VoteTable.Read(shared.Data, workspace.Files, selection: true), tally => tally)
-            : sampling.Facts.IsGraph ? new GraphEvaluator(shared, sampling.Facts, chances, workspace)
-            : Evaluator(sampling, new PixelNoise(chances, shared.Method.UsedNoise(graph: false), sampling.Facts.Indicator).Needs, workspace);
+        if (shared.Model is null)
+        {
+            return new VoteTableEvaluator<VoteTally>(VoteTable.Read(shared.Data, workspace.Files, selection: true), tally => tally);
+        }
+
+        var pixels = new PixelNoise(chances, shared.Method.UsedNoise(graph: false), sampling.Facts.Indicator);
+        return sampling.Facts.IsGraph
+            ? new GraphEvaluator(shared, sampling.Facts, chances, workspace)
+            : Evaluator(sampling, pixels.Needs, workspace);
     }
 
     public override ITallier CreateTallier(Sampling<Settings<HierarchicalOptions>, HierarchicalFacts> sampling) => sampling.Facts.IsGraph
@@ -129,10 +135,12 @@ internal sealed class HierarchicalMethod : VotingMethod<HierarchicalOptions, Hie
         var chance = options.Probabilities is null ? $"select = {options.Select}" : "these probabilities";
         var limits = $"{chance}, n = {options.N} and alpha = {options.Alpha}";
         options.CheckRadii(options.Radii, largest, limits, findings);
-        var reach = $"The largest possible radius is {(largest == facts.Entities ? "all" : largest)} {facts.Noun} changed {size}, at {limits}.";
+        var reach =
+            $"The largest possible radius is {(largest == facts.Entities ? "all" : largest)} {facts.Noun} changed {size}, at {limits}.";
         if (largest < options.Threat.Entities)
         {
-            findings.Warn("method.threat", $"No item can be certified against method.threat. {reach} Raise select, n or the noise, or lower the threat.");
+            findings.Warn("method.threat", "No item can be certified against method.threat. "
+                + $"{reach} Raise select, n or the noise, or lower the threat.");
         }
 
         return reach;

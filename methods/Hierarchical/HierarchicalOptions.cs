@@ -76,7 +76,7 @@ internal sealed record HierarchicalOptions : IVotingOptions
     [Option("With stop, the samples between two decisions.", Min = 1, Max = IVotingOptions.MaxSamples)]
     public int Chunk { get; init; } = 100;
 
-    [Option("The numbers of entities in the table. By default those of stop, or up to the largest possible.", Min = 0)]
+    [Option("The numbers of entities in the table. By default those of stop, or up to max_entities.", Min = 0)]
     public IReadOnlyList<double>? Radii { get; init; }
 
     public NoiseOptions UsedNoise(bool graph) => Noise ?? NoiseOptions.Default(graph);

@@ -13,7 +13,8 @@ internal sealed class HierarchicalRadii(HierarchicalOptions options, Hierarchica
     private readonly ConcurrentDictionary<(int Additions, int Deletions), SparseBound> _sparse = new();
 
     /// <summary>The binary certificate in entities, for early stopping.</summary>
-    public RadiusMap Map => new(p => Entities(HierarchicalBound.Binary(p)), radius => Needed((int)Math.Ceiling(Math.Min(radius, int.MaxValue))));
+    public RadiusMap Map =>
+        new(p => Entities(HierarchicalBound.Binary(p)), radius => Needed((int)Math.Ceiling(Math.Min(radius, int.MaxValue))));
 
     /// <summary>The entities that a unanimous vote certifies.</summary>
     public int Largest => Entities(Bound(options.Unanimous()));
@@ -36,10 +37,10 @@ internal sealed class HierarchicalRadii(HierarchicalOptions options, Hierarchica
 
     private double Covered(int entities) => EntityChances.Covered(entities, options.Select, facts.SmallestChances);
 
-    private bool Holds(HierarchicalBound bound, int entities) => bound.Holds(Covered(entities), entities == 0 ? HierarchicalBound.Ablation : _noise.Kind switch
+    private bool Holds(HierarchicalBound bound, int entities) => bound.Holds(Covered(entities), (entities, _noise.Kind) switch
     {
-        NoiseKind.Gaussian => HierarchicalBound.Gaussian(_noise.Sigma, _threat.Epsilon),
-        NoiseKind.Sparse => Sparse(_threat.Additions, _threat.Deletions),
+        ( > 0, NoiseKind.Gaussian) => HierarchicalBound.Gaussian(_noise.Sigma, _threat.Epsilon),
+        ( > 0, NoiseKind.Sparse) => Sparse(_threat.Additions, _threat.Deletions),
         _ => HierarchicalBound.Ablation,
     });
 

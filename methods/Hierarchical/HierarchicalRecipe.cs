@@ -25,6 +25,7 @@ internal sealed record HierarchicalRecipe : PerturbationRecipe
 
     public override void Check(TrainingSet data, Findings findings)
     {
+        Noise?.Check("recipe.noise", findings);
         if (data is NodeSet && Noise?.Kind == NoiseKind.Gaussian)
         {
             findings.Error("recipe.noise", NodeNoise.NoGaussian("recipe"));

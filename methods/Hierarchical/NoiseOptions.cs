@@ -1,4 +1,5 @@
 using Certify.Core.Options;
+using Certify.Methods.Voting;
 
 namespace Certify.Methods.Hierarchical;
 
@@ -41,6 +42,23 @@ internal sealed record NoiseOptions
 
     /// <summary>The noise where none is given: the paper's for that kind of data.</summary>
     public static NoiseOptions Default(bool graph) => new() { Kind = graph ? NoiseKind.Sparse : NoiseKind.Gaussian };
+
+    /// <summary>Refuses a size that belongs to another kind, which would be ignored.</summary>
+    public void Check(string key, Findings findings)
+    {
+        var usual = new NoiseOptions();
+        var stray = Kind != NoiseKind.Gaussian && Sigma != usual.Sigma ? "sigma"
+            : Kind != NoiseKind.Sparse && (PAdd, PDelete) != (usual.PAdd, usual.PDelete) ? "p_add or p_delete"
+            : Kind != NoiseKind.Ablation && Fill != usual.Fill ? "fill"
+            : null;
+        if (stray is not null)
+        {
+            findings.Error(key, $"{key} is {OptionSchema.NameOf(Kind)} but sets {stray}. "
+                + "Give gaussian a sigma, sparse a p_add and a p_delete, and ablation a fill.");
+        }
+
+        VotingChecks.CheckSigma($"{key}.sigma", Sigma, findings);
+    }
 
     public override string ToString() => Kind switch
     {

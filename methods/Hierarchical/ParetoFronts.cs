@@ -20,7 +20,8 @@ internal static class ParetoFronts
     /// <param name="smoothed">The items whose selection samples chose the true class: the paper's clean accuracy.</param>
     public static Table Record(JsonObject metrics, string family, string threat, Share smoothed, Share certified)
     {
-        (metrics[FamilyKey], metrics[ThreatKey], metrics[SmoothedKey], metrics[CertifiedKey]) = (family, threat, smoothed.Value, certified.Value);
+        (metrics[FamilyKey], metrics[ThreatKey], metrics[SmoothedKey], metrics[CertifiedKey]) =
+            (family, threat, smoothed.Value, certified.Value);
         Column[] columns =
         [
             new("Smoothing", ValueFormat.Text),
@@ -28,7 +29,8 @@ internal static class ParetoFronts
             new("Smoothed", ValueFormat.Percent, Better.Higher),
             new("Certified", ValueFormat.Percent, Better.Higher),
         ];
-        return new Table("threat", "Accuracy against the threat", columns, [[family, threat, smoothed.ToCell(), certified.ToCell()]]) { Stacked = true };
+        return new Table(
+            "threat", "Accuracy against the threat", columns, [[family, threat, smoothed.ToCell(), certified.ToCell()]]) { Stacked = true };
     }
 
     /// <summary>One plot for each threat that several points share.</summary>
@@ -37,13 +39,14 @@ internal static class ParetoFronts
         var plots =
             from point in points
             where point.Metrics[SmoothedKey] is not null
-            group new Place((string)point.Metrics[FamilyKey]!, (string)point.Metrics[ThreatKey]!, Read(SmoothedKey, point.Metrics), Read(CertifiedKey, point.Metrics))
+            let metrics = point.Metrics
+            group new Place((string)metrics[FamilyKey]!, (string)metrics[ThreatKey]!, (double)metrics[SmoothedKey]!, Certified(metrics))
                 by point.Threat into threat
             where threat.Count() > 1
             select threat.ToList();
         return new Figures { Plots = [.. plots.Select(Plot)] };
 
-        static double Read(string key, JsonObject metrics) => (double)metrics[key]!;
+        static double Certified(JsonObject metrics) => (double)metrics[CertifiedKey]!;
     }
 
     /// <summary>The places that no other matches in one accuracy and beats in the other, by rising clean accuracy.</summary>

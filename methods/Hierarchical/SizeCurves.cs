@@ -47,6 +47,7 @@ internal sealed class SizeCurves(string noun)
     private Series Curve(int entities, RadiusTotals totals)
     {
         var sizes = totals.Steps(CurveSteps);
-        return new Series($"r = {entities}", sizes, [.. sizes.Select(size => (double)totals.CertifiedAt(size).Count / _items)], SeriesStyle.Steps);
+        return new Series(
+            $"r = {entities}", sizes, [.. sizes.Select(size => (double)totals.CertifiedAt(size).Count / _items)], SeriesStyle.Steps);
     }
 }

@@ -18,7 +18,7 @@ internal sealed record IntersectionBound(double[] Lowers, double[] Uppers, int K
     /// Equation 10 prints it, a label that was never seen would get the bound 0.
     /// </summary>
     /// <param name="counts">For each label, the samples of n whose top k′ held it.</param>
-    public static IntersectionBound Of(IReadOnlyList<long> counts, long n, IReadOnlyCollection<int> truth, int kBase, int k, double level)
+    public static IntersectionBound Of(IReadOnlyList<int> counts, long n, IReadOnlyCollection<int> truth, int kBase, int k, double level)
     {
         var others = Enumerable.Range(0, counts.Count).Except(truth).Select(label => counts[label]).OrderDescending().Take(k);
         return new(

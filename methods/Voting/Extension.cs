@@ -35,7 +35,8 @@ internal static class Extension
         var alpha = Math.Min(1, double.Parse($"{tried.Sum(options => options.Alpha):G15}"));
         summary.Metrics["n_tried"] = new JsonArray([.. tried.Select(options => JsonValue.Create(options.N))]);
         summary.Metrics["summed_alpha"] = alpha;
-        var warning = $"This run was extended: n = {string.Join(", ", tried.Select(options => options.N))} were tried. If the earlier results "
+        var warning =
+            $"This run was extended: n = {string.Join(", ", tried.Select(options => options.N))} were tried. If the earlier results "
             + $"had a say in that, a certificate is wrong with probability up to their summed alpha, {alpha}.";
         return summary with { Warnings = [.. summary.Warnings, warning] };
     }

@@ -47,6 +47,9 @@ internal sealed class VoteCounts
     /// <summary>The largest count of any class but one.</summary>
     public int LargestRivalOf(int index) => _entries.Where(entry => entry.Class != index).Max(entry => (int?)entry.Votes) ?? 0;
 
+    /// <summary>Up to <paramref name="count"/> classes that have votes, by falling votes; the lowest first in a tie.</summary>
+    public int[] Leaders(int count) => [.. _entries.OrderByDescending(entry => entry.Votes).Take(count).Select(entry => entry.Class)];
+
     public int[] ToArray(int classes)
     {
         var votes = new int[classes];

@@ -45,6 +45,13 @@ internal sealed class Voter(IModel model, ModelNeeds needs, int batch, long seed
         return [.. segments];
     }
 
+    /// <summary>
+    /// The votes of the samples from <paramref name="first"/> up to <paramref name="end"/> of a key with this voter's seed.
+    /// </summary>
+    public VoteCounts Count(
+        NoiseKey key, Sample input, int first, int end, CancellationToken cancellation, Action<int, ReadOnlySpan<float>>? observe = null) =>
+        Count(key.Idx, input, new VoteUnit((VotePhase)key.Phase, first, [end]), cancellation, observe)[0];
+
     private static bool Precedes(ReadOnlySpan<float> scores, int left, int right) =>
         scores[left] > scores[right] || (scores[left] == scores[right] && left < right);
 

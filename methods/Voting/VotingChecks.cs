@@ -24,6 +24,25 @@ internal static class VotingChecks
         LookHits = options.Stop is null ? null : options.Looks().Looks,
     };
 
+    /// <summary>
+    /// Most bounds read one or two counts, so without this <c>certify verify</c> would pass a row whose others were changed.
+    /// </summary>
+    /// <param name="imported">The votes come from a table, which sets their number itself.</param>
+    /// <exception cref="InvalidDataException">These options cannot have given the evidence.</exception>
+    public static void RequireWhole(this IVotingOptions options, VoteEvidence votes, bool imported = false, int votesInSample = 1)
+    {
+        var (n, hits) = (votes.N, votes.LookHits ?? []);
+        var looksFit = options.Stop is null
+            ? n == options.N && hits.Count == 0
+            : n <= options.N && hits.Count == options.Looks().Looks.Count(look => look <= n)
+                && hits.Zip([.. hits.Skip(1), votes.Candidate < 0 ? n : votes.Counts[votes.Candidate]])
+                    .All(pair => pair.First <= pair.Second);
+        if (votes.Counts.Total != (long)n * votesInSample || !(imported || (looksFit && (votes.SelectionCounts?.Total ?? 0) == options.N0)))
+        {
+            throw new InvalidDataException("the counts do not add up to the samples of the sweep");
+        }
+    }
+
     /// <summary>Refuses an n at which even a unanimous vote certifies nothing, and says whether it passed.</summary>
     /// <param name="certifies">For the same options with another n.</param>
     public static bool CheckN(this IVotingOptions options, Func<int, bool> certifies, Findings findings)
@@ -42,13 +61,16 @@ internal static class VotingChecks
 
     /// <summary>Checks the radii of the table and of the stopping rule against the largest that any item can get.</summary>
     /// <param name="limits">What limits the radius, such as "keep = 50, n = 1000 and alpha = 0.001".</param>
-    public static void CheckRadii(this IVotingOptions options, IReadOnlyList<double>? radii, double largest, string limits, Findings findings)
+    public static void CheckRadii(
+        this IVotingOptions options, IReadOnlyList<double>? radii, double largest, string limits, Findings findings)
     {
         RadiusGrid.Check("method.radii", radii, largest, limits, findings);
         if (options.Stop?.Radii is [_, ..] stops && stops.All(radius => radius > largest))
         {
             findings.Error(
-                "method.stop.radii", $"No item can reach any of method.stop.radii. The largest reachable radius at {limits} is {RadiusGrid.Text(largest)}.");
+                "method.stop.radii",
+                "No item can reach any of method.stop.radii. "
+                + $"The largest reachable radius at {limits} is {RadiusGrid.Text(largest)}.");
         }
         else
         {

@@ -17,7 +17,8 @@ internal abstract class VotingMethod<TOptions, TFacts> : Method<Settings<TOption
         Tallier(sampling, VoteTallier.UnitSize(sampling.Facts.Shape.Length, sampling.Inspection.Batch));
 
     /// <summary>The most passes that one item takes.</summary>
-    protected static long Passes(IReadOnlyList<Settings<TOptions>> points) => (long)points[0].Method.N0 + points.Max(point => point.Method.N);
+    protected static long Passes(IReadOnlyList<Settings<TOptions>> points) =>
+        (long)points[0].Method.N0 + points.Max(point => point.Method.N);
 
     protected VoteTallier Tallier(Sampling<Settings<TOptions>, TFacts> sampling, int unitSize)
     {
@@ -25,7 +26,8 @@ internal abstract class VotingMethod<TOptions, TFacts> : Method<Settings<TOption
             ? new StoppingRule(stop, options.Looks(), map)
             : null;
 
-        return new(sampling.Shared.Method.N0, [.. sampling.Points.Select(point => new VoteQuota(point.Method.N, Rule(point.Method)))], unitSize);
+        return new(
+            sampling.Shared.Method.N0, [.. sampling.Points.Select(point => new VoteQuota(point.Method.N, Rule(point.Method)))], unitSize);
     }
 
     /// <summary>For a method with a <c>stop</c> option, how the radius follows from the bound on one class.</summary>

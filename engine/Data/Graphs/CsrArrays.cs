@@ -3,7 +3,9 @@ using Certify.Engine.Arrays;
 
 namespace Certify.Engine.Data.Graphs;
 
-/// <summary>Reads a SciPy CSR matrix from an archive: <c>NAME_indptr</c>, <c>_indices</c>, <c>_shape</c> and, if present, <c>_data</c>.</summary>
+/// <summary>
+/// Reads a SciPy CSR matrix from an archive: <c>NAME_indptr</c>, <c>_indices</c>, <c>_shape</c> and, if present, <c>_data</c>.
+/// </summary>
 internal static class CsrArrays
 {
     public const int MaxSide = 20_000_000;
@@ -18,8 +20,10 @@ internal static class CsrArrays
     public static SparseRows Read(NpzFile archive, string prefix)
     {
         var name = $"{archive.Path}[{prefix}…]";
-        var (storedShape, storedStarts, storedColumns) = (archive[prefix + "shape"], archive[prefix + "indptr"], archive[prefix + "indices"]);
-        if (storedShape.Length != 2 || storedShape.ReadAll<long>() is not [> 0 and <= MaxSide and var rows, > 0 and <= MaxSide and var width]
+        var (storedShape, storedStarts, storedColumns) =
+            (archive[prefix + "shape"], archive[prefix + "indptr"], archive[prefix + "indices"]);
+        if (storedShape.Length != 2
+            || storedShape.ReadAll<long>() is not [> 0 and <= MaxSide and var rows, > 0 and <= MaxSide and var width]
             || storedColumns.Length > MaxEntries)
         {
             throw new InputException($"{name} must have two sides from 1 to {MaxSide:N0}, and at most {MaxEntries:N0} entries.");
@@ -44,9 +48,11 @@ internal static class CsrArrays
 
         return SparseRows.Of(
             Enumerable.Range(0, (int)rows).Select(row =>
-                Enumerable.Range(starts[row], starts[row + 1] - starts[row]).Where(at => values is null || values[at] > 0).Select(at => columns[at])),
+                Enumerable.Range(starts[row], starts[row + 1] - starts[row]).Where(at => values is null || values[at] > 0)
+                    .Select(at => columns[at])),
             (int)width);
     }
 
-    private static InputException NoMatrix(string name, string why) => new($"{name} is no CSR matrix: {why}. Save the arrays of matrix.tocsr().");
+    private static InputException NoMatrix(string name, string why) =>
+        new($"{name} is no CSR matrix: {why}. Save the arrays of matrix.tocsr().");
 }

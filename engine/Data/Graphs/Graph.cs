@@ -23,7 +23,8 @@ internal sealed record Graph(SparseRows Neighbours, SparseRows Attributes, int[]
         }
 
         return new Graph(
-            SparseRows.Of(kept.Select(node => Neighbours[node].ToArray().Select(other => renumbered[other]).Where(other => other >= 0)), kept.Length),
+            SparseRows.Of(
+                kept.Select(node => Neighbours[node].ToArray().Select(other => renumbered[other]).Where(other => other >= 0)), kept.Length),
             SparseRows.Of(kept.Select(node => Attributes[node].ToArray()), Attributes.Width),
             [.. kept.Select(node => Labels[node])],
             [.. kept.Select(node => Indices[node])]);

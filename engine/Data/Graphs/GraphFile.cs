@@ -26,12 +26,14 @@ internal sealed class GraphFile
         if (edges.Width != StoredNodes || attributes.Rows != StoredNodes || labels.Length != StoredNodes)
         {
             throw new InputException(
-                $"{_path} has {edges.Rows}×{edges.Width} edges, attributes for {attributes.Rows} nodes and {labels.Length} labels. They must agree.");
+                $"{_path} has {edges.Rows}×{edges.Width} edges, attributes for {attributes.Rows} nodes and {labels.Length} labels. "
+                    + "They must agree.");
         }
 
         if (Array.FindIndex(labels, label => label is < DataSets.Unlabelled or >= MaxClasses) is >= 0 and var bad)
         {
-            throw new InputException($"{_path} gives node {bad} the label {labels[bad]}. Number up to {MaxClasses:N0} classes from 0, with -1 for none.");
+            throw new InputException(
+                $"{_path} gives node {bad} the label {labels[bad]}. Number up to {MaxClasses:N0} classes from 0, with -1 for none.");
         }
 
         var whole = new Graph(Senders(edges, settings.Undirected), attributes, labels, [.. Enumerable.Range(0, StoredNodes)]);
@@ -67,11 +69,14 @@ internal sealed class GraphFile
     public static GraphFile Read(DataOptions options, IInputFiles files)
     {
         using var archive = NpzFile.Open(
-            Locate(options, files) ?? throw new InputException($"{options.Path} holds no one .npz file. Name the graph's file as the data."));
+            Locate(options, files) ?? throw new InputException(
+                $"{options.Path} holds no one .npz file. Name the graph's file as the data."));
         return new GraphFile(options, archive);
     }
 
-    /// <summary>The positions in <see cref="Graph"/> that <c>split</c>, <c>skip</c> and <c>max</c> leave; the test nodes by default.</summary>
+    /// <summary>
+    /// The positions in <see cref="Graph"/> that <c>split</c>, <c>skip</c> and <c>max</c> leave; the test nodes by default.
+    /// </summary>
     public int[] Targets()
     {
         var nodes = (_options.Split is null ? "test" : Splits.Of(_options.Split) ?? _options.Split.ToLowerInvariant()) switch
@@ -96,7 +101,8 @@ internal sealed class GraphFile
     {
         using var hash = new ContentHash();
         hash.Add(Graph.Attributes.Width);
-        int[][] parts = [Graph.Neighbours.Offsets, Graph.Neighbours.Columns, Graph.Attributes.Offsets, Graph.Attributes.Columns, Graph.Labels, Graph.Indices];
+        var (edges, attributes, labels, indices) = Graph;
+        int[][] parts = [edges.Offsets, edges.Columns, attributes.Offsets, attributes.Columns, labels, indices];
         foreach (var part in parts.Concat(nodes))
         {
             hash.Add(MemoryMarshal.AsBytes(part.AsSpan()));
@@ -109,7 +115,8 @@ internal sealed class GraphFile
     {
         var location = new DataLocation(options, files);
         return !location.IsFolder ? location.Path
-            : location.Entries(location.Path).Where(entry => !entry.IsFolder && entry.Name.EndsWith(".npz", StringComparison.OrdinalIgnoreCase))
+            : location.Entries(location.Path)
+                .Where(entry => !entry.IsFolder && entry.Name.EndsWith(".npz", StringComparison.OrdinalIgnoreCase))
                 .ToList() is [var only] ? files.Allow(only.Path) : null;
     }
 
@@ -122,7 +129,8 @@ internal sealed class GraphFile
 
         return dense is { Shape.Count: 2, Length: > 0 and <= 4L * CsrArrays.MaxEntries }
             ? SparseRows.Of(
-                Enumerable.Range(0, dense.Rows).Select(row => dense.ReadRow<double>(row).Index().Where(value => value.Item > 0).Select(value => value.Index)),
+                Enumerable.Range(0, dense.Rows)
+                    .Select(row => dense.ReadRow<double>(row).Index().Where(value => value.Item > 0).Select(value => value.Index)),
                 dense.RowLength)
             : throw new InputException($"{dense} must be nodes × attributes, with at most {4L * CsrArrays.MaxEntries:N0} values.");
     }
@@ -131,7 +139,8 @@ internal sealed class GraphFile
     private static SparseRows Senders(SparseRows edges, bool undirected)
     {
         var pairs = edges.RowOfEach().Zip(edges.Columns, (from, to) => (From: from, To: to)).Where(edge => edge.From != edge.To);
-        var senders = pairs.Concat(undirected ? pairs.Select(edge => (From: edge.To, To: edge.From)) : []).ToLookup(edge => edge.To, edge => edge.From);
+        var senders = pairs.Concat(undirected ? pairs.Select(edge => (From: edge.To, To: edge.From)) : [])
+            .ToLookup(edge => edge.To, edge => edge.From);
         return SparseRows.Of(Enumerable.Range(0, edges.Rows).Select(node => senders[node]), edges.Rows);
     }
 

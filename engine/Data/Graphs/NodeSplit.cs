@@ -9,7 +9,8 @@ internal sealed record NodeSplit(int[] Training, int[] Validation, int[] Test)
     public static NodeSplit Draw(Graph graph, GraphOptions options)
     {
         List<int> training = [], validation = [], test = [];
-        foreach (var group in graph.Indices.Zip(graph.Labels).Where(node => node.Second >= 0).GroupBy(node => node.Second, node => node.First))
+        foreach (var group in graph.Indices.Zip(graph.Labels).Where(node => node.Second >= 0)
+            .GroupBy(node => node.Second, node => node.First))
         {
             int[] nodes = [.. group];
             new RandomStream(new NoiseKey(options.SplitSeed, group.Key, 0), 0).Shuffle<int>(nodes);

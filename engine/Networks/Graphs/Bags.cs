@@ -35,6 +35,6 @@ internal sealed record Bags(Tensor Columns, Tensor Starts)
     /// <summary>For each row, the sum of the table's rows that it names. Gradients reach the table and the weights.</summary>
     /// <param name="weights">One for each entry; ones by default.</param>
     public Tensor Times(Tensor table, Tensor? weights = null) => weights is null
-        ? Script.Value.invoke<Tensor, Tensor>("plain", table, Columns, Starts)
-        : Script.Value.invoke<Tensor, Tensor>("weighted", table, Columns, Starts, weights);
+        ? (Tensor)Script.Value.invoke("plain", table, Columns, Starts)
+        : (Tensor)Script.Value.invoke("weighted", table, Columns, Starts, weights);
 }

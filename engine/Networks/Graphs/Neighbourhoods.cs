@@ -13,9 +13,11 @@ internal sealed class Neighbourhoods : IDisposable
     public Neighbourhoods(SparseRows neighbours, Device device)
     {
         using var scope = NewDisposeScope();
-        _edges = SparseRows.Of(Enumerable.Range(0, neighbours.Rows).Select(node => neighbours[node].ToArray().Append(node)), neighbours.Rows);
+        _edges = SparseRows.Of(
+            Enumerable.Range(0, neighbours.Rows).Select(node => neighbours[node].ToArray().Append(node)), neighbours.Rows);
         _device = device;
-        var weights = _edges.RowOfEach().Zip(_edges.Columns, (to, from) => (float)(1 / Math.Sqrt((double)_edges[to].Length * _edges[from].Length)));
+        var weights =
+            _edges.RowOfEach().Zip(_edges.Columns, (to, from) => (float)(1 / Math.Sqrt((double)_edges[to].Length * _edges[from].Length)));
         Normalised = tensor(weights.ToArray(), device: device).DetachFromDisposeScope();
     }
 
@@ -32,7 +34,8 @@ internal sealed class Neighbourhoods : IDisposable
         {
             using var scope = NewDisposeScope();
             var copies = SparseRows.Of(
-                Enumerable.Range(0, _edges.Rows * heads).Select(row => _edges[row / heads].ToArray().Select(node => (node * heads) + (row % heads))),
+                Enumerable.Range(0, _edges.Rows * heads)
+                    .Select(row => _edges[row / heads].ToArray().Select(node => (node * heads) + (row % heads))),
                 _edges.Rows * heads);
             _byHeads[heads] = edges = (Bags.Of(copies, _device), Bags.Indices(copies.RowOfEach(), _device));
             scope.Detach(edges.Senders.Columns, edges.Senders.Starts, edges.Receivers);

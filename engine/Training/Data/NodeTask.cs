@@ -54,11 +54,13 @@ internal sealed class NodeSet(GraphFile file) : TrainingSet
         ? new([.. Positions], _validation.Graded.Length == 0 || share == 0 ? [] : [ValidationPosition])
         : throw new InputException("data leaves no labelled node to train on. Check its labels, idx_train and data.graph.");
 
-    public override Pending<Batch>? Load(int[] positions, Random? random) => (positions[0] == ValidationPosition ? _validation : _training).ToBatch;
+    public override Pending<Batch>? Load(int[] positions, Random? random) =>
+        (positions[0] == ValidationPosition ? _validation : _training).ToBatch;
 
     public override Tensor Forward(Trainee model, Batch batch)
     {
-        if (model.Module is not Network { Body: GraphNetwork network } built || batch is not GraphBatch nodes || built.Input.Channels != nodes.Attributes.Width)
+        if (model.Module is not Network { Body: GraphNetwork network } built || batch is not GraphBatch nodes
+            || built.Input.Channels != nodes.Attributes.Width)
         {
             throw new InputException("A graph needs architecture: gcn or gat, or a model that was trained so on the same attributes.");
         }

@@ -1,3 +1,4 @@
+using Certify.Core;
 using Certify.Core.Options;
 using Certify.Methods.Voting.Radii;
 
@@ -35,4 +36,13 @@ internal record RadiusAttackOptions : AttackOptions
 
 /// <param name="Multiple">The share of the radius that the search could use.</param>
 /// <param name="Distance">How far the input that it found lies from the original, as measured.</param>
-internal sealed record RadiusAttempt(double Multiple, double Distance, FlipVotes Votes, long Passes) : IAttempt;
+internal sealed record RadiusAttempt(double Multiple, double Distance, FlipVotes Votes, long Passes) : IAttempt
+{
+    /// <summary>The tally of an item before any attempt.</summary>
+    /// <exception cref="ItemFailedException">No run can have made the claim.</exception>
+    public static AttackEvidence<RadiusCertificate, RadiusAttempt> None(RadiusCertificate? claim, int classes) =>
+        claim is not null && (claim.Predict >= classes || !float.IsFinite((float)claim.Radius))
+            ? throw new ItemFailedException(
+                $"The row claims class {claim.Predict} at radius {claim.Radius}, which no run of this model gives.")
+            : new(claim, []);
+}

@@ -1,6 +1,5 @@
 using Certify.Core.Contract;
 using Certify.Core.Options;
-using Certify.Engine;
 using Certify.Methods.Attacks;
 using Certify.Methods.Attacks.Radii;
 using Certify.Methods.Classifiers;
@@ -17,16 +16,14 @@ internal sealed record GaussianAttackOptions : RadiusAttackOptions
     [Option("Noisy copies in a step: by default 16 with gradients, and one for each input value, from 64 to 2048, without.", Min = 2, Max = 65_536)]
     public int? Draws { get; init; }
 
-    public int StepsFor(GaussianAttackFacts facts) => Steps ?? (facts.Gradients ? 20 : 10);
+    public int StepsFor(GradientFacts facts) => Steps ?? (facts.Gradients ? 20 : 10);
 
     /// <summary>Without gradients the copies come in mirrored pairs.</summary>
-    public int DrawsFor(GaussianAttackFacts facts) => facts.Gradients ? Draws ?? 16 : (Draws ?? Math.Clamp(facts.Shape.Length, 64, 2048)) & ~1;
+    public int DrawsFor(GradientFacts facts) => facts.Gradients ? Draws ?? 16 : (Draws ?? Math.Clamp(facts.Shape.Length, 64, 2048)) & ~1;
 }
 
-internal sealed record GaussianAttackFacts(Shape Shape, int Classes, bool Gradients) : ClassifierFacts(Shape, Classes);
-
 /// <summary>Searches each certified ℓ2 ball, and larger ones, for an input that the smoothed classifier gives another class.</summary>
-internal sealed class GaussianAttack : Method<Point, GaussianAttackFacts>
+internal sealed class GaussianAttack : Method<Point, GradientFacts>
 {
     public override MethodDescription Description { get; } =
         new("gaussian/attack", "classification", "PGD in ℓ2 on the smoothed classifier", "Salman et al., 2019");
@@ -40,33 +37,25 @@ internal sealed class GaussianAttack : Method<Point, GaussianAttackFacts>
         }
     }
 
-    public override (Inspection Inspection, GaussianAttackFacts Facts) Inspect(IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
+    public override (Inspection Inspection, GradientFacts Facts) Inspect(IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
         var (point, attack) = (points[0], points[0].Attack);
 
         // The run has already given its warnings about the model.
         var run = ClassifierInspection.Of(point.Run, new ModelNeeds(), workspace, new Findings());
-        var gradients = Gradients.Inspect(point, attack, run.Facts.Shape, workspace, findings);
-        if (!gradients)
-        {
-            findings.Warn("model", $"The attack is a gradient-free search, which is slower and may be weaker. {Gradients.Advice}.");
-        }
-
-        var facts = new GaussianAttackFacts(run.Facts.Shape, run.Facts.Classes, gradients) { Scores = run.Facts.Scores };
+        var facts = GradientFacts.Of(run.Facts, point, attack, workspace, findings);
         var passes = attack.Reaches.Count * (((long)attack.StepsFor(facts) * attack.DrawsFor(facts)) + attack.N);
         return (new AttackedResults<RadiusCertificate>(point.Target, attack, workspace.Files).Inspect(run.Base, passes), facts);
     }
 
-    public override IEvaluator Prepare(Sampling<Point, GaussianAttackFacts> sampling, IWorkspace workspace) =>
+    public override IEvaluator Prepare(Sampling<Point, GradientFacts> sampling, IWorkspace workspace) =>
         new GaussianAttackEvaluator(sampling.Shared, sampling.Facts, sampling.Inspection.Batch, workspace);
 
-    public override ITallier CreateTallier(Sampling<Point, GaussianAttackFacts> sampling) => sampling.Shared.Attack.Tallier(sampling.Facts.Classes);
+    public override ITallier CreateTallier(Sampling<Point, GradientFacts> sampling) => sampling.Shared.Attack.Tallier(sampling.Facts.Classes);
 
-    public override ICertifier CreateCertifier(Point point, Sampling<Point, GaussianAttackFacts> sampling) => new RadiusAttackCertifier(
+    public override ICertifier CreateCertifier(Point point, Sampling<Point, GradientFacts> sampling) => new RadiusAttackCertifier(
         point.Attack,
         sampling.Facts.Classes,
         point.Method.Alpha,
-        !sampling.Facts.Gradients ? "A gradient-free search (the model gives no gradients)"
-            : point.Attack.Twin is null ? "PGD on the smoothed classifier"
-            : "PGD on a twin of the smoothed classifier");
+        sampling.Facts.Search(point.Attack));
 }

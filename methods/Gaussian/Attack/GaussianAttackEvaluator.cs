@@ -1,4 +1,3 @@
-using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Engine;
 using Certify.Engine.Attacks;
@@ -14,7 +13,7 @@ namespace Certify.Methods.Gaussian.Attack;
 
 /// <summary>One attempt: a search, and then a vote of the certified model at what it found, on noise that nothing else has used.</summary>
 internal sealed class GaussianAttackEvaluator(
-    AttackSettings<GaussianOptions, GaussianAttackOptions> point, GaussianAttackFacts facts, int batch, IWorkspace workspace)
+    AttackSettings<GaussianOptions, GaussianAttackOptions> point, GradientFacts facts, int batch, IWorkspace workspace)
     : ClassifierEvaluator<AttackEvidence<RadiusCertificate, RadiusAttempt>, int, RadiusAttempt>(point, point.Data, facts, batch, workspace)
 {
     private readonly AttackedResults<RadiusCertificate> _results = new(point.Target, point.Attack, workspace.Files);
@@ -27,9 +26,7 @@ internal sealed class GaussianAttackEvaluator(
     public override IReadOnlyList<Subject> Identify(int item) => base.Identify(_results.Position(item));
 
     public override AttackEvidence<RadiusCertificate, RadiusAttempt> Start(int item) =>
-        _results.Claim(item) is var claim && claim is not null && (claim.Predict >= Facts.Classes || !float.IsFinite((float)claim.Radius))
-            ? throw new ItemFailedException($"The row claims class {claim.Predict} at radius {claim.Radius}, which no run of this model gives.")
-            : new(claim, []);
+        RadiusAttempt.None(_results.Claim(item), Facts.Classes);
 
     public override RadiusAttempt Evaluate(int item, int unit)
     {
@@ -56,15 +53,14 @@ internal sealed class GaussianAttackEvaluator(
     private VoteCounts Vote(Sample input, NoiseKey key, int first, int end)
     {
         var voter = new Voter(Model, ModelNeeds.Gaussian(_method.Sigma), Batch, Seed);
-        var unit = new VoteUnit((VotePhase)key.Phase, first, [end]);
         if (!_method.AveragesScores)
         {
-            return voter.Count(key.Idx, input, unit, Workspace.Cancellation)[0];
+            return voter.Count(key, input, first, end, Workspace.Cancellation);
         }
 
         // These bounds certify the mean softmax. A class drawn from each sample's softmax has just that mean as its probability.
         var (drawn, logits) = (new int[Facts.Classes], new float[Facts.Classes]);
-        voter.Count(key.Idx, input, unit, Workspace.Cancellation, (sample, scores) =>
+        voter.Count(key, input, first, end, Workspace.Cancellation, (sample, scores) =>
         {
             var random = new RandomStream(key, sample);
             Facts.Scores.ToLogits(scores, logits);

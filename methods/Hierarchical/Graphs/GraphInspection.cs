@@ -52,7 +52,8 @@ internal static class GraphInspection
             ForwardPasses = passes,
             Inputs = [ModelLoader.Hash(settings.Model!, workspace.Files), data.Hash("data", targets)],
             ClassNames = data.ClassNames,
-            Notes = [$"The graph has {graph.Nodes:N0} nodes and {graph.Neighbours.Ones:N0} one-way edges. One pass votes for {targets.Length:N0} nodes."],
+            Notes = [$"The graph has {graph.Nodes:N0} nodes and {graph.Neighbours.Ones:N0} one-way edges. "
+                + $"One pass votes for {targets.Length:N0} nodes."],
         };
         return (inspection, new HierarchicalFacts(new Shape(graph.Attributes.Width, graph.Nodes, 1), classes, graph.Nodes)
         {
@@ -87,7 +88,8 @@ internal static class GraphInspection
         if (TrainedModels.Record(files.Resolve(settings.Model!.Path))?.Settings?["data"] is System.Text.Json.Nodes.JsonObject trained)
         {
             var usual = OptionWriter.ToJson(new GraphOptions())!;
-            var (was, now) = ((trained["graph"] ?? usual).ToJsonString(), (OptionWriter.ToJson(settings.Data.Graph) ?? usual).ToJsonString());
+            var (was, now) =
+                ((trained["graph"] ?? usual).ToJsonString(), (OptionWriter.ToJson(settings.Data.Graph) ?? usual).ToJsonString());
             if (was != now)
             {
                 findings.Warn("data.graph", $"{settings.Model.Path} was trained with data.graph = {was}, but the sweep has {now}. "
@@ -98,7 +100,8 @@ internal static class GraphInspection
 
     private static (bool Indicator, ModelOutput Scores) Answer(GraphModel model, Graph graph, bool? asked)
     {
-        ModelOutput Run(bool indicator) => model.Run(graph.Attributes with { Width = graph.Attributes.Width + (indicator ? 1 : 0) }, check: false);
+        ModelOutput Run(bool indicator) =>
+            model.Run(graph.Attributes with { Width = graph.Attributes.Width + (indicator ? 1 : 0) }, check: false);
 
         try
         {

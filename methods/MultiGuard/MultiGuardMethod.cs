@@ -1,0 +1,72 @@
+using Certify.Core.Contract;
+using Certify.Core.Options;
+using Certify.Methods.Classifiers;
+using Certify.Methods.Voting;
+using Certify.Methods.Voting.Radii;
+using Point = Certify.Methods.Classifiers.Settings<Certify.Methods.MultiGuard.MultiGuardOptions>;
+
+namespace Certify.Methods.MultiGuard;
+
+/// <summary>Gaussian smoothing of a multi-label model. The certificate is in <see cref="IntersectionBound"/>.</summary>
+internal sealed class MultiGuardMethod : VotingMethod<MultiGuardOptions, ClassifierFacts>
+{
+    public override MethodDescription Description { get; } =
+        new("multiguard", "multi-label classification", "any change of bounded ℓ2 length", "Jia, Qu and Gong, 2022");
+
+    public override IReadOnlyList<IMethod> Companions { get; } = [new Attack.MultiGuardAttack()];
+
+    public override void Check(Point settings, Findings findings) =>
+        VotingChecks.CheckSigma("method.sigma", settings.Method.Sigma, findings);
+
+    public override Point Sampled(Point settings) =>
+        settings with { Method = new MultiGuardOptions { Sigma = settings.Method.Sigma, KBase = settings.Method.KBase } };
+
+    public override (Inspection Inspection, ClassifierFacts Facts) Inspect(
+        IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
+    {
+        var found = MultiLabelInspection.Of(points[0], ModelNeeds.Gaussian(points[0].Method.Sigma), workspace, findings);
+        var notes = points.Select(point => Reach(point.Method, found.Facts.Classes, findings)).OfType<string>().Distinct();
+        return found.Result(Passes(points), [.. notes]);
+    }
+
+    public override IEvaluator Prepare(Sampling<Point, ClassifierFacts> sampling, IWorkspace workspace) =>
+        new LabelVoter(sampling.Shared, sampling.Facts, sampling.Inspection.Batch, workspace);
+
+    public override ICertifier CreateCertifier(Point point, Sampling<Point, ClassifierFacts> sampling) =>
+        new MultiGuardCertifier(point, sampling);
+
+    /// <summary>Checks the options that depend on the model's classes, and says how far a point can reach.</summary>
+    private static string? Reach(MultiGuardOptions options, int classes, Findings findings)
+    {
+        if (Math.Max(options.K, options.KBase) is var most && most >= classes)
+        {
+            var key = options.K == most ? "method.k" : "method.k_base";
+            findings.Error(key, $"{key} = {most} takes in all of the model's {classes} labels. Use {classes - 1} or less.");
+            return null;
+        }
+
+        // With fewer than k other labels, a true one is in the top k whatever the votes.
+        var contested = Math.Max(classes, options.KBase + options.K);
+        if (!options.CheckN(n => CertifiedSizes.Largest(options with { N = n }, contested) >= 0, findings))
+        {
+            return null;
+        }
+
+        var largest = CertifiedSizes.Largest(options, contested);
+        var limits = $"sigma = {options.Sigma}, k = {options.K}, n = {options.N} and alpha = {options.Alpha}";
+        options.CheckRadii(options.Radii, largest, limits, findings);
+        return $"The largest possible radius is {RadiusGrid.Text(largest)} at {limits}.";
+    }
+
+    private sealed class LabelVoter(Point point, ClassifierFacts facts, int batch, IWorkspace workspace)
+        : MultiLabelEvaluator<VoteTally, VoteUnit, VoteCounts[]>(point, point.Data, facts, batch, workspace)
+    {
+        private readonly MultiGuardOptions _options = point.Method;
+
+        public override VoteTally Start(int item) => new();
+
+        public override VoteCounts[] Evaluate(int item, VoteUnit unit) =>
+            new Voter(Model, ModelNeeds.Gaussian(_options.Sigma), Batch, Seed, _options.KBase)
+                .Count(Data.Identify(item).Idx, Read(item), unit, Workspace.Cancellation);
+    }
+}

@@ -1,0 +1,45 @@
+using Certify.Core.Options;
+using Certify.Methods.Voting;
+using Certify.Methods.Voting.Radii;
+
+namespace Certify.Methods.MultiGuard;
+
+internal enum MultiGuardBound
+{
+    /// <summary>The paper's theorem.</summary>
+    Joint,
+
+    /// <summary>Without the terms that bound several labels together.</summary>
+    NoJoint,
+
+    /// <summary>Counts the true labels that each have a top-k certificate of their own (Jia et al., 2020).</summary>
+    PerLabel,
+}
+
+internal sealed record MultiGuardOptions : IVotingOptions
+{
+    public const int MaxK = 100;
+
+    [Option("The noise's standard deviation, with pixels in [0, 1].", Min = 1e-9, Max = 1e9)]
+    public double Sigma { get; init; } = 0.5;
+
+    [Option("Labels that the smoothed model returns. The paper has 3 for VOC, and 10 for COCO and NUS-WIDE.", Min = 1, Max = MaxK)]
+    public int K { get; init; } = 3;
+
+    [Option("Labels that the base model returns for a sample. The paper has 1 for VOC, and 3 for the others.", Min = 1, Max = MaxK)]
+    public int KBase { get; init; } = 1;
+
+    [Option("Samples that vote.", Min = 1, Max = IVotingOptions.MaxSamples)]
+    public int N { get; init; } = 1000;
+
+    [Option("The chance that any of an item's sizes is wrong.", Min = 1e-100, Max = 0.5)]
+    public double Alpha { get; init; } = 0.001;
+
+    [Option("The ℓ2 radii at which sizes are certified. By default round steps up to 4 sigma.", Min = 0)]
+    public IReadOnlyList<double>? Radii { get; init; }
+
+    [Option("The certificate: joint, or one of the baselines no-joint and per-label.")]
+    public MultiGuardBound Bound { get; init; }
+
+    public IReadOnlyList<double> UsedRadii => Radii ?? RadiusGrid.UpTo(4 * Sigma);
+}
