@@ -56,6 +56,11 @@ internal static class BenchmarkList
             Shape = new(3, 128, 128),
             Labels = LabelKind.Map,
         },
+        new ModelShare("ablation", "{name: ablation, keep: 50, n: 1000}"),
+        new ModelShare("hierarchical", "{name: hierarchical, n0: 100, n: 1000}"),
+        new ModelShare("multiguard", "{name: multiguard, sigma: 0.25, k_base: 3}") { Labels = LabelKind.ClassSet },
+        new ModelShare("deformation", "{name: deformation, kind: rotation, n: 1000}"),
+        new Ablation.RadiusTime(),
         new ModelShare("patchcleanser", "{name: patchcleanser, patch: 5}") { Items = 400 },
         new ModelShare("patchdemux", "{name: patchdemux, patch: 5}")
         {
