@@ -10,7 +10,7 @@ namespace Certify.Engine.Networks;
 /// </summary>
 internal sealed record BagNet : Architecture
 {
-    [Option("The side, in pixels, of what one cell reads. Blocks 1, 3, 5… and then 2, 4… get a 3×3 kernel until it is met.", Min = 3, Max = 255)]
+    [Option("The side, in pixels, of what one cell reads. Blocks get a 3×3 kernel until it is met.", Min = 3, Max = 255)]
     public int ReceptiveField { get; init; } = 7;
 
     [Option("Residual blocks.", Min = 1, Max = 64)]
@@ -34,7 +34,8 @@ internal sealed record BagNet : Architecture
     {
         if (Width.Count == 0 || Width.Count > Blocks || Stride.Count > Blocks)
         {
-            throw new InputException($"architecture.width needs 1 to {Blocks} values, and stride at most {Blocks}: there are {Blocks} blocks.");
+            throw new InputException(
+                $"architecture.width needs 1 to {Blocks} values, and stride at most {Blocks}: there are {Blocks} blocks.");
         }
 
         var (kernels, map) = (Kernels(), input with { Channels = Width[0] });

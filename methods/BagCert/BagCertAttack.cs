@@ -4,7 +4,8 @@ using Certify.Methods.Patches;
 using Certify.Methods.Patches.Attack;
 using TorchSharp;
 using Facts = Certify.Methods.Patches.Attack.PatchAttackFacts<Certify.Methods.BagCert.BagCertFacts>;
-using Point = Certify.Methods.Attacks.AttackSettings<Certify.Methods.BagCert.BagCertOptions, Certify.Methods.Patches.Attack.PatchAttackOptions>;
+using Point = Certify.Methods.Attacks.AttackSettings<
+    Certify.Methods.BagCert.BagCertOptions, Certify.Methods.Patches.Attack.PatchAttackOptions>;
 
 namespace Certify.Methods.BagCert;
 

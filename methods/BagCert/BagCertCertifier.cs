@@ -38,11 +38,12 @@ internal sealed class BagCertCertifier(BagCertOptions options, BagCertFacts fact
         }
 
         var condition = OptionSchema.NameOf(options.Condition);
+        var field = $"{facts.Field.Size}, {(facts.Derived ? "derived" : "declared")}";
         var table = new Table(
             "bagcert",
             "Accuracy of BagCert",
             [new("Patch", ValueFormat.Text), new("Condition", ValueFormat.Text), new("Field", ValueFormat.Text), .. PatchAccuracy.Columns],
-            [[$"{_patch}", condition, $"{facts.Field.Size}, {(facts.Derived ? "derived" : "declared")}", accuracy.Clean.ToCell(), accuracy.Certified.ToCell()]])
+            [[$"{_patch}", condition, field, accuracy.Clean.ToCell(), accuracy.Certified.ToCell()]])
         {
             Stacked = true,
         };
@@ -50,7 +51,9 @@ internal sealed class BagCertCertifier(BagCertOptions options, BagCertFacts fact
         {
             Tables = [table, shapes.Grid(), accuracy.ByClass()],
             Plots = accuracy.Items == 0 ? [] : [shapes.BySide(), shapes.ByAspect(_patch)],
-            Galleries = pictures.Count == 0 ? [] : [new("worst-positions", "Correct inputs without a certificate, and their worst patch position", pictures)],
+            Galleries = pictures.Count == 0
+                ? []
+                : [new("worst-positions", "Correct inputs without a certificate, and their worst patch position", pictures)],
         };
         return new MethodSummary(Claim(condition), Metrics(accuracy, shapes), figures) { Warnings = accuracy.Warnings };
     }
@@ -63,11 +66,12 @@ internal sealed class BagCertCertifier(BagCertOptions options, BagCertFacts fact
         : evidence.Widths;
 
     private string Claim(string condition) =>
-        $"For each certified input, its label keeps the highest score under any content and position of one patch of at most {_patch} pixels "
-        + $"(Condition {condition}, deterministic). "
+        "For each certified input, its label keeps the highest score under any content and position of one patch of at most "
+        + $"{_patch} pixels (Condition {condition}, deterministic). "
         + (facts.Derived
             ? $"The field ({facts.Field}) is derived from the network's layers."
-            : $"This is conditional on the declared field ({facts.Field}): a test found no leak past it, but cannot prove that there is none.");
+            : $"This is conditional on the declared field ({facts.Field}): a test found no leak past it, but cannot prove that "
+                + "there is none.");
 
     private JsonObject Metrics(PatchAccuracy accuracy, CertifiedShapes shapes)
     {
@@ -88,6 +92,9 @@ internal sealed class BagCertCertifier(BagCertOptions options, BagCertFacts fact
         var caption = $"margin {evidence.WorstMargin:0.#} over {accuracy.Name(evidence.WorstClass)}";
         return new PictureRow(
             subject.Id,
-            [new Picture(accuracy.Name(subject.Class), Input: subject.Idx), RegionPicture.Over(subject, "patch", caption, facts.Shape, [patch], artifacts)]);
+            [
+                new Picture(accuracy.Name(subject.Class), Input: subject.Idx),
+                RegionPicture.Over(subject, "patch", caption, facts.Shape, [patch], artifacts),
+            ]);
     }
 }

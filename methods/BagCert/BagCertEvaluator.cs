@@ -96,6 +96,7 @@ internal sealed class BagCertEvaluator : ClassifierEvaluator<BlockTally, int, Bl
         var answers = Array.ConvertAll(_questions, question => new PatchAnswer(
             _conditions.Worst(question.Patch),
             question.BuildsMaps ? _conditions.WinsOnWorstCaseMaps(question.Patch, _scores.Sum) : null));
-        return new MapReading(top, _conditions.CleanMargin, BagCertConditions.Widths(Extent.Of(Facts.Shape), _conditions.MarginOutsideSuffices), answers);
+        return new MapReading(
+            top, _conditions.CleanMargin, BagCertConditions.Widths(Extent.Of(Facts.Shape), _conditions.MarginOutsideSuffices), answers);
     }
 }

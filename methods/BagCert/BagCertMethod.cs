@@ -21,7 +21,8 @@ internal sealed class BagCertMethod : Method<Settings<BagCertOptions>, BagCertFa
 
     private const int LeakImages = 3;
 
-    public override MethodDescription Description { get; } = new(Name, "classification", "one adversarial patch", "Metzen and Yatsura, 2021");
+    public override MethodDescription Description { get; } = new(
+        Name, "classification", "one adversarial patch", "Metzen and Yatsura, 2021");
 
     public override IReadOnlyList<IMethod> Companions => [new BagCertAttack(this)];
 
@@ -43,7 +44,8 @@ internal sealed class BagCertMethod : Method<Settings<BagCertOptions>, BagCertFa
         RefuseLeaks(settings, facts, workspace);
         if (inspection.Facts.Scores != ScoreKind.Logits && settings.Method.Scores == CellScore.Step)
         {
-            findings.Warn("model", $"{model} returns values in [0, 1], but bagcert needs logits: a class scores where its value is at least 0.");
+            findings.Warn(
+                "model", $"{model} returns values in [0, 1], but bagcert needs logits: a class scores where its value is at least 0.");
         }
 
         return (inspection.Result(1, notes).Inspection with { Items = ((inspection.Items - 1) / block) + 1 }, facts);
@@ -64,10 +66,12 @@ internal sealed class BagCertMethod : Method<Settings<BagCertOptions>, BagCertFa
             .. from point in points.Select(point => point.Summary)
                where point.Items > 0
                select new Series(
-                   point.Name, [(double)point.Metrics["clean_accuracy"]!], [(double)point.Metrics["certified_accuracy"]!], SeriesStyle.Markers),
+                   point.Name, [(double)point.Metrics["clean_accuracy"]!], [(double)point.Metrics["certified_accuracy"]!],
+                   SeriesStyle.Markers),
         ];
         var (clean, certified) = (new Axis("Clean accuracy", ValueFormat.Percent), new Axis("Certified accuracy", ValueFormat.Percent));
-        return new Figures { Plots = markers.Length < 2 ? [] : [new("clean-and-certified", "Clean against certified accuracy", clean, certified, markers)] };
+        var plot = new Plot("clean-and-certified", "Clean against certified accuracy", clean, certified, markers);
+        return new Figures { Plots = markers.Length < 2 ? [] : [plot] };
     }
 
     private static ReceptiveField? DerivedField(ModelSettings settings, IWorkspace workspace)
@@ -98,13 +102,16 @@ internal sealed class BagCertMethod : Method<Settings<BagCertOptions>, BagCertFa
     private static void RefuseLeaks(Settings<BagCertOptions> settings, BagCertFacts facts, IWorkspace workspace)
     {
         using var model = ModelLoader.Load(settings.Model!, settings.Denoiser, workspace);
-        using var data = DataSets.OpenClassification(settings.Data, workspace.Files, facts.Shape.Channels is 1 or 3 ? facts.Shape.Channels : null);
-        var images = ModelInspection.TrialInputs(data, LeakImages).Select(trial => trial.Input).Where(image => image.Shape == facts.Shape).ToList();
+        using var data = DataSets.OpenClassification(
+            settings.Data, workspace.Files, facts.Shape.Channels is 1 or 3 ? facts.Shape.Channels : null);
+        var images = ModelInspection.TrialInputs(data, LeakImages).Select(trial => trial.Input).Where(image => image.Shape == facts.Shape)
+            .ToList();
         if (new LeakTest(model, facts.Field, facts.Shape, facts.Cells).Find(images, workspace.Cancellation) is { } leak)
         {
             throw new InputException(
-                $"{settings.Model!.Path} leaks past its declared field ({facts.Field}): pixels outside the field of cell ({leak.Row}, {leak.Column}) "
-                + $"changed its logit by {leak.Change:G3}, so certificates would be false. Correct method.receptive_field, stride and offset. "
+                $"{settings.Model!.Path} leaks past its declared field ({facts.Field}): pixels outside the field of cell "
+                + $"({leak.Row}, {leak.Column}) changed its logit by {leak.Change:G3}, so certificates would be false. "
+                + "Correct method.receptive_field, stride and offset. "
                 + "No field fits a model with global pooling, attention, or normalisation over the image.");
         }
     }

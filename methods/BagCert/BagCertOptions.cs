@@ -16,7 +16,10 @@ internal sealed record BagCertOptions
     [Option("The pixels from one cell to the next. By default it follows from the size of the score map.", Min = 1, Max = MaxPixels)]
     public int? Stride { get; init; }
 
-    [Option("How far before the image the first cell's field begins. By default it follows from the map's size.", Min = -MaxPixels, Max = MaxPixels)]
+    [Option(
+        "How far before the image the first cell's field begins. By default it follows from the map's size.",
+        Min = -MaxPixels,
+        Max = MaxPixels)]
     public int? Offset { get; init; }
 
     [Option("The paper's condition. 3.1 certifies the same as 3.2, slowly; 3.3 certifies less.")]

@@ -6,13 +6,16 @@ using static TorchSharp.torch;
 
 namespace Certify.Methods.BagCert;
 
-/// <summary>Trains for the certificate itself, with the margin loss and one-hot penalty of Metzen and Yatsura (2021, Section 3.3).</summary>
+/// <summary>
+/// Trains for the certificate itself, with the margin loss and one-hot penalty of Metzen and Yatsura (2021, Section 3.3).
+/// </summary>
 internal sealed record BagCertRecipe : Recipe
 {
     [Option("The lead over every rival, as a share of the cells, past which an input adds no loss. The paper's M.", Above = 0, Max = 1)]
     public double Margin { get; init; } = 0.5;
 
-    [Option("The weight of the penalty on a second class that scores nearly as high as the first. Use 1 for many classes.", Min = 0, Max = 100)]
+    [Option(
+        "The weight of the penalty on a second class that scores nearly as high as the first. Use 1 for many classes.", Min = 0, Max = 100)]
     public double OneHot { get; init; }
 
     [Option("What turns logits into scores. Certify with the same.")]
@@ -45,7 +48,8 @@ internal sealed record BagCertRecipe : Recipe
         var logits = at.Model.Forward(batch.Inputs);
         var means = logits.dim() == 4
             ? MeanScores(logits, Scores)
-            : throw new InputException("The recipe bagcert needs a model that returns N×classes×height×width logits. Use architecture: bagnet.");
+            : throw new InputException(
+                "The recipe bagcert needs a model that returns N×classes×height×width logits. Use architecture: bagnet.");
         return new Graded(Losses(means, batch.Targets).mean(), means, batch.Targets);
     }
 

@@ -8,7 +8,8 @@ namespace Certify.Methods.BagCert;
 /// <param name="BuildsMaps">Whether Condition 3.1 is checked as written.</param>
 internal readonly record struct PatchQuestion(Extent Patch, bool BuildsMaps)
 {
-    public static PatchQuestion Of(BagCertOptions options, Extent image) => new(options.Patch.In(image), options.Condition == Condition.WorstCaseMaps);
+    public static PatchQuestion Of(BagCertOptions options, Extent image) =>
+        new(options.Patch.In(image), options.Condition == Condition.WorstCaseMaps);
 }
 
 internal readonly record struct PatchAnswer(WorstCase Worst, bool? Wins);
@@ -31,7 +32,8 @@ internal sealed record BlockTally(MapReading[] Readings);
 /// <param name="WorstClass">The rival over which it is left.</param>
 /// <param name="WinsWorstCase">Condition 3.1, where the point asks for it.</param>
 /// <param name="Widths">For patch heights 1, 2 and so on, the greatest width that Condition 3.2 certifies.</param>
-internal sealed record MapEvidence(int Top, double CleanMargin, double WorstMargin, int[] WorstPosition, int WorstClass, bool? WinsWorstCase, int[] Widths);
+internal sealed record MapEvidence(
+    int Top, double CleanMargin, double WorstMargin, int[] WorstPosition, int WorstClass, bool? WinsWorstCase, int[] Widths);
 
 /// <summary>An item is a block of images, and its one unit runs each of them once.</summary>
 internal sealed class BagCertTallier : Tallier<BlockTally, int, BlockTally, MapEvidence>

@@ -18,10 +18,12 @@ internal sealed class CertifiedShapes(Extent image)
     /// <summary>Square sides from 1 to the first at which nothing is certified.</summary>
     public IReadOnlyList<int> Sides =>
     [
-        .. Enumerable.Range(1, Math.Min(image.Height, image.Width)).TakeWhile(side => side == 1 || this[new Extent(side - 1, side - 1)].Count > 0),
+        .. Enumerable.Range(1, Math.Min(image.Height, image.Width))
+            .TakeWhile(side => side == 1 || this[new Extent(side - 1, side - 1)].Count > 0),
     ];
 
-    public Share this[Extent patch] => new(_widest[(((patch.Height - 1) * image.Width) + patch.Width - 1)..(patch.Height * image.Width)].Sum(), _items);
+    public Share this[Extent patch] =>
+        new(_widest[(((patch.Height - 1) * image.Width) + patch.Width - 1)..(patch.Height * image.Width)].Sum(), _items);
 
     /// <param name="widths">An item's greatest certified width at each height from 1 on; empty for one that is wrong or failed.</param>
     public void Add(int[] widths)
@@ -62,7 +64,8 @@ internal sealed class CertifiedShapes(Extent image)
             "certified-by-shape",
             "Certified accuracy by patch height and width",
             [new("Height", ValueFormat.Integer), .. sides.Select(width => new Column($"Width {width}", ValueFormat.Percent))],
-            [.. sides.Select(height => (IReadOnlyList<Cell>)[height, .. sides.Select(width => (Cell)this[new Extent(height, width)].Value)])]);
+            [.. sides.Select(
+                height => (IReadOnlyList<Cell>)[height, .. sides.Select(width => (Cell)this[new Extent(height, width)].Value)])]);
     }
 
     private Series Line(string name, IReadOnlyList<(double X, Extent Patch)> points) =>

@@ -13,7 +13,8 @@ internal static class FieldDeclaration
         if (derived is not null)
         {
             var size = options.ReceptiveField ?? derived.Size;
-            var declared = new ReceptiveField(size, options.Stride ?? derived.Stride, options.Offset ?? derived.Offset + ((size - derived.Size) / 2));
+            var declared = new ReceptiveField(
+                size, options.Stride ?? derived.Stride, options.Offset ?? derived.Offset + ((size - derived.Size) / 2));
             return declared.Contains(derived)
                 ? declared
                 : throw new InputException(
@@ -21,8 +22,8 @@ internal static class FieldDeclaration
         }
 
         var side = options.ReceptiveField ?? throw new InputException(
-            $"method.receptive_field is missing. Give the side, in pixels, of what one cell of {model} reads: 1, plus (kernel − 1) × dilation "
-            + "× the product of the earlier strides for each layer.");
+            $"method.receptive_field is missing. Give the side, in pixels, of what one cell of {model} reads: 1, plus (kernel − 1) "
+            + "× dilation × the product of the earlier strides for each layer.");
 
         // Layers padded to keep the size centre each field on its cell's first pixel; unpadded ones start it there.
         var usual = from stride in options.Stride is { } given ? [given] : Enumerable.Range(1, Math.Max(image.Height, image.Width))

@@ -62,7 +62,8 @@ internal sealed class LeakTest(LoadedModel model, ReceptiveField field, Shape sh
         [
             .. from row in Spread(cells.Height) from column in Spread(cells.Width) select Between(rows[row], columns[column]),
             .. rows.SelectMany(row => new[] { (0, row.End), (row.Start, shape.Height) }).Select(down => Between(down, (0, shape.Width))),
-            .. columns.SelectMany(column => new[] { (0, column.End), (column.Start, shape.Width) }).Select(across => Between((0, shape.Height), across)),
+            .. columns.SelectMany(column => new[] { (0, column.End), (column.Start, shape.Width) })
+                .Select(across => Between((0, shape.Height), across)),
         ];
         return [.. kept.Distinct()];
     }
@@ -94,8 +95,10 @@ internal sealed class LeakTest(LoadedModel model, ReceptiveField field, Shape sh
 
     private Leak? Compare(float[] before, float[] after, Region kept)
     {
-        var rows = Enumerable.Range(0, cells.Height).Where(cell => Inside(field.Pixels(cell, shape.Height), kept.Top, kept.Height)).ToArray();
-        var columns = Enumerable.Range(0, cells.Width).Where(cell => Inside(field.Pixels(cell, shape.Width), kept.Left, kept.Width)).ToArray();
+        var rows = Enumerable.Range(0, cells.Height).Where(cell => Inside(field.Pixels(cell, shape.Height), kept.Top, kept.Height))
+            .ToArray();
+        var columns = Enumerable.Range(0, cells.Width).Where(cell => Inside(field.Pixels(cell, shape.Width), kept.Left, kept.Width))
+            .ToArray();
         var tolerance = Rounding * Math.Abs(TensorPrimitives.MaxMagnitudeNumber<float>(before));
         for (var plane = 0; plane < before.Length; plane += cells.Height * cells.Width)
         {

@@ -2,7 +2,9 @@ using Certify.Methods.Patches;
 
 namespace Certify.Methods.BagCert;
 
-/// <summary>Cells from <paramref name="Start"/> up to <paramref name="End"/> on one axis, and the first patch position that reaches them.</summary>
+/// <summary>
+/// Cells from <paramref name="Start"/> up to <paramref name="End"/> on one axis, and the first patch position that reaches them.
+/// </summary>
 internal readonly record struct CellRun(int Start, int End, int Position);
 
 /// <summary>

@@ -25,7 +25,8 @@ internal sealed record ReceptiveField(int Size, int Stride, int Offset)
     }
 
     /// <summary>Whether every cell of this field reads all that the same cell of the other does.</summary>
-    public bool Contains(ReceptiveField other) => Stride == other.Stride && Offset >= other.Offset && Size - Offset >= other.Size - other.Offset;
+    public bool Contains(ReceptiveField other) =>
+        Stride == other.Stride && Offset >= other.Offset && Size - Offset >= other.Size - other.Offset;
 
     public override string ToString() => $"receptive_field {Size}, stride {Stride}, offset {Offset}";
 }

@@ -28,7 +28,9 @@ internal sealed class SummedAreaTable(Extent cells)
         }
     }
 
-    /// <summary>The largest sum over the rectangles, and the first position with it. It stops at a sum that is <paramref name="enough"/>.</summary>
+    /// <summary>
+    /// The largest sum over the rectangles, and the first position with it. It stops at a sum that is <paramref name="enough"/>.
+    /// </summary>
     public (double Sum, int Top, int Left) Largest(CellRun[] rows, CellRun[] columns, double enough = double.PositiveInfinity)
     {
         var (largest, top, left) = (double.NegativeInfinity, 0, 0);

@@ -10,7 +10,8 @@ namespace Certify.Methods.Classifiers;
 internal static class MultiLabelInspection
 {
     /// <exception cref="InputException">The model or the data cannot be used, or they do not fit each other.</exception>
-    public static ClassifierInspection Of<TOptions>(Settings<TOptions> settings, ModelNeeds needs, IWorkspace workspace, Findings findings) =>
+    public static ClassifierInspection Of<TOptions>(
+        Settings<TOptions> settings, ModelNeeds needs, IWorkspace workspace, Findings findings) =>
         ClassifierInspection.Of(
             settings,
             needs,
@@ -32,8 +33,8 @@ internal static class MultiLabelInspection
         if (data.ListsEveryClass ? data.Classes != classes : data.Classes > classes)
         {
             throw new InputException(
-                $"{options.Path} has {data.Classes} classes, but {model} returns {classes} scores. Check that the model belongs to this data, "
-                + "or list the model's classes, in its order, in a file given as data.classes.");
+                $"{options.Path} has {data.Classes} classes, but {model} returns {classes} scores. Check that the model belongs to "
+                + "this data, or list the model's classes, in its order, in a file given as data.classes.");
         }
     }
 }

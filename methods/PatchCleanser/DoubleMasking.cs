@@ -27,7 +27,9 @@ internal static class DoubleMasking
         return trusted >= 0 ? (oneMask[trusted], MaskingCase.Disagreer) : (Majority(oneMask), MaskingCase.Majority);
     }
 
-    /// <summary>If true and the masks are covering, <see cref="Predict"/> returns the label for any content and position of the patch.</summary>
+    /// <summary>
+    /// If true and the masks are covering, <see cref="Predict"/> returns the label for any content and position of the patch.
+    /// </summary>
     public static bool Certifies(IReadOnlyList<int> oneMask, Func<int, bool> unanimous, int label) =>
         Enumerable.Range(0, oneMask.Count).All(mask => oneMask[mask] == label && unanimous(mask));
 

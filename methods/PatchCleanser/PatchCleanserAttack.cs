@@ -6,12 +6,16 @@ using Certify.Methods.Patches;
 using Certify.Methods.Patches.Attack;
 using static TorchSharp.torch;
 using Facts = Certify.Methods.Patches.Attack.PatchAttackFacts<Certify.Methods.Classifiers.ClassifierFacts>;
-using Point = Certify.Methods.Attacks.AttackSettings<Certify.Methods.Patches.MaskingOptions, Certify.Methods.Patches.Attack.PatchAttackOptions>;
+using Point = Certify.Methods.Attacks.AttackSettings<
+    Certify.Methods.Patches.MaskingOptions, Certify.Methods.Patches.Attack.PatchAttackOptions>;
 
 namespace Certify.Methods.PatchCleanser;
 
-/// <summary>Double masking can only fail where the patch lies under a mask whose row is not unanimous, so the weakest rows come first.</summary>
-internal sealed class PatchCleanserAttack(PatchCleanserMethod defence) : PatchAttack<MaskingOptions, ClassifierFacts, PatchCertificate>(defence)
+/// <summary>
+/// Double masking can only fail where the patch lies under a mask whose row is not unanimous, so the weakest rows come first.
+/// </summary>
+internal sealed class PatchCleanserAttack(PatchCleanserMethod defence)
+    : PatchAttack<MaskingOptions, ClassifierFacts, PatchCertificate>(defence)
 {
     protected override int StepPasses => MaskedViews.Draws;
 
@@ -37,7 +41,8 @@ internal sealed class PatchCleanserAttack(PatchCleanserMethod defence) : PatchAt
             var input = Read(position);
             _weakest = _weakest.Position == position ? _weakest : (position, WeakestFirst(input.Values, claim.Predict));
             var patches = _masks.Under(_weakest.Masks[attempt % _masks.Pairs.Masks], random);
-            var (found, passes) = Search(input, patches, (image, model, draw) => Lost(model(_masks.Draw(image, draw)), claim.Predict), random);
+            var (found, passes) = Search(
+                input, patches, (image, model, draw) => Lost(model(_masks.Draw(image, draw)), claim.Predict), random);
 
             int[] Labels(IEnumerable<int> views, int? expected)
             {
@@ -49,7 +54,8 @@ internal sealed class PatchCleanserAttack(PatchCleanserMethod defence) : PatchAt
             var all = Enumerable.Range(0, _masks.Pairs.Masks).ToList();
             var oneMask = Labels(all, expected: null);
             var (predict, _) = DoubleMasking.Predict(
-                oneMask, mask => Labels(all.Select(other => _masks.Pairs.View(mask, other)), oneMask[mask]).All(label => label == oneMask[mask]));
+                oneMask,
+                mask => Labels(all.Select(other => _masks.Pairs.View(mask, other)), oneMask[mask]).All(label => label == oneMask[mask]));
             return new LabelAttempt(patches, predict, predict != claim.Predict, passes + (attempt == 0 ? _masks.Pairs.Views : 0));
         }
 

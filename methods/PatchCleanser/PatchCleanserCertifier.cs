@@ -4,9 +4,11 @@ using Certify.Methods.Patches;
 
 namespace Certify.Methods.PatchCleanser;
 
-internal sealed record MaskCertificate(int Predict, bool Certified, int Correct, MaskingCase Case) : PatchCertificate(Predict, Certified, Correct);
+internal sealed record MaskCertificate(int Predict, bool Certified, int Correct, MaskingCase Case)
+    : PatchCertificate(Predict, Certified, Correct);
 
-internal sealed class PatchCleanserCertifier(MaskSet masks, int patches, IReadOnlyList<string>? classNames) : Certifier<MaskEvidence, MaskCertificate>
+internal sealed class PatchCleanserCertifier(MaskSet masks, int patches, IReadOnlyList<string>? classNames)
+    : Certifier<MaskEvidence, MaskCertificate>
 {
     public override MaskCertificate Decide(Subject subject, MaskEvidence evidence, IArtifacts artifacts)
     {
@@ -42,7 +44,12 @@ internal sealed class PatchCleanserCertifier(MaskSet masks, int patches, IReadOn
         var table = new Table(
             "patchcleanser",
             "Accuracy of double masking",
-            [.. MaskSet.Columns, .. PatchAccuracy.Columns, new("Passes if certified", ValueFormat.Integer), new("Mean if not", ValueFormat.Number)],
+            [
+                .. MaskSet.Columns,
+                .. PatchAccuracy.Columns,
+                new("Passes if certified", ValueFormat.Integer),
+                new("Mean if not", ValueFormat.Number),
+            ],
             [[.. masks.Cells, accuracy.Clean.ToCell(), accuracy.Certified.ToCell(), masks.Pairs.Views, meanPasses]])
         {
             Stacked = true,
@@ -50,7 +57,9 @@ internal sealed class PatchCleanserCertifier(MaskSet masks, int patches, IReadOn
         var figures = new Figures
         {
             Tables = [table, accuracy.ByClass()],
-            Galleries = pictures.Count == 0 ? [] : [new("defeating-masks", "Correct inputs without a certificate, and masks that defeat them", pictures)],
+            Galleries = pictures.Count == 0
+                ? []
+                : [new("defeating-masks", "Correct inputs without a certificate, and masks that defeat them", pictures)],
         };
         var claim = $"For each certified input, double masking returns its label under {masks.Threat(patches)}. "
             + "The certificate is deterministic, and belongs to double masking, not to the plain model.";
@@ -65,6 +74,9 @@ internal sealed class PatchCleanserCertifier(MaskSet masks, int patches, IReadOn
             : ($"wrong under {wrong.Count} of {evidence.OneMask.Length} masks", wrong.SelectMany(masks.Hidden));
         return new PictureRow(
             subject.Id,
-            [new Picture(accuracy.Name(subject.Class), Input: subject.Idx), RegionPicture.Over(subject, "masks", caption, masks.Shape, regions, artifacts)]);
+            [
+                new Picture(accuracy.Name(subject.Class), Input: subject.Idx),
+                RegionPicture.Over(subject, "masks", caption, masks.Shape, regions, artifacts),
+            ]);
     }
 }

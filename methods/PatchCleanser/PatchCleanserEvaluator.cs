@@ -6,13 +6,15 @@ using Certify.Methods.Patches;
 namespace Certify.Methods.PatchCleanser;
 
 internal sealed class PatchCleanserEvaluator(Sampling<Settings<MaskingOptions>, ClassifierFacts> sampling, IWorkspace workspace)
-    : ClassifierEvaluator<MaskTally, ViewUnit, ViewLabels>(sampling.Shared, sampling.Shared.Data, sampling.Facts, sampling.Inspection.Batch, workspace)
+    : ClassifierEvaluator<MaskTally, ViewUnit, ViewLabels>(
+        sampling.Shared, sampling.Shared.Data, sampling.Facts, sampling.Inspection.Batch, workspace)
 {
     private readonly MaskSet _masks = sampling.Shared.Method.For(sampling.Facts.Shape);
 
     public override MaskTally Start(int item) => MaskTally.Empty(Data.Label(item), _masks.Pairs);
 
-    public override ViewLabels Evaluate(int item, ViewUnit unit) => Classify(_masks, Model, Read(item).Values, unit, Batch, Workspace.Cancellation);
+    public override ViewLabels Evaluate(int item, ViewUnit unit) =>
+        Classify(_masks, Model, Read(item).Values, unit, Batch, Workspace.Cancellation);
 
     /// <summary>Runs a unit on any image, such as one that an attacker has patched.</summary>
     public static ViewLabels Classify(MaskSet masks, IModel model, float[] image, ViewUnit unit, int batch, CancellationToken cancellation)
@@ -21,7 +23,8 @@ internal sealed class PatchCleanserEvaluator(Sampling<Settings<MaskingOptions>, 
         var settled = false;
 
         // A probe's batches double from a sixteenth of the full size.
-        for (var size = unit.Probe ? Math.Max(1, batch / 16) : batch; labels.Count < unit.Views.Length && !settled; size = Math.Min(2 * size, batch))
+        var first = unit.Probe ? Math.Max(1, batch / 16) : batch;
+        for (var size = first; labels.Count < unit.Views.Length && !settled; size = Math.Min(2 * size, batch))
         {
             cancellation.ThrowIfCancellationRequested();
             var output = masks.Run(model, image, unit.Views.AsSpan(labels.Count, Math.Min(size, unit.Views.Length - labels.Count)));

@@ -11,7 +11,8 @@ internal sealed class PatchCleanserMethod : Method<Settings<MaskingOptions>, Cla
 {
     public const string Name = "patchcleanser";
 
-    public override MethodDescription Description { get; } = new(Name, "classification", "adversarial patches", "Xiang, Mahloujifar and Mittal, 2022");
+    public override MethodDescription Description { get; } = new(
+        Name, "classification", "adversarial patches", "Xiang, Mahloujifar and Mittal, 2022");
 
     public override IReadOnlyList<IMethod> Companions => [new PatchCleanserAttack(this)];
 
@@ -22,7 +23,8 @@ internal sealed class PatchCleanserMethod : Method<Settings<MaskingOptions>, Cla
     {
         var inspection = ClassifierInspection.Of(points[0], new ModelNeeds { Deterministic = true }, workspace, findings);
         var masks = points[0].Method.For(inspection.Facts.Shape);
-        return inspection.Result(masks.Pairs.Views, masks.Note, $"A certified image costs {masks.Pairs.Views:N0} passes; most others cost far fewer.");
+        return inspection.Result(
+            masks.Pairs.Views, masks.Note, $"A certified image costs {masks.Pairs.Views:N0} passes; most others cost far fewer.");
     }
 
     public override IEvaluator Prepare(Sampling<Settings<MaskingOptions>, ClassifierFacts> sampling, IWorkspace workspace) =>
@@ -34,12 +36,14 @@ internal sealed class PatchCleanserMethod : Method<Settings<MaskingOptions>, Cla
         return new PatchCleanserTallier(masks.Pairs, masks.UnitViews(sampling.Inspection.Batch));
     }
 
-    public override ICertifier CreateCertifier(Settings<MaskingOptions> point, Sampling<Settings<MaskingOptions>, ClassifierFacts> sampling) =>
+    public override ICertifier CreateCertifier(
+        Settings<MaskingOptions> point, Sampling<Settings<MaskingOptions>, ClassifierFacts> sampling) =>
         new PatchCleanserCertifier(point.Method.For(sampling.Facts.Shape), point.Method.Patches, sampling.Inspection.ClassNames);
 
-    public override Figures Compare(IReadOnlyList<(Settings<MaskingOptions> Settings, PointSummary Summary)> points) => MaskingComparison.Of(
-        [.. points.Select(point => ((object)point.Settings, point.Summary))],
-        "Accuracy",
-        ("Clean", metrics => metrics["clean_accuracy"]),
-        ("Certified", metrics => metrics["certified_accuracy"]));
+    public override Figures Compare(IReadOnlyList<(Settings<MaskingOptions> Settings, PointSummary Summary)> points) =>
+        MaskingComparison.Of(
+            [.. points.Select(point => ((object)point.Settings, point.Summary))],
+            "Accuracy",
+            ("Clean", metrics => metrics["clean_accuracy"]),
+            ("Certified", metrics => metrics["certified_accuracy"]));
 }

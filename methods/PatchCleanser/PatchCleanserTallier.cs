@@ -55,7 +55,8 @@ internal sealed class PatchCleanserTallier(MaskPairs pairs, int unitViews) : Tal
         var lost = (tally.Label >= 0 && agreed != tally.Label) || tally.Labels.AsSpan().ContainsAnyExcept(agreed, MaskTally.NotRun);
         return lost
             ? []
-            : WeakestFirst(tally, run).Chunk(unitViews).Select((views, i) => new ViewUnit(views, agreed, Probe: i == 0 && run == pairs.Masks));
+            : WeakestFirst(tally, run).Chunk(unitViews)
+                .Select((views, i) => new ViewUnit(views, agreed, Probe: i == 0 && run == pairs.Masks));
     }
 
     public override MaskTally Merge(MaskTally tally, ViewUnit unit, ViewLabels partial)

@@ -91,7 +91,8 @@ internal sealed class DemuxBounds(IReadOnlyList<ClassScores> classes, IReadOnlyL
     }
 
     private Errors Clean(Func<ClassScores, bool> predicts) =>
-        Enumerable.Range(0, classes.Count).Where(c => predicts(classes[c]) != present[c]).Aggregate(default(Errors), (sum, c) => sum + ErrorOf(c));
+        Enumerable.Range(0, classes.Count).Where(c => predicts(classes[c]) != present[c])
+            .Aggregate(default(Errors), (sum, c) => sum + ErrorOf(c));
 
     private Errors ErrorOf(int c) => present[c] ? new Errors(1, 0) : new Errors(0, 1);
 }

@@ -18,10 +18,16 @@ internal sealed record DemuxCertificate(
         Counts In(Regime regime) => Counts.Of(errors.ConvertAll(row => row[(int)regime]), positives);
 
         return new DemuxCertificate(
-            In(Regime.Undefended), In(Regime.Defended), In(Regime.Certified), In(Regime.LocationAware), In(Regime.FnAttacker), In(Regime.FpAttacker));
+            In(Regime.Undefended),
+            In(Regime.Defended),
+            In(Regime.Certified),
+            In(Regime.LocationAware),
+            In(Regime.FnAttacker),
+            In(Regime.FpAttacker));
     }
 
     /// <summary>The errors at the threshold with this position, in the order of <see cref="DemuxBounds.Regimes"/>.</summary>
     public Errors[] At(int threshold) =>
-        [.. new[] { Undefended, Defended, Certified, LocationAware, FnAttacker, FpAttacker }.Select(c => new Errors(c.Fn[threshold], c.Fp[threshold]))];
+        [.. new[] { Undefended, Defended, Certified, LocationAware, FnAttacker, FpAttacker }.Select(
+            c => new Errors(c.Fn[threshold], c.Fp[threshold]))];
 }

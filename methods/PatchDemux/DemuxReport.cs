@@ -76,10 +76,12 @@ internal sealed class DemuxReport(MaskSet masks, ThresholdSweep sweep, IReadOnly
         var table = new Table("patchdemux", "Precision (P) and recall (R) over all classes", columns, [.. rows])
         {
             Stacked = true,
-            Note = "AP is the area under the curve from 25% recall on, over 0.75. A cell is empty where the curve does not reach its recall.",
+            Note =
+                "AP is the area under the curve from 25% recall on, over 0.75. A cell is empty where the curve does not reach its recall.",
         };
         Regime[] attackers = [Regime.Certified, Regime.LocationAware, Regime.FnAttacker, Regime.FpAttacker];
-        Plot[] plots = [Curves("precision-recall", "Precision and recall", MainRegimes), Curves("attackers", "Bounds by attacker", attackers)];
+        Plot[] plots =
+            [Curves("precision-recall", "Precision and recall", MainRegimes), Curves("attackers", "Bounds by attacker", attackers)];
         return new Figures
         {
             Tables = [table],

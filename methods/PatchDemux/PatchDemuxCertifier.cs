@@ -22,7 +22,8 @@ internal sealed class PatchDemuxCertifier(PatchDemuxOptions options, ClassifierF
         foreach (var (subject, evidence, certificate) in outcomes)
         {
             sweep.Add(Labels(subject).Length, certificate is null ? _ => AllWrong(subject) : certificate.At);
-            if (certificate is not null && pictures.Count < RegionPicture.Items && certificate.Certified.Fn[_usual] > certificate.Defended.Fn[_usual])
+            if (certificate is not null && pictures.Count < RegionPicture.Items
+                && certificate.Certified.Fn[_usual] > certificate.Defended.Fn[_usual])
             {
                 pictures.Add(UnsafeMasks(subject, Bounds(subject, evidence!, artifacts), artifacts));
             }
@@ -34,9 +35,12 @@ internal sealed class PatchDemuxCertifier(PatchDemuxOptions options, ClassifierF
         var report = new DemuxReport(_masks, sweep, points.ToDictionary(pair => pair.Key, pair => PrecisionRecallCurve.Of(pair.Value)));
         var figures = report.Figures(_usual) with
         {
-            Galleries = pictures.Count == 0 ? [] : [new("unsafe-masks", $"Where a patch may do harm at threshold {options.Thresholds[_usual]}", pictures)],
+            Galleries = pictures.Count == 0
+                ? []
+                : [new("unsafe-masks", $"Where a patch may do harm at threshold {options.Thresholds[_usual]}", pictures)],
         };
-        var claim = $"Under {_masks.Threat(options.Patches)}, double masking of each class has at least the certified and the location-aware "
+        var claim =
+            $"Under {_masks.Threat(options.Patches)}, double masking of each class has at least the certified and the location-aware "
             + "true positives, and at most their false positives and negatives, at each threshold. The bounds are deterministic. "
             + "The FN and FP attackers bound only their own count; interpolated precisions and their average are not bounds.";
         return new MethodSummary(claim, report.Metrics(), figures);
@@ -63,7 +67,8 @@ internal sealed class PatchDemuxCertifier(PatchDemuxOptions options, ClassifierF
         }
     }
 
-    private ThresholdSweep Measure(IEnumerable<Outcome<DemuxEvidence, DemuxCertificate>> outcomes, IReadOnlyList<double> thresholds, IArtifacts artifacts)
+    private ThresholdSweep Measure(
+        IEnumerable<Outcome<DemuxEvidence, DemuxCertificate>> outcomes, IReadOnlyList<double> thresholds, IArtifacts artifacts)
     {
         var sweep = new ThresholdSweep(thresholds);
         foreach (var (subject, evidence, _) in outcomes)
@@ -81,12 +86,18 @@ internal sealed class PatchDemuxCertifier(PatchDemuxOptions options, ClassifierF
         Picture Worst(string name, string harm, Func<Errors, long> count)
         {
             var most = perMask.Max(count);
-            var regions = Enumerable.Range(0, perMask.Length).Where(mask => most > 0 && count(perMask[mask]) == most).SelectMany(_masks.Hidden);
+            var regions = Enumerable.Range(0, perMask.Length).Where(mask => most > 0 && count(perMask[mask]) == most)
+                .SelectMany(_masks.Hidden);
             return RegionPicture.Over(subject, name, $"up to {most} {harm}", facts.Shape, regions, artifacts);
         }
 
         var names = string.Join(", ", Labels(subject).Select(c => classNames?.ElementAtOrDefault(c) ?? $"{c}"));
         return new PictureRow(
-            subject.Id, [new Picture(names, Input: subject.Idx), Worst("fn", "missed", errors => errors.Fn), Worst("fp", "false", errors => errors.Fp)]);
+            subject.Id,
+            [
+                new Picture(names, Input: subject.Idx),
+                Worst("fn", "missed", errors => errors.Fn),
+                Worst("fp", "false", errors => errors.Fp),
+            ]);
     }
 }

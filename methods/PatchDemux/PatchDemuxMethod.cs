@@ -41,7 +41,8 @@ internal sealed class PatchDemuxMethod : Method<Settings<PatchDemuxOptions>, Cla
         if ((long)masks.Pairs.Masks * inspection.Facts.Classes > MaxRanges)
         {
             throw new InputException(
-                $"{masks.Pairs.Masks:N0} masks times {inspection.Facts.Classes:N0} classes pass the limit of {MaxRanges:N0}. Lower method.masks.");
+                $"{masks.Pairs.Masks:N0} masks times {inspection.Facts.Classes:N0} classes pass the limit of {MaxRanges:N0}. "
+                + "Lower method.masks.");
         }
 
         var outputs = points[0].Method.TakesLogits(inspection.Facts.Scores) ? "logits" : "probabilities";
@@ -57,11 +58,15 @@ internal sealed class PatchDemuxMethod : Method<Settings<PatchDemuxOptions>, Cla
         return new PatchDemuxTallier(masks.Pairs, masks.UnitViews(sampling.Inspection.Batch));
     }
 
-    public override ICertifier CreateCertifier(Settings<PatchDemuxOptions> point, Sampling<Settings<PatchDemuxOptions>, ClassifierFacts> sampling) =>
+    public override ICertifier CreateCertifier(
+        Settings<PatchDemuxOptions> point, Sampling<Settings<PatchDemuxOptions>, ClassifierFacts> sampling) =>
         new PatchDemuxCertifier(point.Method, sampling.Facts, sampling.Inspection.ClassNames);
 
     public override Figures Compare(IReadOnlyList<(Settings<PatchDemuxOptions> Settings, PointSummary Summary)> points) =>
-        MaskingComparison.Of([.. points.Select(point => ((object)point.Settings, point.Summary))], "Average precision", [.. DemuxReport.MainRegimes.Select(Measure)]);
+        MaskingComparison.Of(
+            [.. points.Select(point => ((object)point.Settings, point.Summary))],
+            "Average precision",
+            [.. DemuxReport.MainRegimes.Select(Measure)]);
 
     private static (string, Func<JsonObject, JsonNode?>) Measure(Regime regime) =>
         (DemuxReport.Title(regime), metrics => metrics[DemuxReport.Key(regime)]!["average_precision"]);

@@ -12,7 +12,9 @@ internal sealed record ViewRange(int First, int Count);
 /// <param name="Scores">The path of the image's <see cref="ScoreRanges"/>.</param>
 internal sealed record DemuxEvidence(string Scores);
 
-/// <summary>Runs the plain image and then every view. There is no early exit: any view may matter to some class at some threshold.</summary>
+/// <summary>
+/// Runs the plain image and then every view. There is no early exit: any view may matter to some class at some threshold.
+/// </summary>
 internal sealed class PatchDemuxTallier(MaskPairs pairs, int unitViews) : Tallier<DemuxTally, ViewRange, ScoreRanges, DemuxEvidence>
 {
     public override IEnumerable<ViewRange> Plan(DemuxTally tally)

@@ -22,7 +22,8 @@ internal sealed class PrecisionRecallCurve(IEnumerable<(double Recall, double Pr
 
     /// <summary>Leaves out the points at which nothing is predicted.</summary>
     public static PrecisionRecallCurve Of(IEnumerable<OperatingPoint> points) => new(
-        points.Where(point => point is { Recall: not null, Precision: not null }).Select(point => (point.Recall!.Value, point.Precision!.Value)));
+        points.Where(point => point is { Recall: not null, Precision: not null })
+            .Select(point => (point.Recall!.Value, point.Precision!.Value)));
 
     /// <summary>The highest precision at exactly this recall, or else the line between its neighbours; null outside the curve.</summary>
     public double? PrecisionAt(double recall)

@@ -25,7 +25,8 @@ internal sealed record ScoreRanges(float[] Unmasked, float[] OneMask, float[] Lo
     }
 
     /// <summary>Runs views of an image, which may be one that an attacker has patched.</summary>
-    public static ScoreRanges Of(MaskSet masks, IModel model, float[] image, IEnumerable<int> views, int classes, int batch, CancellationToken cancellation)
+    public static ScoreRanges Of(
+        MaskSet masks, IModel model, float[] image, IEnumerable<int> views, int classes, int batch, CancellationToken cancellation)
     {
         var ranges = Empty(masks.Pairs.Masks, classes);
         foreach (var chunk in views.Chunk(batch))
@@ -68,12 +69,15 @@ internal sealed record ScoreRanges(float[] Unmasked, float[] OneMask, float[] Lo
         TensorPrimitives.Max(High, other.High, High);
     }
 
-    /// <summary>Each class's probabilities, once every view is in. The sigmoid keeps order, so it may follow the minima and maxima.</summary>
+    /// <summary>
+    /// Each class's probabilities, once every view is in. The sigmoid keeps order, so it may follow the minima and maxima.
+    /// </summary>
     public IReadOnlyList<ClassScores> Probabilities(bool logits)
     {
         double Probability(float output) => logits ? 1 / (1 + Math.Exp(-(double)output)) : output;
         double[] Column(float[] part, int c) => [.. Enumerable.Range(0, Masks).Select(mask => Probability(part[(mask * Classes) + c]))];
-        return [.. Unmasked.Select((output, c) => new ClassScores(Probability(output), Column(OneMask, c), Column(Low, c), Column(High, c)))];
+        return [.. Unmasked.Select(
+            (output, c) => new ClassScores(Probability(output), Column(OneMask, c), Column(Low, c), Column(High, c)))];
     }
 
     private static byte[] Header(int masks, int classes) => Npy.Header("<f4", [1 + (3 * masks), classes]);

@@ -25,7 +25,8 @@ internal sealed class ThresholdSweep(IReadOnlyList<double> thresholds)
     }
 
     public IEnumerable<OperatingPoint> Points(Regime regime) =>
-        thresholds.Zip(_sums.Select(sums => sums[(int)regime]), (at, errors) => new OperatingPoint(at, _positives - errors.Fn, errors.Fp, errors.Fn));
+        thresholds.Zip(
+            _sums.Select(sums => sums[(int)regime]), (at, errors) => new OperatingPoint(at, _positives - errors.Fn, errors.Fp, errors.Fn));
 
     /// <summary>Each regime's points, with more around the key recalls.</summary>
     /// <param name="measure">Sweeps all images at further thresholds.</param>

@@ -21,7 +21,8 @@ internal sealed record MaskSet(Shape Shape, Extent Patch, IReadOnlyList<Region> 
     public IReadOnlyList<Cell> Cells => [$"{Patch}", Pairs.Masks];
 
     /// <summary>For <c>certify plan</c>.</summary>
-    public string Note => $"{Regions.Count} masks of {Regions[0].Height}×{Regions[0].Width} pixels cover every position of a {Patch} patch.";
+    public string Note =>
+        $"{Regions.Count} masks of {Regions[0].Height}×{Regions[0].Width} pixels cover every position of a {Patch} patch.";
 
     /// <summary>The views in a unit of work: a whole number of batches.</summary>
     public int UnitViews(int batch) => Math.Max(1, UnitValues / Shape.Length / batch) * batch;
@@ -32,7 +33,9 @@ internal sealed record MaskSet(Shape Shape, Extent Patch, IReadOnlyList<Region> 
 
     public IEnumerable<Region> Hidden(int view) => view == Unmasked ? [] : Pairs.Hidden(view).Select(region => Regions[region]);
 
-    /// <summary>Runs views of an image as one batch. Hidden pixels are overwritten before the model or its normalisation reads them.</summary>
+    /// <summary>
+    /// Runs views of an image as one batch. Hidden pixels are overwritten before the model or its normalisation reads them.
+    /// </summary>
     public ModelOutput Run(IModel model, ReadOnlySpan<float> image, ReadOnlySpan<int> views)
     {
         var batch = model.Input(views.Length, Shape);

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using Certify.Core.Options;
 using Certify.Core.Summaries;
@@ -12,11 +13,14 @@ internal static class MaskingComparison
 
     /// <param name="measures">Each a name and a way to read it from a point's metrics.</param>
     public static Figures Of(
-        IReadOnlyList<(object Settings, PointSummary Summary)> points, string title, params (string Name, Func<JsonObject, JsonNode?> Read)[] measures)
+        IReadOnlyList<(object Settings, PointSummary Summary)> points, string title,
+        params (string Name, Func<JsonObject, JsonNode?> Read)[] measures)
     {
         var method = points[0].Summary.Method;
-        var results = measures.Select(measure => (measure.Name, (Func<PointSummary, double?>)(point => Number(measure.Read(point.Metrics))))).ToArray();
-        var (share, masks, y) = (new Axis("Patch area", ValueFormat.Percent), new Axis("Masks", ValueFormat.Integer), new Axis(title, ValueFormat.Percent));
+        var results = measures
+            .Select(measure => (measure.Name, (Func<PointSummary, double?>)(point => Number(measure.Read(point.Metrics))))).ToArray();
+        var (share, masks, y) =
+            (new Axis("Patch area", ValueFormat.Percent), new Axis("Masks", ValueFormat.Integer), new Axis(title, ValueFormat.Percent));
         Plot[] plots =
         [
             new($"{method}-by-patch", $"{title} by patch size", share, y, Lines(points, "patch", PatchShare, results)),
@@ -32,9 +36,11 @@ internal static class MaskingComparison
     }
 
     private static List<Series> Lines(
-        IReadOnlyList<(object Settings, PointSummary Summary)> points, string option, string x, (string Name, Func<PointSummary, double?> Read)[] measures)
+        IReadOnlyList<(object Settings, PointSummary Summary)> points, string option, string x,
+        (string Name, Func<PointSummary, double?> Read)[] measures)
     {
-        var families = points.GroupBy(point => Without(point.Settings, option), point => point.Summary).Where(family => family.Count() > 1).ToList();
+        var families = points.GroupBy(point => Without(point.Settings, option), point => point.Summary).Where(family => family.Count() > 1)
+            .ToList();
         return
         [
             .. from family in families
@@ -61,5 +67,5 @@ internal static class MaskingComparison
             ? common
             : family.First().Name;
 
-    private static double? Number(JsonNode? node) => node is null ? null : double.Parse(node.ToJsonString());
+    private static double? Number(JsonNode? node) => node?.Deserialize<double>();
 }

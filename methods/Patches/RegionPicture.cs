@@ -31,6 +31,7 @@ internal static class RegionPicture
 
         var deepest = Math.Max(1, depth.Max());
         byte[] rgba = [.. depth.SelectMany(count => (byte[])[230, 60, 20, (byte)(255 * Opacity * count / deepest)])];
-        return new Picture(caption, artifacts.Write($"pictures/{subject.Idx}-{name}.png", Png.EncodeRgba(rgba, shape.Height, shape.Width)), subject.Idx);
+        return new Picture(
+            caption, artifacts.Write($"pictures/{subject.Idx}-{name}.png", Png.EncodeRgba(rgba, shape.Height, shape.Width)), subject.Idx);
     }
 }

@@ -57,7 +57,10 @@ public sealed class DataFuzzTests : IDisposable
     [InlineData("ImageSets/Main/val.txt", "a 1\na\n")]
     [InlineData(
         "coco.json",
-        """{"images":[{"id":1,"file_name":"JPEGImages/a.png"}],"categories":[{"id":"7","name":"x"}],"annotations":[{"image_id":1,"category_id":7}]}""")]
+        """
+        {"images": [{"id": 1, "file_name": "JPEGImages/a.png"}], "categories": [{"id": "7", "name": "x"}],
+         "annotations": [{"image_id": 1, "category_id": 7}]}
+        """)]
     public void Damaged_multi_label_annotations_are_refused_cleanly(string name, string text)
     {
         var voc = name.Contains('/');

@@ -31,7 +31,8 @@ public sealed class MultiLabelTests : IDisposable
         using var data = Open(Paths.Shared("data/voc") + below);
         var labels = Labels(data);
 
-        Assert.Equal((81, 20, 19, 37), (data.Count, data.Classes, labels.SelectMany(set => set).Distinct().Count(), labels.Count(set => set.Length > 1)));
+        Assert.Equal((81, 20), (data.Count, data.Classes));
+        Assert.Equal((19, 37), (labels.SelectMany(set => set).Distinct().Count(), labels.Count(set => set.Length > 1)));
         Assert.Equal(["aeroplane", "person"], labels[0].Select(c => data.ClassNames[c]));
         Assert.Equal(new Shape(3, 281, 500), data.Read(0).Shape);
     }
@@ -55,7 +56,9 @@ public sealed class MultiLabelTests : IDisposable
     public void Coco_orders_images_and_categories_by_id(string encoding)
     {
         Images("images/val2014/");
-        _folder.Write("annotations/instances_val2014.json", [.. Encoding.GetEncoding(encoding).Preamble, .. Encoding.GetEncoding(encoding).GetBytes(Coco)]);
+        _folder.Write(
+            "annotations/instances_val2014.json",
+            [.. Encoding.GetEncoding(encoding).Preamble, .. Encoding.GetEncoding(encoding).GetBytes(Coco)]);
 
         AssertThreeImages(_folder.Root);
     }
@@ -177,7 +180,8 @@ public sealed class MultiLabelTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
-    private static IMultiLabelSet Open(string path) => DataSets.OpenMultiLabel(new DataOptions { Path = new InputPath(path) }, new LocalFiles());
+    private static IMultiLabelSet Open(string path) =>
+        DataSets.OpenMultiLabel(new DataOptions { Path = new InputPath(path) }, new LocalFiles());
 
     private static string Refusal(string path) => Assert.Throws<InputException>(() => Open(path)).Message;
 

@@ -24,10 +24,13 @@ public sealed class BagCertConditionTests
             Assert.Equal(expected.Get<int>("prediction"), scores.Prediction);
             Assert.Equal(expected.Get<double>("clean_margin"), conditions.CleanMargin);
             Assert.Equal(expected.Get<int>("r_max"), reach.MostCells(patch));
-            Assert.Equal(new WorstCase(expected.Get<double>("worst_margin"), position[0], position[1], expected.Get<int>("worst_class")), conditions.Worst(patch));
+            Assert.Equal(
+                new WorstCase(expected.Get<double>("worst_margin"), position[0], position[1], expected.Get<int>("worst_class")),
+                conditions.Worst(patch));
             Assert.Equal(expected.Get<bool>("condition_3_1"), conditions.WinsOnWorstCaseMaps(patch, map => TensorPrimitives.Sum(map)));
             Assert.Equal(expected.Get<bool>("condition_3_2"), conditions.MarginOutsideSuffices(patch));
-            Assert.Equal(expected.Get<bool>("condition_3_3"), BagCertConditions.TotalMarginSuffices(conditions.CleanMargin, reach.MostCells(patch)));
+            Assert.Equal(
+                expected.Get<bool>("condition_3_3"), BagCertConditions.TotalMarginSuffices(conditions.CleanMargin, reach.MostCells(patch)));
         }
     }
 
@@ -40,7 +43,9 @@ public sealed class BagCertConditionTests
                 below.Then(layer.Get<int>("kernel"), layer.Get<int>("stride"), layer.Get<int>("padding"), layer.Get<int>("dilation")));
             var reach = new PatchReach(field, Extent.Of(vector.Get<int[]>("image")), Extent.Of(vector.Get<int[]>("expected.cells")));
 
-            Assert.Equal(new ReceptiveField(vector.Get<int>("expected.size"), vector.Get<int>("expected.stride"), vector.Get<int>("expected.offset")), field);
+            Assert.Equal(
+                new ReceptiveField(vector.Get<int>("expected.size"), vector.Get<int>("expected.stride"),
+                    vector.Get<int>("expected.offset")), field);
             Assert.Equal(vector.Get<int>("expected.r_max"), reach.MostCells(Extent.Of(vector.Get<int[]>("patch"))));
         }
     }
@@ -67,7 +72,8 @@ public sealed class BagCertConditionTests
             var field = new ReceptiveField(random.Next(1, 4), random.Next(1, 3), random.Next(0, 2));
             var cells = new Extent(image.Height / field.Stride, image.Width / field.Stride);
             var area = cells.Height * cells.Width;
-            float[] logits = [.. Enumerable.Range(0, classes * area).Select(i => ((i < area ? -1 : -8) + (random.NextSingle() * 10)) * (i % 31 == 0 ? 99 : 1))];
+            float[] logits = [.. Enumerable.Range(0, classes * area).Select(
+                i => ((i < area ? -1 : -8) + (random.NextSingle() * 10)) * (i % 31 == 0 ? 99 : 1))];
             var scores = new ScoreMap(classes, cells);
             scores.Fill(logits, kind);
             var conditions = new BagCertConditions(scores, new PatchReach(field, image, cells));
@@ -78,7 +84,8 @@ public sealed class BagCertConditionTests
             {
                 CellScore.Step => logits[(c * area) + cell] >= 0 ? 1 : 0,
                 CellScore.Sigmoid => 1 / (1 + Math.Exp(-logits[(c * area) + cell])),
-                _ => 1 / Enumerable.Range(0, classes).Sum(other => Math.Exp((double)logits[(other * area) + cell] - logits[(c * area) + cell])),
+                _ => 1 / Enumerable.Range(0, classes)
+                    .Sum(other => Math.Exp((double)logits[(other * area) + cell] - logits[(c * area) + cell])),
             };
 
             bool Meets(int cell, int start, int length) =>

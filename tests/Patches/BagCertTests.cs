@@ -42,7 +42,8 @@ public sealed class BagCertTests : IDisposable
 
         var rows = _sweep.Rows;
         Assert.Equal(_images.Select(image => Prediction(image, stride)), rows.Select(row => row.Get<int>("predict")));
-        var correct = Enumerable.Range(0, Items).Where(item => rows[item].Get<int>("correct") == 1).ToLookup(item => rows[item].Get<bool>("certified"));
+        var correct = Enumerable.Range(0, Items).Where(item => rows[item].Get<int>("correct") == 1)
+            .ToLookup(item => rows[item].Get<bool>("certified"));
         Assert.NotEmpty(correct[true]);
         Assert.DoesNotContain(correct[true], Falls);
         Assert.Contains(correct[false], Falls);

@@ -37,7 +37,8 @@ public sealed class CoveringMaskTests
     {
         foreach (var vector in Vectors.Cases("patch-masks", "invalid"))
         {
-            Assert.Throws<ArgumentOutOfRangeException>(() => CoveringMasks.Of(Size(vector, "image"), Size(vector, "patch"), Size(vector, "budget")));
+            Assert.Throws<ArgumentOutOfRangeException>(
+                () => CoveringMasks.Of(Size(vector, "image"), Size(vector, "patch"), Size(vector, "budget")));
         }
     }
 
@@ -55,7 +56,8 @@ public sealed class CoveringMaskTests
         int Set(int view) => pairs.Hidden(view).Sum(region => 1 << region);
 
         Assert.Equal(masks, Enumerable.Range(0, pairs.Masks).Select(Set));
-        Assert.Equal(masks.SelectMany(a => masks.Select(b => a | b)).Distinct().Order(), Enumerable.Range(0, pairs.Views).Select(Set).Order());
+        Assert.Equal(
+            masks.SelectMany(a => masks.Select(b => a | b)).Distinct().Order(), Enumerable.Range(0, pairs.Views).Select(Set).Order());
         foreach (var (mask, set) in masks.Index())
         {
             var row = Enumerable.Range(0, pairs.Masks).Select(other => pairs.View(mask, other)).ToList();

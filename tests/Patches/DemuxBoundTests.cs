@@ -8,7 +8,8 @@ public sealed class DemuxBoundTests
 {
     private static readonly (string Name, Regime Regime)[] Bounds =
     [
-        ("baseline", Regime.Certified), ("worst_case", Regime.LocationAware), ("fn_attacker", Regime.FnAttacker), ("fp_attacker", Regime.FpAttacker),
+        ("baseline", Regime.Certified), ("worst_case", Regime.LocationAware), ("fn_attacker", Regime.FnAttacker),
+        ("fp_attacker", Regime.FpAttacker),
     ];
 
     [Fact]
@@ -28,7 +29,9 @@ public sealed class DemuxBoundTests
             Assert.Equal(vector.Get<long[]>("expected.fp_per_mask"), bounds.Unsafe(threshold).PerMask.Select(errors => errors.Fp));
             foreach (var (name, regime) in Bounds)
             {
-                Assert.Equal(new Errors(vector.Get<long>($"expected.{name}.fn"), vector.Get<long>($"expected.{name}.fp")), bounds.At(threshold)[(int)regime]);
+                Assert.Equal(
+                    new Errors(vector.Get<long>($"expected.{name}.fn"), vector.Get<long>($"expected.{name}.fp")),
+                    bounds.At(threshold)[(int)regime]);
             }
         }
     }
@@ -45,11 +48,13 @@ public sealed class DemuxBoundTests
             {
                 var points = (from threshold in vector.Get<double[]>("thresholds")
                               let errors = images.Select(image => image.At(threshold)[(int)regime]).Aggregate((a, b) => a + b)
-                              select new OperatingPoint(threshold, labels.Sum(row => row.Sum()) - errors.Fn, errors.Fp, errors.Fn)).ToList();
+                              select new OperatingPoint(threshold, labels.Sum(row => row.Sum()) - errors.Fn, errors.Fp, errors.Fn))
+                                  .ToList();
                 var expected = vector.GetProperty("expected").GetProperty(name);
 
                 Assert.Equal(
-                    expected.GetProperty("points").EnumerateArray().Select(point => (point.Get<long>("tp"), point.Get<long>("fp"), point.Get<long>("fn"))),
+                    expected.GetProperty("points").EnumerateArray()
+                        .Select(point => (point.Get<long>("tp"), point.Get<long>("fp"), point.Get<long>("fn"))),
                     points.Select(point => (point.Tp, point.Fp, point.Fn)));
                 AssertMeasures(expected, PrecisionRecallCurve.Of(points));
             }

@@ -20,7 +20,8 @@ internal sealed class MaskedLinearCase : IDisposable
     public MaskedLinearCase(int items, Func<int, int, bool> bright)
     {
         var random = new Random(3);
-        _weights = [.. Enumerable.Range(0, Classes).Select(c => Pixels(pixel => (pixel % Classes == c ? 2 : -1) * (0.5f + random.NextSingle())))];
+        _weights =
+            [.. Enumerable.Range(0, Classes).Select(c => Pixels(pixel => (pixel % Classes == c ? 2 : -1) * (0.5f + random.NextSingle())))];
 
         // Contrast rises with the index, from images that any patch defeats to images that none does.
         float Contrast(int item) => 0.5f * (item + 1) * (item + 1) / items / items;
@@ -42,7 +43,8 @@ internal sealed class MaskedLinearCase : IDisposable
     {
         int[] oneMask = [.. table.Select((row, mask) => row[mask])];
         var majority = oneMask.GroupBy(label => label).OrderByDescending(group => group.Count()).ThenBy(group => group.Key).First().Key;
-        return table.Where((row, mask) => row[mask] != majority && row.Distinct().Count() == 1).Select(row => row[0]).FirstOrDefault(majority);
+        return table.Where((row, mask) => row[mask] != majority && row.Distinct().Count() == 1).Select(row => row[0])
+            .FirstOrDefault(majority);
     }
 
     /// <summary>For each mask against one or two patches, the pixels that it hides, as bits.</summary>

@@ -82,7 +82,8 @@ public sealed class PatchCleanserTests : IDisposable
         }
 
         // The first certified images have the least to spare.
-        var correct = Enumerable.Range(0, Items).Where(item => rows[item].Get<int>("correct") == 1).ToLookup(item => rows[item].Get<bool>("certified"));
+        var correct = Enumerable.Range(0, Items).Where(item => rows[item].Get<int>("correct") == 1)
+            .ToLookup(item => rows[item].Get<bool>("certified"));
         Assert.NotEmpty(correct[true]);
         Assert.DoesNotContain(correct[true].Take(patches == 1 ? Items : 1), Falls);
         Assert.Contains(correct[false], Falls);
@@ -97,7 +98,9 @@ public sealed class PatchCleanserTests : IDisposable
         var honest = await _case.Sweep.AttackAsync("honest", "steps=12", "step_size=0.1");
         Assert.False(AttackSweep.Refuted(honest));
         Assert.Equal(model == "linear.onnx", honest.Claim.Contains("gradient-free"));
-        Assert.InRange((double)honest.Metrics["empirical_accuracy"], (double)honest.Metrics["certified_accuracy"], (double)honest.Metrics["clean_accuracy"] - 0.01);
+        Assert.InRange(
+            (double)honest.Metrics["empirical_accuracy"], (double)honest.Metrics["certified_accuracy"],
+            (double)honest.Metrics["clean_accuracy"] - 0.01);
 
         _case.Sweep.Forge(row => row["certified"] = true);
         Assert.True(AttackSweep.Refuted(await _case.Sweep.AttackAsync("forged", "steps=12", "step_size=0.1")));
@@ -107,8 +110,12 @@ public sealed class PatchCleanserTests : IDisposable
     [InlineData("patch: 7", "7×7 pixels, which do not fit in images of 6×7")]
     [InlineData("patch: 1, patches: 5", "Use fewer masks")]
     [InlineData("masks: [2, 2, 2]", "one number or [down, across]")]
-    public async Task Masks_that_cannot_be_made_are_refused(string options, string message) => Assert.Contains(
-        message, (await Assert.ThrowsAsync<InputException>(() => _case.Sweep.RunAsync("linear.onnx", $"{{name: patchcleanser, {options}}}", Labels))).Message);
+    public async Task Masks_that_cannot_be_made_are_refused(string options, string message)
+    {
+        var method = $"{{name: patchcleanser, {options}}}";
+        var refusal = await Assert.ThrowsAsync<InputException>(() => _case.Sweep.RunAsync("linear.onnx", method, Labels));
+        Assert.Contains(message, refusal.Message);
+    }
 
     // Answers the tallier's units from a table, as the evaluator would from a model.
     private static (MaskCertificate Certificate, int Passes) Decide(int[][] table, int label)
@@ -118,7 +125,9 @@ public sealed class PatchCleanserTests : IDisposable
         while (tallier.Plan(tally).FirstOrDefault() is { } unit)
         {
             int[] labels = [.. unit.Views.Select(pairs.Hidden).Select(hidden => table[hidden[0]][hidden[^1]])];
-            labels = Array.FindIndex(labels, found => found != (unit.Expected ?? found)) is >= 0 and var other ? labels[..(other + 1)] : labels;
+            labels = Array.FindIndex(labels, found => found != (unit.Expected ?? found)) is >= 0 and var other
+                ? labels[..(other + 1)]
+                : labels;
             Assert.All(unit.Views[..labels.Length], view => Assert.True(run.Add(view)));
             tally = tallier.Merge(tally, unit, new ViewLabels(labels, [.. unit.Views[..labels.Length].Select(view => view * 7f % 11)]));
         }

@@ -13,7 +13,8 @@ public sealed class PatchDemuxTests : IDisposable
 
     // One class or two for each image.
     private static readonly int[][] Marks =
-        [.. Enumerable.Range(0, Items).Select(item => Enumerable.Range(0, MaskedLinearCase.Classes).Select(c => (((item % 6) + 1) >> c) & 1).ToArray())];
+        [.. Enumerable.Range(0, Items).Select(
+            item => Enumerable.Range(0, MaskedLinearCase.Classes).Select(c => (((item % 6) + 1) >> c) & 1).ToArray())];
 
     private readonly MaskedLinearCase _case = new(Items, (item, c) => Marks[item][c] == 1);
 
@@ -36,10 +37,12 @@ public sealed class PatchDemuxTests : IDisposable
                 var found = tables.ConvertAll(table => Errors(table, Marks[item], threshold));
                 var (fn, fp) = (found.Max(errors => errors.Fn), found.Max(errors => errors.Fp));
 
-                Assert.Equal(Errors(_case.Table(_case.Images[item], masks), Marks[item], threshold), (Stated("defended.fn"), Stated("defended.fp")));
+                Assert.Equal(
+                    Errors(_case.Table(_case.Images[item], masks), Marks[item], threshold), (Stated("defended.fn"), Stated("defended.fp")));
                 Assert.InRange(Stated("location_aware.fn"), fn, Stated("certified.fn"));
                 Assert.InRange(Stated("location_aware.fp"), fp, Stated("certified.fp"));
-                Assert.Equal((Stated("location_aware.fn"), Stated("location_aware.fp")), (Stated("fn_attacker.fn"), Stated("fp_attacker.fp")));
+                Assert.Equal(
+                    (Stated("location_aware.fn"), Stated("location_aware.fp")), (Stated("fn_attacker.fn"), Stated("fp_attacker.fp")));
                 Assert.Equal(Marks[item].Sum() - Stated("certified.fn"), Stated("certified.tp"));
                 reached += fn > Stated("defended.fn") && fn == Stated("location_aware.fn") ? 1 : 0;
                 rescued += Stated("certified.tp") > 0 ? 1 : 0;
@@ -75,7 +78,8 @@ public sealed class PatchDemuxTests : IDisposable
     {
         var cut = Math.Log(threshold / (1 - threshold));
         var wrong = marks.Where((mark, c) =>
-            mark != MaskedLinearCase.Predict(Array.ConvertAll(table, row => Array.ConvertAll(row, logits => logits[c] > cut ? 1 : 0)))).ToList();
+            mark != MaskedLinearCase.Predict(Array.ConvertAll(table, row => Array.ConvertAll(row, logits => logits[c] > cut ? 1 : 0))))
+                .ToList();
         return (wrong.Sum(), wrong.Count - wrong.Sum());
     }
 }

@@ -32,7 +32,8 @@ public sealed class PatchTrainingTests
         var mean = BagCertRecipe.MeanScores(logits, CellScore.Step);
 
         Assert.Equal(0.5, mean.item<double>());
-        Assert.Equal([0.125, 0.0524968], Torch.autograd.grad([mean.sum()], [logits])[0].data<double>().Select(slope => Math.Round(slope, 7)));
+        Assert.Equal(
+            [0.125, 0.0524968], Torch.autograd.grad([mean.sum()], [logits])[0].data<double>().Select(slope => Math.Round(slope, 7)));
     }
 
     [Fact]
@@ -67,16 +68,18 @@ public sealed class PatchTrainingTests
         using var tiny = new TinyCase(3);
         var inputs = new CutoutRecipe { Size = PatchSize.Pixels(1, 1), Holes = 1, Fill = 1 }.Perturb(tiny.Batch, tiny.Step).Inputs;
 
-        Assert.All(inputs.data<double>().Chunk(TinyCase.Length).Zip(TinyCase.Inputs), pair => Assert.Equal([1], pair.First.Except(pair.Second)));
+        Assert.All(
+            inputs.data<double>().Chunk(TinyCase.Length).Zip(TinyCase.Inputs), pair => Assert.Equal([1], pair.First.Except(pair.Second)));
     }
 
     [Theory]
-    [InlineData("fashion-mnist", "architecture: {name: bagnet, width: 12, blocks: 1, receptive_field: 5, stride: 4, positions: true}\nrecipe: bagcert")]
+    [InlineData("fashion-mnist", "architecture: {name: bagnet5, width: 12, blocks: 1, stride: 4, positions: true}\nrecipe: bagcert")]
     [InlineData("fashion-collage/test.npz", "architecture: {name: cnn, width: 4}\nrecipe: {name: cutout, size: 8}\naverage: 0.5")]
     public void A_short_training_lowers_the_loss(string data, string lines)
     {
         using var folder = new TempFolder();
-        var epochs = new TestTraining().Run(folder, $"data: '{Paths.InRepository($"examples/data/{data}")}'\n{lines}\nepochs: 6\nbatch: 25").History;
+        var epochs = new TestTraining()
+            .Run(folder, $"data: '{Paths.InRepository($"examples/data/{data}")}'\n{lines}\nepochs: 6\nbatch: 25").History;
 
         Assert.True(epochs[^1].Loss < epochs[0].Loss - 0.01, $"The loss went from {epochs[0].Loss} to {epochs[^1].Loss}.");
     }

@@ -14,7 +14,8 @@ internal static class ArrayLabels
         {
             var y = arrays.Y is { Type.IsText: false, Shape: [_, <= TaggedInputs.MaxClasses] } marks
                 ? marks
-                : throw new InputException($"{arrays.Y?.ToString() ?? location.Path} is no multi-label truth. That is an array y of N×classes, all 0 or 1.");
+                : throw new InputException(
+                    $"{arrays.Y?.ToString() ?? location.Path} is no multi-label truth. That is an array y of N×classes, all 0 or 1.");
             var list = location.ClassesPath is null && arrays.ClassNames is not null ? null : ClassList.Find(location);
             var names = list?.Names ?? arrays.ClassNames;
             if (names is not null && names.Count != y.RowLength)

@@ -34,8 +34,11 @@ internal static class CocoLabels
         // COCO keeps its annotations beside the folders of images.
         string?[] folders = [location.Subfolder(location.Path, "annotations"), location.Path];
         var files = !location.IsFolder ? [] : folders.OfType<string>().SelectMany(location.Entries).Select(entry => entry.Path)
-            .Where(path => IsJson(path) && (Path.GetFileName(path).StartsWith(Prefix, StringComparison.Ordinal) || path.EndsWith(".coco.json", StringComparison.Ordinal)));
-        var beside = location.Find(location.Subfolder(Path.GetDirectoryName(location.Path), "annotations"), $"{Prefix}{Path.GetFileName(location.Path)}.json");
+            .Where(IsJson)
+            .Where(path => Path.GetFileName(path).StartsWith(Prefix, StringComparison.Ordinal)
+                || path.EndsWith(".coco.json", StringComparison.Ordinal));
+        var beside = location.Find(
+            location.Subfolder(Path.GetDirectoryName(location.Path), "annotations"), $"{Prefix}{Path.GetFileName(location.Path)}.json");
         return (beside is null ? files : [beside]).DistinctBy(Part).ToDictionary(Part);
     }
 
@@ -49,13 +52,15 @@ internal static class CocoLabels
 
         // val2017 is also called val, unless val2014 is there too.
         var bySplit = parts.Keys.ToLookup(part => Splits.In(part) ?? part);
-        var named = parts.Keys.ToDictionary(part => bySplit[Splits.In(part) ?? part].Count() == 1 && part != location.Splits.Asked ? Splits.In(part) ?? part : part);
+        var named = parts.Keys.ToDictionary(
+            part => bySplit[Splits.In(part) ?? part].Count() == 1 && part != location.Splits.Asked ? Splits.In(part) ?? part : part);
         var path = location.Files.Allow(parts[named[location.Splits.Pick(named.Keys, location.Path)]]);
         var file = Read(path);
 
         var images = file.Images.OrderBy(image => image.Id).ToList();
         var categories = file.Categories.OrderBy(category => category.Id).ToList();
-        var (imageAt, classAt) = (Positions(images.Select(image => image.Id), "image", path), Positions(categories.Select(c => c.Id), "category", path));
+        var (imageAt, classAt) =
+            (Positions(images.Select(image => image.Id), "image", path), Positions(categories.Select(c => c.Id), "category", path));
         var labels = images.ConvertAll(_ => new List<int>());
         foreach (var annotation in file.Annotations)
         {
@@ -79,7 +84,8 @@ internal static class CocoLabels
                       from candidate in new[] { location.Subfolder(folder, Part(path)), folder }
                       select candidate;
         return ImageNames.Root(location, folders.Distinct(), names) ?? throw new InputException(
-            $"The images of {path}, such as {Excerpt.Of(names.Take(1))}, were not found. Give their folder as data.path, and this file as data.labels.");
+            $"The images of {path}, such as {Excerpt.Of(names.Take(1))}, were not found. Give their folder as data.path, and this file as "
+            + "data.labels.");
     }
 
     private static CocoFile Read(string path)
@@ -98,8 +104,8 @@ internal static class CocoLabels
         catch (JsonException error)
         {
             throw new InputException(
-                $"{path}:{error.LineNumber + 1}: not COCO instance annotations at {Excerpt.Of(error.Path ?? "$")}. They need images (id, file_name), "
-                + "categories (id, name) and annotations (image_id, category_id).",
+                $"{path}:{error.LineNumber + 1}: not COCO instance annotations at {Excerpt.Of(error.Path ?? "$")}. "
+                + "They need images (id, file_name), categories (id, name) and annotations (image_id, category_id).",
                 error);
         }
     }
@@ -120,7 +126,8 @@ internal static class CocoLabels
 
     private static int Find(Dictionary<Id, int> positions, Id id, string kind, string path) => positions.TryGetValue(id, out var position)
         ? position
-        : throw new InputException($"{path} has an annotation with {kind}_id {id}, but lists no such {kind}. Add it, or remove the annotation.");
+        : throw new InputException(
+            $"{path} has an annotation with {kind}_id {id}, but lists no such {kind}. Add it, or remove the annotation.");
 
     private sealed record CocoFile(Image[] Images, Category[] Categories, Annotation[] Annotations);
 

@@ -3,7 +3,9 @@ using Certify.Core.Files;
 
 namespace Certify.Engine.Data.MultiLabel;
 
-/// <summary>NUS-WIDE as published: a list of images for each split, and for each concept a file with a 0 or 1 for each line of it.</summary>
+/// <summary>
+/// NUS-WIDE as published: a list of images for each split, and for each concept a file with a 0 or 1 for each line of it.
+/// </summary>
 internal static class NusWideLabels
 {
     private const int MaxBytes = 256 << 20;
@@ -21,7 +23,8 @@ internal static class NusWideLabels
         var conceptsPath = location.Find(location.Subfolder(root, "ConceptsList") ?? root, "Concepts81.txt");
         if (lists.Count == 0 || truths is null || conceptsPath is null)
         {
-            throw new InputException($"{root} is not all of NUS-WIDE: that holds ImageList/Test{ListSuffix}, Groundtruth/TrainTestLabels and Concepts81.txt.");
+            throw new InputException(
+                $"{root} is not all of NUS-WIDE: that holds ImageList/Test{ListSuffix}, Groundtruth/TrainTestLabels and Concepts81.txt.");
         }
 
         var split = location.Splits.Pick(lists.Keys, root);
@@ -34,7 +37,8 @@ internal static class NusWideLabels
             var marks = Lines(file);
             if (marks.Length != names.Length || !marks.All(mark => mark is "0" or "1"))
             {
-                throw new InputException($"{file} must hold a 0 or 1 for each of the {names.Length:N0} images of {list}. It has {marks.Length:N0} lines.");
+                throw new InputException(
+                    $"{file} must hold a 0 or 1 for each of the {names.Length:N0} images of {list}. It has {marks.Length:N0} lines.");
             }
 
             foreach (var image in Enumerable.Range(0, names.Length).Where(image => marks[image] == "1"))
@@ -43,7 +47,8 @@ internal static class NusWideLabels
             }
         }
 
-        return TaggedInputs.Named(Images(location, list, names, channels), labels, concepts, ClassList.Find(location), [list, conceptsPath, .. files]);
+        return TaggedInputs.Named(
+            Images(location, list, names, channels), labels, concepts, ClassList.Find(location), [list, conceptsPath, .. files]);
     }
 
     private static string[] Lines(string path) =>
@@ -56,6 +61,7 @@ internal static class NusWideLabels
         string[] flat = [.. names.Select(name => name[(name.LastIndexOf('/') + 1)..])];
         return ImageNames.Root(location, folders, names) is { } nested ? new ImageFiles(location, nested, names, channels)
             : ImageNames.Root(location, folders, flat) is { } folder ? new ImageFiles(location, folder, flat, channels)
-            : throw new InputException($"The images of {list}, such as {Excerpt.Of(names.Take(1))}, are in neither Flickr nor images beside it.");
+            : throw new InputException(
+                $"The images of {list}, such as {Excerpt.Of(names.Take(1))}, are in neither Flickr nor images beside it.");
     }
 }

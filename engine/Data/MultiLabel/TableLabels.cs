@@ -10,7 +10,8 @@ namespace Certify.Engine.Data.MultiLabel;
 /// </summary>
 internal static class TableLabels
 {
-    private static readonly string[] ListHeadings = ["labels", "tags", "classes", "categories", "label", "tag", "class", "category", "target"];
+    private static readonly string[] ListHeadings =
+        ["labels", "tags", "classes", "categories", "label", "tag", "class", "category", "target"];
     private static readonly string[] OtherHeadings = ["", .. LabelColumn.SplitHeadings, "id", "idx", "index"];
     private static readonly char[] Separators = [';', ',', '|'];
 
@@ -28,7 +29,8 @@ internal static class TableLabels
         ];
         if (ListColumn(location, table, columns) is not { } column)
         {
-            var marked = files.ConvertAll(file => file.SelectMany(row => columns.Index().Where(c => IsMarked(row, c.Item))).Select(c => c.Index).ToArray());
+            var marked = files.ConvertAll(
+                file => file.SelectMany(row => columns.Index().Where(c => IsMarked(row, c.Item))).Select(c => c.Index).ToArray());
             return table.Header is { } header
                 ? TaggedInputs.Named(inputs, marked, columns.ConvertAll(c => header[c]), known, [table.Path])
                 : Numbered(inputs, marked, columns.Count, known, table.Path) with { ListsEveryClass = true };
@@ -48,7 +50,8 @@ internal static class TableLabels
         }
 
         var places = names.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
-        return TaggedInputs.Named(inputs, tags.ConvertAll(list => Array.ConvertAll(list, name => places[name])), names, known, [table.Path]) with
+        var labels = tags.ConvertAll(list => Array.ConvertAll(list, name => places[name]));
+        return TaggedInputs.Named(inputs, labels, names, known, [table.Path]) with
         {
             SplitByGuess = known is null && oneRowEach,
         };
@@ -67,7 +70,8 @@ internal static class TableLabels
             : table.Column(ListHeadings) is >= 0 and var named ? named
             : columns is [var only] ? only
             : columns.Count > 0 ? null
-            : throw new InputException($"{table.Path} has no labels. Add a column that lists each image's classes, or one of 0 and 1 for each class.");
+            : throw new InputException(
+                $"{table.Path} has no labels. Add a column that lists each image's classes, or one of 0 and 1 for each class.");
     }
 
     // CelebA and VOC mark an absent class with -1.
@@ -87,5 +91,6 @@ internal static class TableLabels
     private static TaggedInputs Numbered(ImageFiles inputs, List<int[]> labels, int count, ClassList? known, string path) =>
         known is null ? new TaggedInputs(inputs, labels, count, [path]) { ListsEveryClass = false }
         : count <= known.Names.Count ? new TaggedInputs(inputs, labels, known.Names.Count, [path, known.Path]) { ClassNames = known.Names }
-        : throw new InputException($"{path} has the class {count - 1}, but {known.Path} names {known.Names.Count} classes. They count from 0.");
+        : throw new InputException(
+            $"{path} has the class {count - 1}, but {known.Path} names {known.Names.Count} classes. They count from 0.");
 }

@@ -7,7 +7,8 @@ namespace Certify.Engine.Data.MultiLabel;
 /// <summary>A whole multi-label set as its format gives it, before any selection.</summary>
 /// <param name="Labels">The classes of each input, in any order and perhaps repeated.</param>
 /// <param name="LabelFiles">The files behind the labels and the class names.</param>
-internal sealed record TaggedInputs(IInputSource Inputs, IReadOnlyList<IEnumerable<int>> Labels, int Classes, IReadOnlyList<string> LabelFiles)
+internal sealed record TaggedInputs(
+    IInputSource Inputs, IReadOnlyList<IEnumerable<int>> Labels, int Classes, IReadOnlyList<string> LabelFiles)
 {
     public const int MaxClasses = 100_000;
 
@@ -22,7 +23,8 @@ internal sealed record TaggedInputs(IInputSource Inputs, IReadOnlyList<IEnumerab
     /// <param name="labels">Positions in <paramref name="names"/>.</param>
     /// <exception cref="InputException">The user's list lacks a class that occurs.</exception>
     public static TaggedInputs Named(
-        IInputSource inputs, IReadOnlyList<IEnumerable<int>> labels, IReadOnlyList<string> names, ClassList? list, IReadOnlyList<string> files)
+        IInputSource inputs, IReadOnlyList<IEnumerable<int>> labels, IReadOnlyList<string> names, ClassList? list,
+        IReadOnlyList<string> files)
     {
         if (list is null)
         {
@@ -32,20 +34,24 @@ internal sealed record TaggedInputs(IInputSource Inputs, IReadOnlyList<IEnumerab
         int[] places = [.. names.Select(name => list.IndexOf(name))];
         var missing = labels.SelectMany(classes => classes).Where(c => places[c] < 0).Distinct().Select(c => names[c]).ToList();
         return missing.Count == 0
-            ? new TaggedInputs(inputs, [.. labels.Select(classes => classes.Select(c => places[c]))], list.Names.Count, [.. files, list.Path])
+            ? new TaggedInputs(
+                inputs, [.. labels.Select(classes => classes.Select(c => places[c]))], list.Names.Count, [.. files, list.Path])
             {
                 ClassNames = list.Names,
             }
-            : throw new InputException($"{list.Path} lacks classes that the labels name: {Excerpt.Of(missing)}. Add them, in the model's order.");
+            : throw new InputException(
+                $"{list.Path} lacks classes that the labels name: {Excerpt.Of(missing)}. Add them, in the model's order.");
     }
 
     /// <summary>The data set that owns these inputs from now on.</summary>
     /// <exception cref="InputException">Nothing is selected, or the classes are too many.</exception>
     public IMultiLabelSet Select(DataOptions options) => Classes <= MaxClasses
         ? new Selected(this, Selection.Of(options, Inputs.Count)) { ClassNames = ClassNames }
-        : throw new InputException($"{options.Path} has {Classes:N0} classes, and the limit is {MaxClasses:N0}. Number the classes from 0.");
+        : throw new InputException(
+            $"{options.Path} has {Classes:N0} classes, and the limit is {MaxClasses:N0}. Number the classes from 0.");
 
-    private sealed class Selected(TaggedInputs all, Selection selection) : LabelledSet<int[]>(all.Inputs, selection, all.LabelFiles), IMultiLabelSet
+    private sealed class Selected(TaggedInputs all, Selection selection)
+        : LabelledSet<int[]>(all.Inputs, selection, all.LabelFiles), IMultiLabelSet
     {
         public int Classes => all.Classes;
 

@@ -17,10 +17,13 @@ internal static class VocLabels
         "diningtable", "dog", "horse", "motorbike", "person", "pottedplant", "sheep", "sofa", "train", "tvmonitor",
     ];
 
-    /// <summary>The folders with <c>Annotations</c> and <c>JPEGImages</c> that the path is, lies in, or holds as VOC's archives unpack.</summary>
+    /// <summary>
+    /// The folders with <c>Annotations</c> and <c>JPEGImages</c> that the path is, lies in, or holds as VOC's archives unpack.
+    /// </summary>
     public static IReadOnlyList<string> Roots(DataLocation location)
     {
-        IEnumerable<string> Below(string folder) => location.Subfolder(folder, "Annotations") is not null && location.Subfolder(folder, "JPEGImages") is not null
+        IEnumerable<string> Below(string folder) =>
+            location.Subfolder(folder, "Annotations") is not null && location.Subfolder(folder, "JPEGImages") is not null
             ? [folder]
             : location.Entries(folder).Where(entry => entry.IsFolder && entry.Name.StartsWith("VOC", StringComparison.OrdinalIgnoreCase))
                 .Where(entry => Path.GetRelativePath(location.Folder, entry.Path).Count(Path.DirectorySeparatorChar) < 2)
@@ -36,13 +39,14 @@ internal static class VocLabels
         {
             [var only] => only,
             [] => throw new InputException($"{location.Path} is not a VOC folder: that holds Annotations and JPEGImages."),
-            var several => throw new InputException($"{location.Path} holds several VOC sets. Set data.path to one of: {Excerpt.Of(several)}."),
+            var several =>
+                throw new InputException($"{location.Path} holds several VOC sets. Set data.path to one of: {Excerpt.Of(several)}."),
         };
         var (annotations, images) = (Existing(location, root, "Annotations"), Existing(location, root, "JPEGImages"));
         var list = location.IsFolder ? SplitList(location, root) : location.Path;
         List<string> ids = list is null
             ? [.. location.Entries(annotations).Where(entry => Path.GetExtension(entry.Name) == ".xml").Select(entry => entry.Name[..^4])]
-            : [.. TextFile.Read(list, MaxListBytes).Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries).Select(Id)];
+            : [.. TextFile.Read(list, MaxListBytes).Split('\n', StringSplitOptions.TrimEntries).Where(line => line != "").Select(Id)];
 
         var files = ids.ConvertAll(id => location.Files.Allow(Path.Join(annotations, id + ".xml")));
         var objects = files.ConvertAll(ObjectNames);
@@ -58,7 +62,8 @@ internal static class VocLabels
     }
 
     // The lists of single classes follow each name with 1, 0 or -1.
-    private static string Id(string line) => line.Split(' ', StringSplitOptions.RemoveEmptyEntries) is [var id, "1" or "0" or "-1"] ? id : line;
+    private static string Id(string line) =>
+        line.Split(' ', StringSplitOptions.RemoveEmptyEntries) is [var id, "1" or "0" or "-1"] ? id : line;
 
     private static string Existing(DataLocation location, string root, string name) =>
         location.Subfolder(root, name) ?? throw new InputException($"{root} has no {name} folder.");
@@ -67,7 +72,8 @@ internal static class VocLabels
     {
         var main = location.Subfolder(location.Subfolder(root, "ImageSets"), "Main");
         var lists = (main is null ? [] : location.Entries(main))
-            .Where(entry => Path.GetExtension(entry.Name) == ".txt" && (!entry.Name.Contains('_') || entry.Name[..^4] == location.Splits.Asked))
+            .Where(entry => Path.GetExtension(entry.Name) == ".txt")
+            .Where(entry => !entry.Name.Contains('_') || entry.Name[..^4] == location.Splits.Asked)
             .ToDictionary(entry => entry.Name[..^4], entry => entry.Path);
         if (lists.Count > 0)
         {

@@ -3,7 +3,8 @@ using Certify.Core.Contract;
 using Certify.Core.Summaries;
 using Certify.Methods.Attacks;
 using Certify.Methods.Patches;
-using Evidence = Certify.Methods.Attacks.AttackEvidence<Certify.Methods.PatchDemux.Attack.DemuxClaim, Certify.Methods.PatchDemux.Attack.DemuxAttempt>;
+using Evidence = Certify.Methods.Attacks.AttackEvidence<
+    Certify.Methods.PatchDemux.Attack.DemuxClaim, Certify.Methods.PatchDemux.Attack.DemuxAttempt>;
 
 namespace Certify.Methods.PatchDemux.Attack;
 
@@ -58,7 +59,8 @@ internal sealed class DemuxAttackCertifier(PatchDemuxOptions options, string sea
             [[.. verdict.Cells, found.Fn, bound.Fn, found.Fp, bound.Fp]])
         {
             Stacked = true,
-            Note = $"Errors are those of each image's worst attempt at threshold {options.Thresholds[at]}, beside the location-aware bounds.",
+            Note =
+                $"Errors are those of each image's worst attempt at threshold {options.Thresholds[at]}, beside the location-aware bounds.",
         };
         var claimed = $"{search} looked for a patch that passes an image's bounds at any threshold. {verdict.Sentence}";
         return new MethodSummary(claimed, metrics, new Figures { Tables = [table] });

@@ -6,7 +6,8 @@ using Certify.Methods.Patches;
 using Certify.Methods.Patches.Attack;
 using static TorchSharp.torch;
 using Facts = Certify.Methods.Patches.Attack.PatchAttackFacts<Certify.Methods.Classifiers.ClassifierFacts>;
-using Point = Certify.Methods.Attacks.AttackSettings<Certify.Methods.PatchDemux.PatchDemuxOptions, Certify.Methods.Patches.Attack.PatchAttackOptions>;
+using Point = Certify.Methods.Attacks.AttackSettings<
+    Certify.Methods.PatchDemux.PatchDemuxOptions, Certify.Methods.Patches.Attack.PatchAttackOptions>;
 
 namespace Certify.Methods.PatchDemux.Attack;
 
@@ -50,9 +51,11 @@ internal sealed class PatchDemuxAttack(PatchDemuxMethod defence) : PatchAttack<P
             var kind = Enumerable.Range(0, Facts.Classes).Where(c => present[c] == hides).ToList();
             List<int> Unsafe(int mask) => kind.FindAll(c => !_clean.Classes[c].IsSafe(mask, hides, _threshold));
 
-            var mask = Enumerable.Range(0, _masks.Pairs.Masks).OrderByDescending(m => Unsafe(m).Count).ElementAt(attempt / 2 % _masks.Pairs.Masks);
+            var mask = Enumerable.Range(0, _masks.Pairs.Masks).OrderByDescending(m => Unsafe(m).Count)
+                .ElementAt(attempt / 2 % _masks.Pairs.Masks);
             var (patches, targets) = (_masks.Under(mask, random), Unsafe(mask) is [_, ..] open ? open : kind);
-            var (found, passes) = Search(input, patches, (image, model, draw) => Flipped(model(_masks.Draw(image, draw)), targets, hides), random);
+            var (found, passes) = Search(
+                input, patches, (image, model, draw) => Flipped(model(_masks.Draw(image, draw)), targets, hides), random);
 
             var bounds = new DemuxBounds(Score(found), present);
             var errors = _method.Thresholds.Select(threshold => bounds.At(threshold)[(int)Regime.Defended]).ToList();
@@ -70,8 +73,11 @@ internal sealed class PatchDemuxAttack(PatchDemuxMethod defence) : PatchAttack<P
         }
 
         // The batches are the run's, so a view that hides the patch gives the run's scores to the last bit.
-        private IReadOnlyList<ClassScores> Score(float[] image) => ScoreRanges
-            .Of(_masks, Model, image, Enumerable.Range(MaskSet.Unmasked, _masks.Pairs.Views + 1), Facts.Classes, Batch, Workspace.Cancellation)
-            .Probabilities(_method.TakesLogits(Facts.Scores));
+        private IReadOnlyList<ClassScores> Score(float[] image)
+        {
+            var views = Enumerable.Range(MaskSet.Unmasked, _masks.Pairs.Views + 1);
+            return ScoreRanges.Of(_masks, Model, image, views, Facts.Classes, Batch, Workspace.Cancellation)
+                .Probabilities(_method.TakesLogits(Facts.Scores));
+        }
     }
 }

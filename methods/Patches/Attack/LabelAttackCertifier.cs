@@ -3,7 +3,8 @@ using Certify.Core.Statistics;
 using Certify.Core.Summaries;
 using Certify.Engine;
 using Certify.Methods.Attacks;
-using Evidence = Certify.Methods.Attacks.AttackEvidence<Certify.Methods.Patches.PatchCertificate, Certify.Methods.Patches.Attack.LabelAttempt>;
+using Evidence = Certify.Methods.Attacks.AttackEvidence<
+    Certify.Methods.Patches.PatchCertificate, Certify.Methods.Patches.Attack.LabelAttempt>;
 
 namespace Certify.Methods.Patches.Attack;
 
@@ -22,7 +23,8 @@ internal sealed record LabelAttackResult(bool Fell, bool Broken);
 
 /// <summary>Judges a patch attack on a classifier, and sets empirical between clean and certified accuracy.</summary>
 /// <param name="search">The search, in words that begin a sentence.</param>
-internal sealed class LabelAttackCertifier(Shape shape, IReadOnlyList<string>? classNames, string search) : Certifier<Evidence, LabelAttackResult>
+internal sealed class LabelAttackCertifier(Shape shape, IReadOnlyList<string>? classNames, string search)
+    : Certifier<Evidence, LabelAttackResult>
 {
     public override LabelAttackResult Decide(Subject subject, Evidence evidence, IArtifacts artifacts)
     {
@@ -43,7 +45,8 @@ internal sealed class LabelAttackCertifier(Shape shape, IReadOnlyList<string>? c
             if (result is { Fell: true } && evidence?.Attempts is [.., var last] && pictures.Count < RegionPicture.Items)
             {
                 var patched = RegionPicture.Over(subject, "patch", accuracy.Name(last.Predict), shape, last.Patches, artifacts);
-                pictures.Add(new PictureRow(subject.Id, [new Picture(accuracy.Name(evidence.Claim!.Predict), Input: subject.Idx), patched]));
+                pictures.Add(
+                    new PictureRow(subject.Id, [new Picture(accuracy.Name(evidence.Claim!.Predict), Input: subject.Idx), patched]));
             }
         }
 

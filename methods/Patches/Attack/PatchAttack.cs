@@ -38,7 +38,8 @@ internal abstract class PatchAttack<TOptions, TFacts, TClaim>(Method<Settings<TO
 
         // The defence runs once to choose the positions, and once to judge each.
         var passes = ((attack.Positions + 1) * (run.ForwardPasses / run.Rows)) + ((long)attack.Positions * attack.Steps * StepPasses);
-        return (new AttackedResults<TClaim>(point.Target, attack, workspace.Files).Inspect(run with { Notes = [] }, passes), new(facts, gradients));
+        var results = new AttackedResults<TClaim>(point.Target, attack, workspace.Files);
+        return (results.Inspect(run with { Notes = [] }, passes), new(facts, gradients));
     }
 
     /// <summary>The forward passes in a step of the search.</summary>

@@ -15,9 +15,12 @@ namespace Certify.Methods.Patches.Attack;
 /// <param name="random">For any choice that the loss makes, such as of masks.</param>
 internal delegate Tensor PatchLoss(Tensor image, Func<Tensor, Tensor> model, Random random);
 
-/// <summary>An evaluator whose unit is one attempt on one row of a run: a search for a patch, and then the defence's answer to it.</summary>
+/// <summary>
+/// An evaluator whose unit is one attempt on one row of a run: a search for a patch, and then the defence's answer to it.
+/// </summary>
 internal abstract class PatchAttackEvaluator<TOptions, TLabel, TClaim, TAttempt>(
-    AttackSettings<TOptions, PatchAttackOptions> point, Func<int?, IDataSet<TLabel>> open, ClassifierFacts facts, int batch, IWorkspace workspace)
+    AttackSettings<TOptions, PatchAttackOptions> point, Func<int?, IDataSet<TLabel>> open, ClassifierFacts facts, int batch,
+    IWorkspace workspace)
     : ModelEvaluator<TLabel, AttackEvidence<TClaim, TAttempt>, int, TAttempt>(point, open, facts, batch, workspace, gradients: false)
     where TClaim : class
 {
@@ -27,9 +30,10 @@ internal abstract class PatchAttackEvaluator<TOptions, TLabel, TClaim, TAttempt>
 
     public override IReadOnlyList<Subject> Identify(int item) => base.Identify(_results.Position(item));
 
-    public override AttackEvidence<TClaim, TAttempt> Start(int item) => _results.Claim(item) is var claim && claim is not null && !IsPossible(claim)
-        ? throw new Core.ItemFailedException("The row claims what no run of this model and these options gives.")
-        : new(claim, []);
+    public override AttackEvidence<TClaim, TAttempt> Start(int item) =>
+        _results.Claim(item) is var claim && claim is not null && !IsPossible(claim)
+            ? throw new Core.ItemFailedException("The row claims what no run of this model and these options gives.")
+            : new(claim, []);
 
     public override TAttempt Evaluate(int item, int unit)
     {
@@ -69,7 +73,8 @@ internal abstract class PatchAttackEvaluator<TOptions, TLabel, TClaim, TAttempt>
 
         var found = _gradients is null
             ? PatchRandomSearch.Ascend(input, patches, _attack.Steps, random, Value, Workspace.Cancellation)
-            : new PatchPgd(_attack.Steps, _attack.StepSize).Ascend(input, patches, random, Workspace, image => loss(image, Forward, random));
+            : new PatchPgd(_attack.Steps, _attack.StepSize)
+                .Ascend(input, patches, random, Workspace, image => loss(image, Forward, random));
         return (found, passes);
     }
 

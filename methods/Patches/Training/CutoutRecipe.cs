@@ -17,7 +17,8 @@ internal sealed record CutoutRecipe : MaskingRecipe
     {
         var (image, random, inputs) = (Extent.Of(at.Data.Shape), new Random(at.Seed), batch.Inputs);
         var size = Size.In(image);
-        Region Draw(int _) => new(random.Next(image.Height) - (size.Height / 2), random.Next(image.Width) - (size.Width / 2), size.Height, size.Width);
+        Region Draw(int _) =>
+            new(random.Next(image.Height) - (size.Height / 2), random.Next(image.Width) - (size.Width / 2), size.Height, size.Width);
 
         for (var hole = 0; hole < Holes; hole++)
         {
