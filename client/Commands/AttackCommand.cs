@@ -11,9 +11,11 @@ internal static class AttackCommand
     public static Command Create()
     {
         var folder = new Argument<string>("DIR") { Description = "The output folder of a finished run." };
-        var twin = new Option<string?>("--twin") { Description = "A TorchScript form of an ONNX model, for gradients.", HelpName = "MODEL" };
+        var twin =
+            new Option<string?>("--twin") { Description = "A TorchScript form of an ONNX model, for gradients.", HelpName = "MODEL" };
         var items = new Option<string?>("--items") { Description = "Attacks only this many items, spread evenly.", HelpName = "N" };
-        var changes = new Option<string[]>("--set") { Description = "Changes one option of the attack. May be repeated.", HelpName = "key=value" };
+        var changes =
+            new Option<string[]>("--set") { Description = "Changes one option of the attack. May be repeated.", HelpName = "key=value" };
         var command = new Command("attack", "Attacks the certified items of a finished run. Exit code 1 if too many certificates fall.")
         {
             folder, twin, items, changes,
@@ -28,14 +30,16 @@ internal static class AttackCommand
                 let origin = new Origin(flag.Name, Environment.CurrentDirectory)
                 where parsed.GetValue(flag) is not null
                 select new Entry(flag.Name.TrimStart('-'), new Scalar(parsed.GetValue(flag), origin), origin);
-            var definition = AttackSweep.Define(run, flagged.Concat((parsed.GetValue(changes) ?? []).Select(YamlFile.ParseAssignment)), findings);
+            var definition =
+                AttackSweep.Define(run, flagged.Concat((parsed.GetValue(changes) ?? []).Select(YamlFile.ParseAssignment)), findings);
             Messages.Warnings(findings);
             if (AttackSweep.SetAside(run, definition, machine.Device.Kind) is { } earlier)
             {
                 Messages.Note($"An earlier attack, with other options or on other results, is now in {earlier}");
             }
 
-            var (results, summary) = await RunCommand.RunAsync(definition, Path.Join(run.Root, AttackSweep.Role), machine, extend: false, cancellation);
+            var (results, summary) =
+                await RunCommand.RunAsync(definition, Path.Join(run.Root, AttackSweep.Role), machine, extend: false, cancellation);
             var exitCode = RunEnding.Present(results, summary, machine.Files);
             foreach (var point in summary.Points.Where(AttackSweep.Refuted))
             {

@@ -16,10 +16,12 @@ internal static class TrainCommand
     {
         var file = new Argument<string>("TRAIN.yaml") { Description = "The training file." };
         var output = new Option<string>("--out") { Description = "The model file to write.", HelpName = "MODEL", Required = true };
-        var changes = new Option<string[]>("--set") { Description = "Changes one key of the file. May be repeated.", HelpName = "key=value" };
+        var changes =
+            new Option<string[]>("--set") { Description = "Changes one key of the file. May be repeated.", HelpName = "key=value" };
         var device = new Option<string?>("--device") { Description = "Where the model is trained.", HelpName = "cpu|cuda[:i]" };
         var threads = new Option<int?>("--workers", "--threads") { Description = "The cores to compute on. By default all." };
-        var roots = new Option<string[]>("--data-root") { Description = "The folder that root:NAME/path stands for.", HelpName = "NAME=DIR" };
+        var roots =
+            new Option<string[]>("--data-root") { Description = "The folder that root:NAME/path stands for.", HelpName = "NAME=DIR" };
         var force = new Option<bool>("--force") { Description = "Starts afresh: discards a checkpoint, and replaces any file at --out." };
         var command = new Command("train", "Trains or fine-tunes a model for a method. Run it again to resume.")
         {
@@ -36,7 +38,8 @@ internal static class TrainCommand
                 Files = new LocalFiles(MachineFlags.DataRoots(parsed.GetValue(roots))),
                 Cancellation = cancellation,
             };
-            var plan = TrainingFile.Read(parsed.GetRequiredValue(file), parsed.GetValue(changes) ?? [], BuiltInTraining.Catalog, workspace.Files);
+            var plan =
+                TrainingFile.Read(parsed.GetRequiredValue(file), parsed.GetValue(changes) ?? [], BuiltInTraining.Catalog, workspace.Files);
             return Task.FromResult(Train(plan, parsed.GetRequiredValue(output), parsed.GetValue(force), workspace));
         });
         return command;

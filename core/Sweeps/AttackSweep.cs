@@ -41,12 +41,15 @@ internal static class AttackSweep
     /// <exception cref="InputException">The run is unfinished, none of its methods has an attack, or an option is wrong.</exception>
     public static SweepDefinition Define(ResultFolder run, IEnumerable<Entry> changes, Findings findings)
     {
-        var methods = run.Plan.Points.Select(point => point.Method).Distinct().ToDictionary(name => name, name => run.Sweep.Catalog.Find($"{name}/{Role}"));
+        var methods = run.Plan.Points.Select(point => point.Method).Distinct()
+            .ToDictionary(name => name, name => run.Sweep.Catalog.Find($"{name}/{Role}"));
         var lacking = string.Join(" and ", methods.Where(method => method.Value is null).Select(method => method.Key));
         if (methods.Values.All(attack => attack is null))
         {
-            var able = run.Sweep.Catalog.Methods.Select(method => method.Description.Name).Where(name => run.Sweep.Catalog.Find($"{name}/{Role}") is not null);
-            throw new InputException($"{run.Root} is a run of {lacking}, which has no attack. These methods have one: {string.Join(", ", able)}.");
+            var able = run.Sweep.Catalog.Methods.Select(method => method.Description.Name)
+                .Where(name => run.Sweep.Catalog.Find($"{name}/{Role}") is not null);
+            throw new InputException(
+                $"{run.Root} is a run of {lacking}, which has no attack. These methods have one: {string.Join(", ", able)}.");
         }
 
         if (!run.Complete)

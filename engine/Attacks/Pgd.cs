@@ -80,7 +80,9 @@ internal sealed record Pgd(Norm Norm, int Steps)
     public Tensor Project(Tensor origin, Tensor change, Tensor radius)
     {
         change = Mask is null ? change : change * Mask;
-        var moved = origin + (Norm == Norm.LInfinity ? change.clamp(-radius, radius) : change * (radius / Length(change).clamp_min(1e-30)).clamp_max(1));
+        var moved = origin + (Norm == Norm.LInfinity
+            ? change.clamp(-radius, radius)
+            : change * (radius / Length(change).clamp_min(1e-30)).clamp_max(1));
 
         // A value that starts outside [0, 1] may stay there: clipping it could leave the ball.
         return Clip ? moved.clamp(origin.clamp_max(0), origin.clamp_min(1)) : moved;

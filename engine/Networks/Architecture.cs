@@ -20,7 +20,9 @@ internal abstract record Architecture
     /// <summary>Whether the network takes any height and width, and not only those that it was trained on.</summary>
     public virtual bool AnySize => false;
 
-    /// <summary>Makes the layers with fresh weights. Those that <see cref="Onnx.OnnxExport"/> knows are certified on ONNX Runtime.</summary>
+    /// <summary>
+    /// Makes the layers with fresh weights. Those that <see cref="Onnx.OnnxExport"/> knows are certified on ONNX Runtime.
+    /// </summary>
     /// <param name="outputs">Classes, labels or target values.</param>
     /// <exception cref="Core.InputException">The options do not suit this input.</exception>
     public abstract nn.Module<Tensor, Tensor> Build(Shape input, int outputs);

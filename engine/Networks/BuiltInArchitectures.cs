@@ -2,7 +2,9 @@ using Certify.Core.Options;
 
 namespace Certify.Engine.Networks;
 
-/// <summary>The one place where architectures are registered. It lies in the engine because loading a model file builds its network.</summary>
+/// <summary>
+/// The one place where architectures are registered. It lies in the engine because loading a model file builds its network.
+/// </summary>
 internal static class BuiltInArchitectures
 {
     public static Choices<Architecture> Catalog { get; } = new(

@@ -9,7 +9,8 @@ internal sealed record Normalisation(IReadOnlyList<float> Mean, IReadOnlyList<fl
 {
     /// <summary>The same for the first channels, leaving any further ones, such as a recipe's indicators, as they are.</summary>
     public Normalisation For(int channels) =>
-        new([.. Mean.Concat(Enumerable.Repeat(0f, channels)).Take(channels)], [.. Std.Concat(Enumerable.Repeat(1f, channels)).Take(channels)]);
+        new([.. Mean.Concat(Enumerable.Repeat(0f, channels)).Take(channels)],
+            [.. Std.Concat(Enumerable.Repeat(1f, channels)).Take(channels)]);
 }
 
 /// <summary>A built-in network behind its normalisation: it takes N×C×H×W pixels as methods see them.</summary>
@@ -50,7 +51,8 @@ internal sealed class Network : Block, IOnnxLayer
     /// <summary>The parts of <see cref="Body"/>, where that is an equilibrium model.</summary>
     public Equilibrium? Equilibrium => (Body as MultiscaleEquilibrium)?.Equilibrium;
 
-    public Tensor Normalise(Tensor pixels) => Normalisation is null ? pixels.alias() : pixels.sub(get_buffer("mean")!).div_(get_buffer("std")!);
+    public Tensor Normalise(Tensor pixels) =>
+        Normalisation is null ? pixels.alias() : pixels.sub(get_buffer("mean")!).div_(get_buffer("std")!);
 
     public override Tensor forward(Tensor input)
     {

@@ -43,7 +43,8 @@ internal static class NetworkFile
             $"{path} holds weights in safetensors form, but no network: only those from certify train describe theirs. "
             + Models.ModelFile.ExportAdvice);
         var findings = new Findings();
-        var architecture = BuiltInArchitectures.Catalog.Bind(OptionWriter.ToSetting(description.Architecture, path), "architecture", findings);
+        var architecture =
+            BuiltInArchitectures.Catalog.Bind(OptionWriter.ToSetting(description.Architecture, path), "architecture", findings);
         findings.ThrowIfErrors();
         var input = description.Input;
         if (input is not { Channels: > 0, Height: > 0, Width: > 0 } || (double)input.Channels * input.Height * input.Width > MaxInputValues
@@ -60,7 +61,8 @@ internal static class NetworkFile
         return network;
     }
 
-    public static void Write(string path, Network network, TrainingRecord? training = null, IEnumerable<KeyValuePair<string, Tensor>>? extras = null)
+    public static void Write(
+        string path, Network network, TrainingRecord? training = null, IEnumerable<KeyValuePair<string, Tensor>>? extras = null)
     {
         var description = new NetworkDescription(BuiltInArchitectures.Catalog.ToJson(network.Architecture), network.Input, network.Outputs)
         {

@@ -27,7 +27,8 @@ internal static class Safetensors
 
     /// <exception cref="InputException">The file is damaged.</exception>
     public static IReadOnlyDictionary<string, string> ReadMetadata(string path) =>
-        Read(path, (_, header) => header.TryGetProperty(MetadataKey, out var texts) ? texts.Deserialize<Dictionary<string, string>>()! : []);
+        Read(
+            path, (_, header) => header.TryGetProperty(MetadataKey, out var texts) ? texts.Deserialize<Dictionary<string, string>>()! : []);
 
     /// <summary>Every tensor, on the CPU and in the caller's dispose scope.</summary>
     /// <exception cref="InputException">The file is damaged.</exception>
@@ -48,7 +49,8 @@ internal static class Safetensors
         {
             target.copy_(stored.TryGetValue(name, out var value) && value.shape.SequenceEqual(target.shape)
                 ? value
-                : throw new InputException($"{path} lacks the tensor {name} of size [{string.Join(", ", target.shape)}]. Copy the file again."));
+                : throw new InputException(
+                    $"{path} lacks the tensor {name} of size [{string.Join(", ", target.shape)}]. Copy the file again."));
         }
     }
 
@@ -92,7 +94,8 @@ internal static class Safetensors
             using var file = InputFile.Open(path);
             Span<byte> head = stackalloc byte[9];
             file.ReadExactly(head);
-            var header = new byte[Matches(head) ? BinaryPrimitives.ReadInt32LittleEndian(head) : throw new InvalidDataException("No header.")];
+            var header =
+                new byte[Matches(head) ? BinaryPrimitives.ReadInt32LittleEndian(head) : throw new InvalidDataException("No header.")];
             file.Position = 8;
             file.ReadExactly(header);
             return read(file, JsonElement.Parse(header));

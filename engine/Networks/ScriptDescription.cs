@@ -50,7 +50,8 @@ internal sealed record ScriptDescription(JsonObject Model, TrainingRecord Traini
         }
 
         var defaults = OptionWriter.ToJson(new ModelOptions { Path = new InputPath("") })!;
-        foreach (var (key, value) in OptionWriter.ToJson(options)!.AsObject().Where(given => !JsonNode.DeepEquals(given.Value, defaults[given.Key])))
+        foreach (var (key, value) in OptionWriter.ToJson(options)!.AsObject()
+            .Where(given => !JsonNode.DeepEquals(given.Value, defaults[given.Key])))
         {
             merged[key] = value?.DeepClone();
         }

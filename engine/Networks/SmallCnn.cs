@@ -3,7 +3,9 @@ using static TorchSharp.torch;
 
 namespace Certify.Engine.Networks;
 
-/// <summary>Strided convolutions that halve the image, at least twice and until it is 8 pixels a side at most, then two dense layers.</summary>
+/// <summary>
+/// Strided convolutions that halve the image, at least twice and until it is 8 pixels a side at most, then two dense layers.
+/// </summary>
 internal sealed record SmallCnn : ActivatedArchitecture
 {
     [Option("The channels of the first convolution. Each later one has twice as many, up to four times this.", Min = 1, Max = 512)]

@@ -17,7 +17,8 @@ internal static class StoredJson
             var format = stored.GetProperty("format").GetInt32();
             return format <= latest
                 ? stored.Deserialize<T>(Strict)!
-                : throw new InputException($"{path} has format {format}, and this version of certify reads up to {latest}. Update certify.");
+                : throw new InputException(
+                    $"{path} has format {format}, and this version of certify reads up to {latest}. Update certify.");
         }
         catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {

@@ -27,7 +27,8 @@ internal static class TrainedModels
     public static (ModelOptions Options, byte[] Content)? HeldClassifier(ModelOptions model, IInputFiles files)
     {
         var path = files.Resolve(model.Path);
-        if (!Safetensors.Matches(InputFile.Start(path, 16)) || (Record(path)?.Settings?["recipe"] as JsonObject)?["classifier"] is not { } stored)
+        if (!Safetensors.Matches(InputFile.Start(path, 16))
+            || (Record(path)?.Settings?["recipe"] as JsonObject)?["classifier"] is not { } stored)
         {
             return null;
         }

@@ -49,7 +49,8 @@ internal sealed class Checkpoint(string path)
     }
 
     public void Save(TrainingPosition position, IReadOnlyDictionary<string, Tensor> state) =>
-        AtomicFile.WriteDurably(Path, temporary => Safetensors.Write(temporary, state, MetadataKey, JsonSerializer.Serialize(position, Json.Compact)));
+        AtomicFile.WriteDurably(
+            Path, temporary => Safetensors.Write(temporary, state, MetadataKey, JsonSerializer.Serialize(position, Json.Compact)));
 
     /// <summary>Returns the step of the checkpoint that is kept, or null if there is none.</summary>
     public long? MarkDiverged()

@@ -7,7 +7,9 @@ namespace Certify.Engine.Training;
 /// <summary>What changes a model's weights, a batch at a time.</summary>
 internal abstract class Learner : IDisposable
 {
-    /// <summary>All that it remembers between steps: a fixed set of tensors, changed in place, which checkpoints store and restore.</summary>
+    /// <summary>
+    /// All that it remembers between steps: a fixed set of tensors, changed in place, which checkpoints store and restore.
+    /// </summary>
     public abstract IEnumerable<KeyValuePair<string, Tensor>> State { get; }
 
     /// <summary>Updates the weights. The model is in training mode.</summary>

@@ -41,7 +41,9 @@ internal abstract record Recipe
     /// <summary>What the model takes, once <see cref="Perturb"/> has added any channels.</summary>
     public virtual Shape Input(Shape data) => data;
 
-    /// <summary>Makes the inputs that the model will meet when it is certified: noisy, masked, warped or attacked. Validation uses it too.</summary>
+    /// <summary>
+    /// Makes the inputs that the model will meet when it is certified: noisy, masked, warped or attacked. Validation uses it too.
+    /// </summary>
     public virtual Batch Perturb(Batch batch, TrainingStep at) => batch;
 
     /// <summary>The objective; by default the task's loss on perturbed inputs.</summary>

@@ -45,12 +45,14 @@ internal sealed partial class ScriptTrainee(IDifferentiableModel model, ModelOpt
         var sources = archive.Entries.Where(entry => entry.Name.EndsWith(".py", StringComparison.Ordinal))
             .Select(entry => (entry.FullName, Text: ScriptArchive.Read(entry)))
             .Where(source => HoldsOnlyModules(source.Text) && TracedMode().IsMatch(source.Text));
-        return ScriptArchive.Rewrite(archive, sources.ToDictionary(source => source.FullName, source => TracedMode().Replace(source.Text, "self.training")));
+        return ScriptArchive.Rewrite(
+            archive, sources.ToDictionary(source => source.FullName, source => TracedMode().Replace(source.Text, "self.training")));
     }
 
     // Scripted layers call plain functions, which have no self to ask.
     private static bool HoldsOnlyModules(string source) => source.Contains("  training : bool") && !$"\n{source}".Contains("\ndef ");
 
-    [GeneratedRegex(@"(?<=torch\.batch_norm\(.*, (?:self\.)?running_var\w*, |torch\.(?:feature_)?dropout_?\(.*, [\d.e-]+, )(?:True|False)\b")]
+    [GeneratedRegex(
+        @"(?<=torch\.batch_norm\(.*, (?:self\.)?running_var\w*, |torch\.(?:feature_)?dropout_?\(.*, [\d.e-]+, )(?:True|False)\b")]
     private static partial Regex TracedMode();
 }

@@ -11,7 +11,8 @@ internal abstract class Trainee : IDisposable
     protected Trainee(nn.Module module)
     {
         Module = module;
-        var weights = module.named_parameters().Select(pair => (pair.name, value: (Tensor)pair.parameter)).DistinctBy(pair => pair.name).ToList();
+        var weights =
+            module.named_parameters().Select(pair => (pair.name, value: (Tensor)pair.parameter)).DistinctBy(pair => pair.name).ToList();
         Weights = [.. weights.Select(pair => pair.value).Where(value => value.is_floating_point()).Select(value => value.requires_grad_())];
         State = weights.Concat(module.named_buffers()).DistinctBy(pair => pair.Item1).ToDictionary(pair => pair.Item1, pair => pair.Item2);
     }
@@ -31,7 +32,9 @@ internal abstract class Trainee : IDisposable
     /// <summary>The outputs for N×C×H×W pixels.</summary>
     public abstract Tensor Forward(Tensor pixels);
 
-    /// <summary>Runs something in evaluation mode, as an attack or a search for masks must: it then moves no batch-norm statistics.</summary>
+    /// <summary>
+    /// Runs something in evaluation mode, as an attack or a search for masks must: it then moves no batch-norm statistics.
+    /// </summary>
     public T Evaluating<T>(Func<T> run)
     {
         var training = Module.training;

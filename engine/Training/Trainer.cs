@@ -34,7 +34,8 @@ internal sealed class Trainer
         _seed = new TrainingSeed(options.Seed);
         _device = device(context.Workspace.Device.ToString());
         _average = options.Average > 0 ? new WeightAverage(context.Model.State, options.Average.Value) : null;
-        _state = new([.. Named("model", context.Model.State), .. Named("learner", learner.State), .. Named("average", _average?.State ?? [])]);
+        _state =
+            new([.. Named("model", context.Model.State), .. Named("learner", learner.State), .. Named("average", _average?.State ?? [])]);
     }
 
     /// <summary>Trains to the last epoch, and leaves the model with its final weights in evaluation mode.</summary>
@@ -118,7 +119,8 @@ internal sealed class Trainer
             using var scope = NewDisposeScope();
             using var untracked = no_grad();
             var batch = pending(_device);
-            var measured = Measure(_learner.Validate(batch, new TrainingStep(_context, last, 0, _seed.SeedTorch("validation", index))), batch);
+            var measured =
+                Measure(_learner.Validate(batch, new TrainingStep(_context, last, 0, _seed.SeedTorch("validation", index))), batch);
             (loss, score) = (loss + measured.Loss, score + measured.Score);
         }
 

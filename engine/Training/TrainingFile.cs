@@ -9,7 +9,8 @@ namespace Certify.Engine.Training;
 
 /// <summary>A training file whose options are valid.</summary>
 /// <param name="Architecture">Null where a model is the start.</param>
-internal sealed record TrainingPlan(TrainingCatalog Catalog, TrainingOptions Options, TrainingTask Task, Recipe Recipe, Architecture? Architecture)
+internal sealed record TrainingPlan(
+    TrainingCatalog Catalog, TrainingOptions Options, TrainingTask Task, Recipe Recipe, Architecture? Architecture)
 {
     /// <summary>Every setting, in the form of a training file.</summary>
     /// <param name="path">What to write for a path, given its dotted key.</param>
@@ -36,7 +37,10 @@ internal static class TrainingFile
     private static readonly string[] ChosenKeys = ["data", "task", "architecture", "recipe"];
 
     private static readonly (string Written, string Key)[] Synonyms =
-        [("lr", "optimizer.lr"), ("learning_rate", "optimizer.lr"), ("optimiser", "optimizer"), ("batch_size", "batch"), ("arch", "architecture")];
+    [
+        ("lr", "optimizer.lr"), ("learning_rate", "optimizer.lr"), ("optimiser", "optimizer"),
+        ("batch_size", "batch"), ("arch", "architecture"),
+    ];
 
     /// <param name="assignments">The <c>key=value</c> of each <c>--set</c>.</param>
     /// <exception cref="InputException">The file is not valid; the message lists the problems with their lines.</exception>
@@ -55,7 +59,8 @@ internal static class TrainingFile
         var task = BindTask(file, catalog, recipe, architecture, files, findings);
         if (options?.Augment.Window is { Count: not (1 or 2) })
         {
-            findings.Error("augment.window", $"{Keys.Locate(file, "augment.window").Place}: augment.window must be a side or [height, width].");
+            findings.Error(
+                "augment.window", $"{Keys.Locate(file, "augment.window").Place}: augment.window must be a side or [height, width].");
         }
 
         findings.ThrowIfErrors();
@@ -76,7 +81,8 @@ internal static class TrainingFile
         {
             if (setting is not null)
             {
-                findings.Error("model", $"{model.Origin.Place}: model and architecture are both set. Keep model to fine-tune, or architecture.");
+                findings.Error(
+                    "model", $"{model.Origin.Place}: model and architecture are both set. Keep model to fine-tune, or architecture.");
             }
 
             return null;
@@ -86,7 +92,8 @@ internal static class TrainingFile
         if (setting is null)
         {
             var names = string.Join(", ", BuiltInArchitectures.Catalog.All.Select(choice => choice.Name));
-            findings.Error("architecture", $"{file.Origin.Place}: architecture is missing. Use one of {names}, or give a TorchScript file as model.");
+            findings.Error(
+                "architecture", $"{file.Origin.Place}: architecture is missing. Use one of {names}, or give a TorchScript file as model.");
         }
 
         return setting is null ? null : BuiltInArchitectures.Catalog.Bind(setting, "architecture", findings);
@@ -103,7 +110,8 @@ internal static class TrainingFile
         var suited = recipe?.Tasks is [_, ..] tasks ? tasks : [.. catalog.Tasks.All.Select(choice => choice.Name)];
         var setting = file["task"] ?? new Scalar(
             architecture?.Task
-                ?? catalog.Tasks.All.FirstOrDefault(choice => Recognises(Bind(choice, file with { Entries = [] }, new Findings()), files))?.Name
+                ?? catalog.Tasks.All.FirstOrDefault(
+                    choice => Recognises(Bind(choice, file with { Entries = [] }, new Findings()), files))?.Name
                 ?? suited[0],
             file.Origin);
         if (catalog.Tasks.Pick(setting, "task", findings) is not var (picked, options))

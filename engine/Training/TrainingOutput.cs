@@ -6,7 +6,9 @@ using Certify.Engine.Networks;
 
 namespace Certify.Engine.Training;
 
-/// <summary>The model file of a training and the checkpoint beside it. It keeps other trainings away from both until it is disposed.</summary>
+/// <summary>
+/// The model file of a training and the checkpoint beside it. It keeps other trainings away from both until it is disposed.
+/// </summary>
 internal sealed class TrainingOutput : IDisposable
 {
     private static readonly string[] RateKeys = ["optimizer.lr", "optimizer.clip"];
@@ -48,7 +50,8 @@ internal sealed class TrainingOutput : IDisposable
     public Checkpoint Checkpoint { get; }
 
     /// <summary>The record of the model file, if that is the result of this very training.</summary>
-    public TrainingRecord? Finished(TrainingRecord asked) => _earlier is not null && Differences(_earlier, asked).Count == 0 ? _earlier : null;
+    public TrainingRecord? Finished(TrainingRecord asked) =>
+        _earlier is not null && Differences(_earlier, asked).Count == 0 ? _earlier : null;
 
     /// <summary>Where to start: at the checkpoint, or else at step 0.</summary>
     /// <exception cref="InputException">The checkpoint is of another training.</exception>
@@ -68,7 +71,8 @@ internal sealed class TrainingOutput : IDisposable
         return differences.Count == 0
             ? stored with { Record = asked with { History = stored.Record.History }, Diverged = false }
             : throw new InputException(
-                $"{Checkpoint.Path} is from a different training: {string.Join("; ", differences.Take(5).Select(difference => difference.Text))}. "
+                $"{Checkpoint.Path} is from a different training: "
+                + $"{string.Join("; ", differences.Take(5).Select(difference => difference.Text))}. "
                 + "Choose another --out, or add --force to discard it.");
     }
 

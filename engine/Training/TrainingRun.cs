@@ -11,7 +11,9 @@ using static TorchSharp.torch;
 
 namespace Certify.Engine.Training;
 
-/// <summary>One training, from its plan to its model file: it opens and checks the inputs, settles the defaults, and resumes if it can.</summary>
+/// <summary>
+/// One training, from its plan to its model file: it opens and checks the inputs, settles the defaults, and resumes if it can.
+/// </summary>
 internal sealed class TrainingRun(TrainingPlan plan, IWorkspace workspace, ITrainingObserver observer)
 {
     private readonly TrainingSeed _seed = new(plan.Options.Seed);
@@ -60,7 +62,8 @@ internal sealed class TrainingRun(TrainingPlan plan, IWorkspace workspace, ITrai
         using var fresh = start is null ? Build(data, split, device) : null;
         var model = start ?? fresh!;
         var batches = new Batches(data, split, options.Batch!.Value, _seed);
-        var context = new TrainingContext(model, data, options.Optimizer, workspace, split.Training.Length, (long)batches.PerEpoch * options.Epochs);
+        var context =
+            new TrainingContext(model, data, options.Optimizer, workspace, split.Training.Length, (long)batches.PerEpoch * options.Epochs);
         _seed.SeedTorch("learner");
         using var learner = plan.Recipe.Start(context);
         Rehearse(learner, context, split, device);
@@ -165,7 +168,8 @@ internal sealed class TrainingRun(TrainingPlan plan, IWorkspace workspace, ITrai
             var graded = batch is null ? null : context.Model.Evaluating(() => learner.Validate(batch, new TrainingStep(context, 0, 0, 0)));
             if (graded?.Outputs?.shape is [_, var classes, ..] && classes < context.Data.Outputs)
             {
-                throw new InputException($"{name} gives {classes} scores, but the data has {context.Data.Outputs} classes. Use a model made for it.");
+                throw new InputException(
+                    $"{name} gives {classes} scores, but the data has {context.Data.Outputs} classes. Use a model made for it.");
             }
         }
         catch (ExternalException error)

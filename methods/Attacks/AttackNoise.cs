@@ -2,7 +2,9 @@ using Certify.Engine.Noise;
 
 namespace Certify.Methods.Attacks;
 
-/// <summary>The noise of an attack. Its phases lie apart from every method's, so a confirmation is independent of all that came before.</summary>
+/// <summary>
+/// The noise of an attack. Its phases lie apart from every method's, so a confirmation is independent of all that came before.
+/// </summary>
 internal static class AttackNoise
 {
     private const int FirstPhase = 1 << 21;

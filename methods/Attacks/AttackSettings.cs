@@ -9,7 +9,8 @@ namespace Certify.Methods.Attacks;
 /// <summary>The options that every attack has. Each attack derives its own from these.</summary>
 internal record AttackOptions
 {
-    [Option("A TorchScript model that computes the same as an ONNX one. It only guides the search; the certified model judges what is found.")]
+    [Option(
+        "A TorchScript model that computes the same as an ONNX one. It only guides the search; the certified model judges what is found.")]
     public ModelOptions? Twin { get; init; }
 
     [Option("How many items to attack, spread evenly over the run. By default all.", Min = 1)]

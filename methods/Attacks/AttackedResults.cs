@@ -39,7 +39,8 @@ internal sealed class AttackedResults<TClaim>
 
         if (_rows.Length != _run.Rows || _rows.DistinctBy(row => row.Subject.Idx).Count() != _run.Rows)
         {
-            throw new InputException($"{path} does not have one row for each of the {_run.Rows} items of {target.Point}. Run the sweep again.");
+            throw new InputException(
+                $"{path} does not have one row for each of the {_run.Rows} items of {target.Point}. Run the sweep again.");
         }
     }
 

@@ -28,5 +28,6 @@ internal sealed class AttemptTallier<TClaim, TAttempt>(Func<TClaim, int> attempt
 
     public override long Passes(AttackEvidence<TClaim, TAttempt> tally, int point) => tally.Attempts.Sum(attempt => attempt.Passes);
 
-    public override AttackEvidence<TClaim, TAttempt> Evidence(AttackEvidence<TClaim, TAttempt> tally, int point, int row, IArtifacts artifacts) => tally;
+    public override AttackEvidence<TClaim, TAttempt> Evidence(
+        AttackEvidence<TClaim, TAttempt> tally, int point, int row, IArtifacts artifacts) => tally;
 }

@@ -44,12 +44,14 @@ internal static class Gradients
             var (own, twin) = (Answer(model, shape), Answer(source!, shape));
             if (own.Length != twin.Length)
             {
-                throw new InputException($"{attack.Twin.Path} returns {twin.Length} values, and {settings.Model!.Path} returns {own.Length}. It is no twin.");
+                throw new InputException(
+                    $"{attack.Twin.Path} returns {twin.Length} values, and {settings.Model!.Path} returns {own.Length}. It is no twin.");
             }
 
             if (own.Zip(twin).Max(pair => Math.Abs(pair.First - pair.Second)) > 0.05 * own.Max(Math.Abs))
             {
-                findings.Warn(TwinKey, $"{attack.Twin.Path} does not give the answers of {settings.Model!.Path}, so the attack may be weak.");
+                findings.Warn(
+                    TwinKey, $"{attack.Twin.Path} does not give the answers of {settings.Model!.Path}, so the attack may be weak.");
             }
         }
 

@@ -37,7 +37,8 @@ internal sealed record AdversarialRecipe : Recipe
     {
         if (Norm == Norm.LInfinity && Radius >= 0.5)
         {
-            findings.Warn("recipe.epsilon", $"recipe.epsilon = {Radius} can turn any image grey: pixels are in [0, 1]. Did you mean {Radius}/255?");
+            findings.Warn(
+                "recipe.epsilon", $"recipe.epsilon = {Radius} can turn any image grey: pixels are in [0, 1]. Did you mean {Radius}/255?");
         }
     }
 

@@ -64,7 +64,8 @@ internal sealed class SaliencyCertifier(SaliencyOptions options, Shape shape, IR
             }
         }
 
-        return summary.Finish(new Gallery("saliency-maps", "Saliency maps, and the pixels that are certified to stay in the top K", pictures));
+        return summary.Finish(
+            new Gallery("saliency-maps", "Saliency maps, and the pixels that are certified to stay in the top K", pictures));
     }
 
     private TopKCertificate Certify(double[] sums) => new(sums, _bounds, options.Sigma);

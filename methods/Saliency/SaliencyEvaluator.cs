@@ -27,5 +27,6 @@ internal sealed class SaliencyEvaluator(Sampling<Settings<SaliencyOptions>, Clas
     }
 
     public override double[] Evaluate(int item, SaliencyUnit unit) =>
-        SmoothGrad.Sums(Read(item), unit.Explained, _transforms, new NoiseKey(Seed, Data.Identify(item).Idx, Phase: 0), unit.First, unit.End);
+        SmoothGrad.Sums(
+            Read(item), unit.Explained, _transforms, new NoiseKey(Seed, Data.Identify(item).Idx, Phase: 0), unit.First, unit.End);
 }

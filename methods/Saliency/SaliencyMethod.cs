@@ -26,7 +26,8 @@ internal sealed class SaliencyMethod : Method<Point, ClassifierFacts>
         RadiusGrid.Check("method.radii", options.Radii, double.PositiveInfinity, "", findings);
         if (options.Transform == TransformKind.Relaxed && options.Gamma > options.Tau)
         {
-            findings.Error("method.gamma", $"method.gamma = {options.Gamma} clips more than method.tau = {options.Tau} keeps. Lower gamma.");
+            findings.Error(
+                "method.gamma", $"method.gamma = {options.Gamma} clips more than method.tau = {options.Tau} keeps. Lower gamma.");
         }
     }
 
@@ -40,10 +41,12 @@ internal sealed class SaliencyMethod : Method<Point, ClassifierFacts>
         },
     };
 
-    public override (Inspection Inspection, ClassifierFacts Facts) Inspect(IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
+    public override (Inspection Inspection, ClassifierFacts Facts) Inspect(
+        IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
         var shared = points[0];
-        var inspection = ClassifierInspection.Of(shared, ModelNeeds.Gaussian(shared.Method.Sigma) with { Gradients = true }, workspace, findings);
+        var inspection =
+            ClassifierInspection.Of(shared, ModelNeeds.Gaussian(shared.Method.Sigma) with { Gradients = true }, workspace, findings);
         var (elements, maps) = (inspection.Facts.Shape.Length, SaliencyTallier.Transforms(points).Count);
         if ((long)elements * maps > MaxSums)
         {
@@ -55,7 +58,8 @@ internal sealed class SaliencyMethod : Method<Point, ClassifierFacts>
         return inspection.Result(1L + shared.Method.N, [.. notes, "Each noisy copy also takes a backward pass."]);
     }
 
-    public override IEvaluator Prepare(Sampling<Point, ClassifierFacts> sampling, IWorkspace workspace) => new SaliencyEvaluator(sampling, workspace);
+    public override IEvaluator Prepare(Sampling<Point, ClassifierFacts> sampling, IWorkspace workspace) =>
+        new SaliencyEvaluator(sampling, workspace);
 
     public override ITallier CreateTallier(Sampling<Point, ClassifierFacts> sampling) => new SaliencyTallier(sampling);
 
@@ -71,7 +75,8 @@ internal sealed class SaliencyMethod : Method<Point, ClassifierFacts>
         var limits = $"sigma = {options.Sigma:G4}, n = {options.N} and alpha = {options.Alpha}, with {elements:N0} elements";
         if (k > elements)
         {
-            findings.Error("method.k", $"method.k = {k} is more than the {elements} elements of a map. Lower it, or give a share such as 20%.");
+            findings.Error(
+                "method.k", $"method.k = {k} is more than the {elements} elements of a map. Lower it, or give a share such as 20%.");
         }
         else if (2L * k > elements)
         {
@@ -89,6 +94,7 @@ internal sealed class SaliencyMethod : Method<Point, ClassifierFacts>
                 + $"The smallest n that can is {Enumerable.Range(options.N, 100_000).First(n => Largest(n) > 0)}.");
         }
 
-        return $"The largest possible radius is {RadiusGrid.Text(largest)} at {limits} ({(options.Map.IsBinary ? "Clopper-Pearson" : "Hoeffding")}).";
+        var bound = options.Map.IsBinary ? "Clopper-Pearson" : "Hoeffding";
+        return $"The largest possible radius is {RadiusGrid.Text(largest)} at {limits} ({bound}).";
     }
 }

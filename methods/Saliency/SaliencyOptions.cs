@@ -13,6 +13,8 @@ internal sealed record SaliencyOptions
 {
     public const int MaxSamples = 100_000_000;
 
+    private static readonly int[] DefaultThirds = [0, 1, 3, 6, 9, 15];
+
     [Option("The noise's standard deviation, for pixels in [0, 1].", Min = 1e-9, Max = 1e9)]
     public double Sigma { get; init; } = 0.2;
 
@@ -44,7 +46,7 @@ internal sealed record SaliencyOptions
     public ExplainedClass Explain { get; init; } = ExplainedClass.Prediction;
 
     public IReadOnlyList<double> TableRadii =>
-        [.. (Radii ?? [.. new[] { 0, 1, 3, 6, 9, 15 }.Select(thirds => (double)((decimal)Radius * thirds / 3))]).Distinct().Order()];
+        [.. (Radii ?? [.. DefaultThirds.Select(thirds => (double)((decimal)Radius * thirds / 3))]).Distinct().Order()];
 
     /// <summary>Options that the transform ignores are left out, so points that differ only in those share their sums.</summary>
     public MapTransform Map => Transform switch

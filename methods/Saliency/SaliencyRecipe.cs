@@ -16,7 +16,8 @@ internal sealed record SaliencyRecipe : Recipe
     [Option("The weight of the map's squared change.", Min = 0, Max = 1e6)]
     public double Lambda { get; init; } = 0.05;
 
-    [Option("The attack's ℓ2 radius, with pixels in [0, 1]. The paper's is ten deviations of MNIST's pixels.", Above = 0, Aliases = ["rho", "radius"])]
+    [Option("The attack's ℓ2 radius, with pixels in [0, 1]. The paper's is ten deviations of MNIST's pixels.", Above = 0,
+        Aliases = ["rho", "radius"])]
     public double Epsilon { get; init; } = 3;
 
     [Option("The size of the top set that is attacked: a number of elements, or a share of them.")]
@@ -36,7 +37,8 @@ internal sealed record SaliencyRecipe : Recipe
     {
         if (K.Of(data.Shape.Length) >= data.Shape.Length)
         {
-            findings.Error("recipe.k", $"recipe.k = {K} takes all {data.Shape.Length} elements of a map. Lower it, or give a share such as 25%.");
+            findings.Error(
+                "recipe.k", $"recipe.k = {K} takes all {data.Shape.Length} elements of a map. Lower it, or give a share such as 25%.");
         }
     }
 

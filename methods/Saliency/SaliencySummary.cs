@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Certify.Core.Statistics;
 using Certify.Core.Summaries;
 using Certify.Methods.Saliency.Maps;
 
@@ -51,7 +52,7 @@ internal sealed class SaliencySummary
     public MethodSummary Finish(Gallery gallery)
     {
         var (overlaps, radii) = (_overlaps[(_k, _options.Radius)], _options.TableRadii);
-        var nonEmpty = new Core.Statistics.Share(overlaps.Count(overlap => overlap > 0), overlaps.Count);
+        var nonEmpty = new Share(overlaps.Count(overlap => overlap > 0), overlaps.Count);
         var metrics = new JsonObject
         {
             ["k"] = _k,
@@ -63,8 +64,11 @@ internal sealed class SaliencySummary
             ["overlap_by_radius"] = new JsonArray([.. radii.Select(radius => Entry(_k, radius))]),
             ["overlap_by_k"] = new JsonArray([.. Shares.Select(SizeOf).Distinct().Select(k => Entry(k, _options.Radius))]),
         };
-        Column[] columns = [new("K", ValueFormat.Integer), new("Radius", ValueFormat.Number), Rate("Mean overlap"), Rate("60% of items reach"),
-            Rate("Certified elements"), Rate("Non-empty")];
+        Column[] columns =
+        [
+            new("K", ValueFormat.Integer), new("Radius", ValueFormat.Number),
+            Rate("Mean overlap"), Rate("60% of items reach"), Rate("Certified elements"), Rate("Non-empty"),
+        ];
         Cell[] row = [_k, _options.Radius, Mean(overlaps), Reached(overlaps, Percentile), Mean(_certified), nonEmpty.ToCell()];
         var figures = new Figures
         {
@@ -81,7 +85,8 @@ internal sealed class SaliencySummary
             ],
             Galleries = [gallery],
         };
-        var claim = $"For each item, with probability {1 - _options.Alpha:0.##########%}, the certified number of its map's top {_k} elements "
+        var claim =
+            $"For each item, with probability {1 - _options.Alpha:0.##########%}, the certified number of its map's top {_k} elements "
             + $"stay in the top {_k} of the exact smoothed map at every input within ℓ2 distance {_options.Radius:G4}. "
             + "The map explains one fixed class; nothing is claimed of the prediction.";
         return new MethodSummary(claim, metrics, figures);
@@ -109,8 +114,10 @@ internal sealed class SaliencySummary
     {
         double[] Line(double share) => [.. xs.Select(x => Reached(_overlaps[at(x)], share) ?? 0)];
 
-        var series = new Series("Certified overlap", xs, Line(Percentile)) { Low = Line(Percentile + BarWidth), High = Line(Percentile - BarWidth) };
-        return new Plot($"overlap-by-{id}", $"Certified overlap by {axis}", new(axis, format), new("Overlap / K", ValueFormat.Percent), [series])
+        var series =
+            new Series("Certified overlap", xs, Line(Percentile)) { Low = Line(Percentile + BarWidth), High = Line(Percentile - BarWidth) };
+        return new Plot(
+            $"overlap-by-{id}", $"Certified overlap by {axis}", new(axis, format), new("Overlap / K", ValueFormat.Percent), [series])
         {
             Note = "The overlap that 60% of the items reach, between those that 72% and 48% reach.",
         };

@@ -20,7 +20,8 @@ internal static class SumsFile
         double[] sums = whole ? [.. MemoryMarshal.Cast<byte, double>(file.AsSpan(header.Length))] : [];
         return whole && sums.All(sum => sum >= 0 && sum <= n)
             ? sums
-            : throw new InputException($"{path} does not hold {shape} sums of {n} copies. It is damaged; run the sweep again in a new folder.");
+            : throw new InputException(
+                $"{path} does not hold {shape} sums of {n} copies. It is damaged; run the sweep again in a new folder.");
     }
 
     public static byte[] Header(string type, Shape shape) => Npy.Header(type, [shape.Channels, shape.Height, shape.Width]);

@@ -15,7 +15,9 @@ internal sealed class TopSet(double[] map, int k)
     /// <summary>How many of them are among the k largest of another map.</summary>
     public int Overlap(double[] other) => Order(other).Take(k).Count(Contains);
 
-    /// <summary>The most of them that can be among the k largest of any map within the bounds of these sums, with ties in their favour.</summary>
+    /// <summary>
+    /// The most of them that can be among the k largest of any map within the bounds of these sums, with ties in their favour.
+    /// </summary>
     public int LargestOverlap(double[] sums, MapBounds bounds) => Enumerable.Range(0, sums.Length)
         .OrderByDescending(element => Contains(element) ? bounds.UpperProbit(sums[element]) : bounds.LowerProbit(sums[element]))
         .ThenByDescending(Contains).Take(k).Count(Contains);

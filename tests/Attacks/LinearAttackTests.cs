@@ -37,7 +37,8 @@ public sealed class LinearAttackTests : IDisposable
         _folder.Write("linear.onnx", TestModels.Linear(Shape, weights, bias));
         _folder.Write("linear.pt", TestModels.LinearScript(weights, bias));
         using var data = new NpzWriter(_folder["data.npz"]);
-        data.Add("x", [.. Enumerable.Range(0, Items).SelectMany(Input)], Items, 1, 8, 8).Add("y", [.. Enumerable.Range(0, Items).Select(item => item % 2)], Items);
+        data.Add("x", [.. Enumerable.Range(0, Items).SelectMany(Input)], Items, 1, 8, 8)
+            .Add("y", [.. Enumerable.Range(0, Items).Select(item => item % 2)], Items);
     }
 
     public void Dispose() => _folder.Dispose();
@@ -83,7 +84,8 @@ public sealed class LinearAttackTests : IDisposable
     {
         await RunSweep("linear.pt");
         var run = ResultFolder.Open(_folder["out"], BuiltInMethods.Catalog);
-        SweepDefinition Define(params string[] changes) => AttackSweep.Define(run, changes.Select(YamlFile.ParseAssignment), new Findings());
+        SweepDefinition Define(params string[] changes) =>
+            AttackSweep.Define(run, changes.Select(YamlFile.ParseAssignment), new Findings());
 
         Assert.Contains("unknown key attack.method", Assert.Throws<InputException>(() => Define("method.sigma=1")).Message);
         var other = Define($"model.path={_folder["linear.onnx"]}");
@@ -98,8 +100,10 @@ public sealed class LinearAttackTests : IDisposable
     public void Without_gradients_the_search_finds_the_nearest_of_several_boundaries_in_784_dimensions()
     {
         // Class 2 trails by most, but its boundary is the nearest: 0.5 away, against 1.
-        float[] Axis(int first, float size) => [.. Enumerable.Range(0, 784).Select(index => index % 2 == first ? size / MathF.Sqrt(392) : 0)];
-        var path = _folder.Write("wide.onnx", TestModels.Linear(new Shape(1, 28, 28), [new float[784], Axis(0, 1), Axis(1, 10)], [0, -1, -5]));
+        float[] Axis(int first, float size) =>
+            [.. Enumerable.Range(0, 784).Select(index => index % 2 == first ? size / MathF.Sqrt(392) : 0)];
+        var path =
+            _folder.Write("wide.onnx", TestModels.Linear(new Shape(1, 28, 28), [new float[784], Axis(0, 1), Axis(1, 10)], [0, -1, -5]));
         using var model = ModelLoader.Load(TestModels.Options(path), null, new LocalWorkspace());
         var found = new SlopeSearch(model, ScoreKind.Logits, 128, sigma: 0.25, pairs: 392)
             .Ascend(new Sample(new Shape(1, 28, 28), new float[784]), predict: 0, radius: 0.52, steps: 10, new NoiseKey(0, 0, 0), default);
@@ -134,18 +138,21 @@ public sealed class LinearAttackTests : IDisposable
 
     private static double TrueRadius(int item) => 0.25 + (0.03 * item);
 
-    private static IEnumerable<float> Input(int item) => Normal.Select(value => 0.5f + (float)((item % 2 == 1 ? 1 : -1) * TrueRadius(item) * value));
+    private static IEnumerable<float> Input(int item) =>
+        Normal.Select(value => 0.5f + (float)((item % 2 == 1 ? 1 : -1) * TrueRadius(item) * value));
 
     private async Task RunSweep(string model, string options = "")
     {
-        var sweep = _folder.Write("sweep.yaml", $"model: {model}\ndata: data.npz\nmethod: {{name: gaussian, sigma: 0.25, n: 4000{options}}}");
+        var sweep =
+            _folder.Write("sweep.yaml", $"model: {model}\ndata: data.npz\nmethod: {{name: gaussian, sigma: 0.25, n: 4000{options}}}");
         await Run(SweepFile.Read(sweep, [], BuiltInMethods.Catalog, new Findings()), "out");
     }
 
     private Task<(ResultFolder, Core.Summaries.SweepSummary)> Run(SweepDefinition definition, string folder) =>
         new LocalRun(definition, _folder[folder], new EmbeddedOptions("", 1, Device.Cpu, new LocalFiles())).RunAsync(default);
 
-    private void SetRadii(Func<int, double, double> radius) => File.WriteAllLines(_folder["out/results.jsonl"], [.. Cli.Rows(_folder["out"]).Select(row =>
+    private void SetRadii(Func<int, double, double> radius) =>
+        File.WriteAllLines(_folder["out/results.jsonl"], [.. Cli.Rows(_folder["out"]).Select(row =>
     {
         var edited = JsonObject.Create(row);
         edited["radius"] = radius(row.Get<int>("idx"), row.Get<double>("radius"));

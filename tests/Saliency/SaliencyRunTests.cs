@@ -41,7 +41,8 @@ public sealed class SaliencyRunTests : IDisposable
     [Fact]
     public async Task The_certificate_reaches_the_true_radius_and_the_attack_refutes_a_larger_one()
     {
-        var (results, summary) = await LinearSweep.RunFileAsync(Sweep("radii: [0.1, 0.25]", "sweep: {method.transform: [sparsified, relaxed]}"), _folder["out"]);
+        var (results, summary) =
+            await LinearSweep.RunFileAsync(Sweep("radii: [0.1, 0.25]", "sweep: {method.transform: [sparsified, relaxed]}"), _folder["out"]);
         foreach (var row in Cli.Rows(_folder["out"]))
         {
             var (item, holds) = (row.Get<int>("idx"), Distances[row.Get<int>("idx")] > 0.1 ? 1 : 0);
@@ -57,7 +58,8 @@ public sealed class SaliencyRunTests : IDisposable
         Assert.Single(results.Plan.Samplings);
 
         // An input falls just where the diagonal is within reach.
-        Assert.All((await Attack("out", "multiples=1.5", "steps=5", "restarts=1")).Points, point => Assert.False(AttackSweep.Refuted(point)));
+        Assert.All(
+            (await Attack("out", "multiples=1.5", "steps=5", "restarts=1")).Points, point => Assert.False(AttackSweep.Refuted(point)));
         Assert.All(Cli.Rows(_folder["out/attack"]), row => Assert.Equal(
             Distances[row.Get<int>("idx")] > 0.15 ? 1 : 0, row.GetProperty("attempts")[1].Get<int>("overlap")));
 
@@ -107,7 +109,19 @@ public sealed class SaliencyRunTests : IDisposable
     public void What_cannot_work_is_refused_before_it_starts(string setting, string cause)
     {
         _folder.Write("model.onnx", TestModels.Linear(new(1, 1, 2), [[1, 0], [0, 1]]));
-        Assert.Contains(cause, Assert.Throws<InputException>(() => Plan(setting.Replace("model.onnx", _folder["model.onnx"]).Replace(": ", "=").Split('\n'))).Message);
+        Assert.Contains(cause, Assert.Throws<InputException>(
+            () => Plan(setting.Replace("model.onnx", _folder["model.onnx"]).Replace(": ", "=").Split('\n'))).Message);
+    }
+
+    [Fact]
+    public async Task An_attack_on_a_model_without_second_derivatives_warns_and_still_runs()
+    {
+        _folder.Write("model.pt", TestModels.Script("return torch.relu(torch.flatten(x, 1))"));
+        var (run, _) = await LinearSweep.RunFileAsync(Sweep("n: 100"), _folder["out"]);
+        var findings = new Findings();
+        SweepPlanner.Plan(AttackSweep.Define(run, [], findings), BuiltInMethods.Catalog, new LocalWorkspace(), findings);
+        Assert.Contains(findings.All, finding => finding.Message.Contains("has no second derivatives"));
+        Assert.Equal(0, (await Attack("out", "items=1", "steps=1", "restarts=2")).Points[0].Failed);
     }
 
     [Fact]
@@ -123,11 +137,14 @@ public sealed class SaliencyRunTests : IDisposable
     }
 
     private string Sweep(string options, string rest = "") => _folder.Write(
-        "sweep.yaml", $"model: model.pt\ndata: data.npz\nmethod: {{name: saliency, tau: 0.5, k: 1, radius: 0.1, alpha: 0.001, {options}}}\n{rest}");
+        "sweep.yaml",
+        $"model: model.pt\ndata: data.npz\nmethod: {{name: saliency, tau: 0.5, k: 1, radius: 0.1, alpha: 0.001, {options}}}\n{rest}");
 
     private async Task<SweepSummary> Attack(string run, params string[] changes)
     {
-        var definition = AttackSweep.Define(ResultFolder.Open(_folder[run], BuiltInMethods.Catalog), changes.Select(YamlFile.ParseAssignment), new Findings());
-        return (await new LocalRun(definition, _folder[$"{run}/attack"], new EmbeddedOptions("", 1, Device.Cpu, new LocalFiles())).RunAsync(default)).Item2;
+        var definition = AttackSweep.Define(
+            ResultFolder.Open(_folder[run], BuiltInMethods.Catalog), changes.Select(YamlFile.ParseAssignment), new Findings());
+        return (await new LocalRun(definition, _folder[$"{run}/attack"], new EmbeddedOptions("", 1, Device.Cpu, new LocalFiles()))
+            .RunAsync(default)).Item2;
     }
 }

@@ -39,7 +39,8 @@ public sealed class SaliencyVectorTests
 
         Assert.Equal(expected.Get<double[]>("lower"), sums.Select(sum => Normal.Cdf(bounds.LowerProbit(sum))), Close);
         Assert.Equal(expected.Get<double[]>("upper"), sums.Select(sum => Normal.Cdf(bounds.UpperProbit(sum))), Close);
-        Assert.Equal(expected.Get<double[]>("floor"), sums.Select(sum => Normal.Cdf(bounds.LowerProbit(sum) - (2 * radius / sigma))), Close);
+        Assert.Equal(
+            expected.Get<double[]>("floor"), sums.Select(sum => Normal.Cdf(bounds.LowerProbit(sum) - (2 * radius / sigma))), Close);
         Assert.Equal(expected.Get<int>("overlap"), certificate.Overlap(vector.Get<int>("k"), radius));
         Assert.Equal(expected.Get<int[]>("rank"), certificate.Ranks(radius));
     });
@@ -57,9 +58,11 @@ public sealed class SaliencyVectorTests
                 ((rising >> element) & 1) == 1 ? bounds.UpperProbit(sum) + radius : bounds.LowerProbit(sum) - radius).ToArray()).ToList();
 
             // Ties count against the certificate.
-            int Overlap(double[] map) => Enumerable.Range(0, 6).OrderByDescending(element => map[element]).ThenBy(top.Contains).Take(k).Count(top.Contains);
+            int Overlap(double[] map) =>
+                Enumerable.Range(0, 6).OrderByDescending(element => map[element]).ThenBy(top.Contains).Take(k).Count(top.Contains);
             Assert.Equal(maps.Min(Overlap), certificate.Overlap(k, radius));
-            Assert.Equal(sums.Select((_, element) => maps.Max(map => map.Count(value => value >= map[element]))), certificate.Ranks(radius));
+            Assert.Equal(
+                sums.Select((_, element) => maps.Max(map => map.Count(value => value >= map[element]))), certificate.Ranks(radius));
         }
     }
 

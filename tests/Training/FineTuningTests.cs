@@ -13,7 +13,8 @@ public sealed class FineTuningTests
         from torch import nn
         torch.manual_seed(0)
         def net(classes=10):
-            return nn.Sequential(nn.Conv2d(1, 4, 5, 3), nn.BatchNorm2d(4), nn.ReLU(), nn.Flatten(), nn.Dropout(0.1), nn.Linear(256, classes))
+            return nn.Sequential(nn.Conv2d(1, 4, 5, 3), nn.BatchNorm2d(4), nn.ReLU(), nn.Flatten(),
+                                 nn.Dropout(0.1), nn.Linear(256, classes))
         x = torch.rand(2, 1, 28, 28)
         torch.jit.trace(net().eval(), x).save("traced.pt")
         torch.jit.trace(net(), x, check_trace=False).save("training.pt")
@@ -25,7 +26,8 @@ public sealed class FineTuningTests
         import json, sys, torch
         x = (torch.arange(784.) % 7 / 7 * 255 - 100).reshape(1, 1, 28, 28)
         models = {name: torch.jit.load(name) for name in sys.argv[1:]}
-        print(json.dumps({name: {"logits": m(x)[0].tolist(), "variance": m.state_dict()["1.running_var"].max().item()} for name, m in models.items()}))
+        print(json.dumps({name: {"logits": m(x)[0].tolist(), "variance": m.state_dict()["1.running_var"].max().item()}
+                          for name, m in models.items()}))
         """;
 
     [Fact]

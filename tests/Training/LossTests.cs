@@ -42,7 +42,8 @@ public sealed class LossTests
             Epsilon = 0.2,
             Steps = 5,
         };
-        double[][] attacked = [.. Inputs.Select((x, item) => Attack(x, 0.2, fgsm ? 1 : 5, l2, at => -Math.Log(Softmax(Linear(tiny.Values, at))[Labels[item]])))];
+        double[][] attacked = [.. Inputs.Select(
+            (x, item) => Attack(x, 0.2, fgsm ? 1 : 5, l2, at => -Math.Log(Softmax(Linear(tiny.Values, at))[Labels[item]])))];
         tiny.AssertLoss(weights => CrossEntropy(weights, attacked), recipe.Loss(tiny.Batch, tiny.Step).Loss);
     }
 
@@ -67,7 +68,8 @@ public sealed class LossTests
             -Math.Log(Smoothed(tiny.Values, at, item)[Labels[item]]) + (lambda * Rival(Smoothed(tiny.Values, at, item), item)))).ToList();
         double[][] copies = [.. attacked.SelectMany((x, item) => noise[item].Select(copy => Add(x, copy)))];
         tiny.AssertLoss(
-            weights => CrossEntropy(weights, copies) + (lambda * attacked.Select((x, item) => Rival(Smoothed(weights, x, item), item)).Average()),
+            weights =>
+                CrossEntropy(weights, copies) + (lambda * attacked.Select((x, item) => Rival(Smoothed(weights, x, item), item)).Average()),
             loss);
     }
 
@@ -128,7 +130,8 @@ public sealed class LossTests
     {
         using var tiny = new TinyCase(3);
         var attack = new Pgd(Certify.Engine.Attacks.Norm.LInfinity, 4) { Mask = Torch.tensor([0.0, 1, 0, 0]).reshape(1, 1, 2, 2) };
-        var found = attack.Ascend(tiny.Batch.Inputs, 1, moved => tiny.Step.Grade(new Batch(moved, tiny.Batch.Targets)).Loss, Torch.ones(2, 1, 2, 2));
+        var found = attack.Ascend(
+            tiny.Batch.Inputs, 1, moved => tiny.Step.Grade(new Batch(moved, tiny.Batch.Targets)).Loss, Torch.ones(2, 1, 2, 2));
         foreach (var (before, after) in Inputs.Zip(found.data<double>().Chunk(Length)))
         {
             Assert.Equal([before[0], before[2], before[3]], new[] { after[0], after[2], after[3] });
@@ -140,7 +143,8 @@ public sealed class LossTests
     private static double CrossEntropy(double[] weights, double[][] copies) =>
         copies.Select((x, index) => -Math.Log(Softmax(Linear(weights, x))[Labels[index * 2 / copies.Length]])).Average();
 
-    private static IEnumerable<double[]> Noise(double[][] copies) => copies.Select((x, index) => Add(x, Inputs[index * 2 / copies.Length], -1));
+    private static IEnumerable<double[]> Noise(double[][] copies) =>
+        copies.Select((x, index) => Add(x, Inputs[index * 2 / copies.Length], -1));
 
     private static double[] Attack(double[] x, double radius, int steps, bool l2, Func<double[], double> loss)
     {

@@ -74,7 +74,8 @@ public sealed class NetworkTests
         NetworkFile.Write(folder["model"], network);
         var bytes = File.ReadAllBytes(folder["model"]);
         string Refusal(byte[] content) => Assert.Throws<InputException>(() => NetworkFile.Read(folder.Write("bad", content))).Message;
-        byte[] Edited(string from, string to) => System.Text.Encoding.Latin1.GetBytes(System.Text.Encoding.Latin1.GetString(bytes).Replace(from, to));
+        byte[] Edited(string from, string to) =>
+            System.Text.Encoding.Latin1.GetBytes(System.Text.Encoding.Latin1.GetString(bytes).Replace(from, to));
 
         Assert.Contains("cut-off", Refusal(bytes[..^5]));
         Assert.Contains("cut-off", Refusal(bytes[..40]));

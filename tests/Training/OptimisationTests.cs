@@ -22,7 +22,9 @@ public sealed class OptimisationTests
             Clip = 9,
         };
         var optimizer = new Optimizer(options, [mine, unused]);
-        using optim.Optimizer reference = adam ? optim.AdamW([theirs], 0.05, weight_decay: 0.1) : optim.SGD([theirs], 0.05, 0.9, weight_decay: 0.1);
+        using optim.Optimizer reference = adam
+            ? optim.AdamW([theirs], 0.05, weight_decay: 0.1)
+            : optim.SGD([theirs], 0.05, 0.9, weight_decay: 0.1);
         for (var step = 0; step < 20; step++)
         {
             optimizer.Descend((mine.sin() + mine.square()).sum(), 0.05, step);
@@ -39,9 +41,11 @@ public sealed class OptimisationTests
     [Fact]
     public void Each_schedule_has_its_shape()
     {
-        static double[] Shares(ScheduleKind kind) => [.. Enumerable.Range(0, 900).Select(step => new Schedule { Name = kind }.Share(step, 100, 9))];
+        static double[] Shares(ScheduleKind kind) =>
+            [.. Enumerable.Range(0, 900).Select(step => new Schedule { Name = kind }.Share(step, 100, 9))];
 
-        Assert.Equal([1, 1, 0.1, 0.1, 0.01], Shares(ScheduleKind.Step).Where((_, step) => step is 0 or 299 or 300 or 599 or 600).Select(share => Math.Round(share, 9)));
+        Assert.Equal([1, 1, 0.1, 0.1, 0.01], Shares(ScheduleKind.Step).Where((_, step) => step is 0 or 299 or 300 or 599 or 600)
+            .Select(share => Math.Round(share, 9)));
         foreach (var (kind, first, peak) in new[] { (ScheduleKind.Cosine, 0.0, 45), (ScheduleKind.OneCycle, 0.04, 270) })
         {
             var shares = Shares(kind);

@@ -26,12 +26,14 @@ internal sealed class TinyCase : Trainee
         : base(Dense(answer.Aggregate(1L, (product, length) => product * length)))
     {
         _answer = answer;
-        Step = new TrainingStep(new TrainingContext(this, new Classes(), new OptimizerOptions(), new LocalWorkspace(), 2, Steps: 10), 9, 0, 0);
+        Step =
+            new TrainingStep(new TrainingContext(this, new Classes(), new OptimizerOptions(), new LocalWorkspace(), 2, Steps: 10), 9, 0, 0);
     }
 
     public TrainingStep Step { get; }
 
-    public Batch Batch { get; } = new(tensor([.. Inputs.SelectMany(x => x)], [2, 1, 2, 2], ScalarType.Float64), tensor(Labels, ScalarType.Int64));
+    public Batch Batch { get; } =
+        new(tensor([.. Inputs.SelectMany(x => x)], [2, 1, 2, 2], ScalarType.Float64), tensor(Labels, ScalarType.Int64));
 
     /// <summary>The inputs of each forward pass.</summary>
     public List<double[][]> Seen { get; } = [];
@@ -41,7 +43,8 @@ internal sealed class TinyCase : Trainee
 
     public double[] Values => [.. Weights[0].data<double>()];
 
-    public static double[] Linear(double[] weights, double[] x) => [.. weights.Chunk(Length).Select(row => row.Zip(x, (w, v) => w * v).Sum())];
+    public static double[] Linear(double[] weights, double[] x) =>
+        [.. weights.Chunk(Length).Select(row => row.Zip(x, (w, v) => w * v).Sum())];
 
     public static double[] Softmax(double[] logits) => [.. logits.Select(logit => Math.Exp(logit) / logits.Sum(Math.Exp))];
 
@@ -70,7 +73,8 @@ internal sealed class TinyCase : Trainee
         Assert.True(Norm(gradient) > 0.01);
     }
 
-    public override void Save(string path, TrainingRecord record, IEnumerable<KeyValuePair<string, Tensor>> extras) => throw new NotSupportedException();
+    public override void Save(string path, TrainingRecord record, IEnumerable<KeyValuePair<string, Tensor>> extras) =>
+        throw new NotSupportedException();
 
     public override void Dispose() => Module.Dispose();
 

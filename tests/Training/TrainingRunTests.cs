@@ -105,7 +105,8 @@ public sealed class TrainingRunTests : IDisposable
         Assert.InRange(record.History[^1].ValidationScore.Value, 0.4, 1);
 
         var input = new Certify.Engine.Sample(new(1, 28, 28), [.. Enumerable.Range(0, 784).Select(index => index % 7 / 7f)]);
-        using var pair = Certify.Engine.Models.ModelLoader.Load(TestModels.Options(classifier), TestModels.Options(_folder["model"]), new LocalWorkspace());
+        using var pair = Certify.Engine.Models.ModelLoader.Load(
+            TestModels.Options(classifier), TestModels.Options(_folder["model"]), new LocalWorkspace());
         Assert.Equal(pair.Answers(input), TestModels.Answers(TestModels.Options(_folder["model"]), input));
     }
 
@@ -127,7 +128,8 @@ public sealed class TrainingRunTests : IDisposable
         float[][] weights = [.. Enumerable.Repeat(new float[784], 10)];
         _folder.Write("linear.onnx", TestModels.Linear(new(1, 28, 28), weights));
         _folder.Write("frozen.pt", TestModels.Script("return torch.flatten(x, 1)"));
-        Assert.Contains(cause, Assert.Throws<InputException>(() => new TestTraining().Run(_folder, TestTraining.SampleData + yaml)).Message);
+        Assert.Contains(
+            cause, Assert.Throws<InputException>(() => new TestTraining().Run(_folder, TestTraining.SampleData + yaml)).Message);
         Assert.Empty(Directory.GetFiles(_folder.Root, "model*"));
     }
 
@@ -148,7 +150,8 @@ public sealed class TrainingRunTests : IDisposable
     {
         var findings = new Findings();
         var sweep = _folder.Write("sweep.yaml", TestTraining.SampleData + $"model: model\nmethod: {{name: gaussian, sigma: {sigma}}}");
-        SweepPlanner.Plan(SweepFile.Read(sweep, [], BuiltInMethods.Catalog, findings), BuiltInMethods.Catalog, new LocalWorkspace(), findings);
+        SweepPlanner.Plan(
+            SweepFile.Read(sweep, [], BuiltInMethods.Catalog, findings), BuiltInMethods.Catalog, new LocalWorkspace(), findings);
         return [.. findings.All.Select(finding => finding.Message)];
     }
 }

@@ -30,13 +30,14 @@ internal static class OnnxExport
         Softplus softplus => Softplus(graph, x, graph.Constant(tensor((float)softplus.beta))),
         Flatten { start_dim: 1, end_dim: -1 } => graph.Node("Flatten", [x]),
         Linear dense => Dense(graph, x, dense),
-        Convolution { transposed: false, padding_mode: PaddingModes.Zeros, padding_type: null, padding: { } padding } convolution => graph.Node(
-            "Conv",
-            [x, .. Constants(graph, convolution.weight, convolution.bias)],
-            ("strides", convolution.stride),
-            ("pads", BothSides(padding)),
-            ("dilations", convolution.dilation),
-            ("group", convolution.groups)),
+        Convolution { transposed: false, padding_mode: PaddingModes.Zeros, padding_type: null, padding: { } padding } convolution =>
+            graph.Node(
+                "Conv",
+                [x, .. Constants(graph, convolution.weight, convolution.bias)],
+                ("strides", convolution.stride),
+                ("pads", BothSides(padding)),
+                ("dilations", convolution.dilation),
+                ("group", convolution.groups)),
         BatchNorm { affine: true, track_running_stats: true } norm => graph.Node(
             "BatchNormalization",
             [x, .. Constants(graph, norm.weight, norm.bias, norm.running_mean, norm.running_var)],
@@ -61,7 +62,8 @@ internal static class OnnxExport
         return dense.bias is null ? product : graph.Node("Add", [product, graph.Constant(dense.bias)]);
     }
 
-    private static IEnumerable<string> Constants(OnnxGraph graph, params Tensor?[] values) => values.OfType<Tensor>().Select(graph.Constant);
+    private static IEnumerable<string> Constants(OnnxGraph graph, params Tensor?[] values) =>
+        values.OfType<Tensor>().Select(graph.Constant);
 
     private static long[] BothSides(long[] padding) => [.. padding, .. padding];
 }

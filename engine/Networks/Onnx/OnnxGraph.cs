@@ -68,11 +68,13 @@ internal sealed class OnnxGraph
     {
         static ProtoMessage Fixed(long length) => new ProtoMessage().Add(1, length);
         static ProtoMessage Free(string name) => new ProtoMessage().Add(2, name);
-        static ProtoMessage Value(string name, ProtoMessage tensor) => new ProtoMessage().Add(1, name).Add(2, new ProtoMessage().Add(1, tensor));
+        static ProtoMessage Value(string name, ProtoMessage tensor) =>
+            new ProtoMessage().Add(1, name).Add(2, new ProtoMessage().Add(1, tensor));
 
         var shape = new ProtoMessage().Add(1, Free("batch")).Add(1, Fixed(input.Channels))
             .Add(1, anySize ? Free("height") : Fixed(input.Height)).Add(1, anySize ? Free("width") : Fixed(input.Width));
-        _graph.Add(11, Value(InputName, new ProtoMessage().Add(1, Float).Add(2, shape))).Add(12, Value(output, new ProtoMessage().Add(1, Float)));
+        _graph.Add(11, Value(InputName, new ProtoMessage().Add(1, Float).Add(2, shape)))
+            .Add(12, Value(output, new ProtoMessage().Add(1, Float)));
         return new ProtoMessage().Add(1, 7L).Add(7, _graph).Add(8, new ProtoMessage().Add(2, 13L)).Bytes.ToArray();
     }
 }

@@ -2,7 +2,9 @@ using static TorchSharp.torch;
 
 namespace Certify.Engine.Training.Data;
 
-/// <summary>N×C×H×W inputs and their truths, on the training device. A task may derive from it to carry more, such as a graph's edges.</summary>
+/// <summary>
+/// N×C×H×W inputs and their truths, on the training device. A task may derive from it to carry more, such as a graph's edges.
+/// </summary>
 internal record Batch(Tensor Inputs, Tensor Targets)
 {
     public long Count => Inputs.shape[0];

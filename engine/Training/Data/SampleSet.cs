@@ -7,7 +7,9 @@ using TensorPrimitives = System.Numerics.Tensors.TensorPrimitives;
 
 namespace Certify.Engine.Training.Data;
 
-/// <summary>A training set over an <see cref="IDataSet"/>: it decodes, caches, augments and stacks the inputs. A task adds the truths.</summary>
+/// <summary>
+/// A training set over an <see cref="IDataSet"/>: it decodes, caches, augments and stacks the inputs. A task adds the truths.
+/// </summary>
 internal abstract class SampleSet : TrainingSet
 {
     private const long CacheBytes = 1L << 30;
@@ -24,7 +26,8 @@ internal abstract class SampleSet : TrainingSet
     {
         (_data, _augmentation, _cache) = (data, augmentation, new Sample?[data.Count]);
         _shape = new(() => augmentation.Cut(Positions.Select(Read).FirstOrDefault(sample => sample is not null)?.Shape
-            ?? throw new InputException($"data holds no readable, labelled input to train on. {_corrupt.Values.FirstOrDefault()}".TrimEnd())));
+            ?? throw new InputException(
+                $"data holds no readable, labelled input to train on. {_corrupt.Values.FirstOrDefault()}".TrimEnd())));
     }
 
     public override Shape Shape => _shape.Value;

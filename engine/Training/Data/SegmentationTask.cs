@@ -51,13 +51,15 @@ internal sealed record SegmentationTask : TrainingTask
 
         public override IEnumerable<string> Warnings => _corrupt.IsEmpty
             ? base.Warnings
-            : [$"{_corrupt.Count} masks cannot be read and were left out. The first: {_corrupt.MinBy(pair => pair.Key).Value}", .. base.Warnings];
+            : [$"{_corrupt.Count} masks cannot be read and were left out. The first: {_corrupt.MinBy(pair => pair.Key).Value}",
+                .. base.Warnings];
 
         public override Tensor Forward(Trainee model, Batch batch) => DenseLogits.Of(model.Forward(batch.Inputs), batch.Inputs);
 
         // A window can hold nothing but ignored pixels, and their mean would be NaN.
         public override Tensor Loss(Tensor outputs, Tensor targets) => data.IsLabelled
-            ? nn.functional.cross_entropy(outputs, targets, ignore_index: Ignored, reduction: nn.Reduction.Sum) / targets.ne(Ignored).sum().clamp_min(1)
+            ? nn.functional.cross_entropy(outputs, targets, ignore_index: Ignored, reduction: nn.Reduction.Sum) / targets.ne(Ignored).sum()
+                .clamp_min(1)
             : throw new InputException("data has no masks to learn from. Set data.labels to their folder.");
 
         protected override Pending<Tensor> Targets(IReadOnlyList<(int Position, Placement Placement)> items)
@@ -76,7 +78,8 @@ internal sealed record SegmentationTask : TrainingTask
                 placement.Apply(mask.Values, window, Ignored);
                 if (System.Numerics.Tensors.TensorPrimitives.Max<int>(window) is var last && last >= Outputs)
                 {
-                    throw new InputException($"data: the mask of {data.Identify(position).Id} has class {last}, but the data names {Outputs} classes. "
+                    throw new InputException(
+                        $"data: the mask of {data.Identify(position).Id} has class {last}, but the data names {Outputs} classes. "
                         + "Set data.ignore to a value that marks unlabelled pixels.");
                 }
             }

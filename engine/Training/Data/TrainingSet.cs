@@ -77,7 +77,8 @@ internal abstract class TrainingSet : IDisposable
 
     /// <summary>The loss of each input, for recipes that search for the hardest form of one.</summary>
     public virtual Tensor Losses(Tensor outputs, Tensor targets) =>
-        nn.functional.cross_entropy(outputs, targets, ignore_index: Ignored, reduction: nn.Reduction.None).reshape(outputs.shape[0], -1).mean([1]);
+        nn.functional.cross_entropy(outputs, targets, ignore_index: Ignored, reduction: nn.Reduction.None).reshape(outputs.shape[0], -1)
+            .mean([1]);
 
     public virtual Score Score(Tensor outputs, Tensor targets) =>
         new(outputs.argmax(1).eq(targets).sum().item<long>(), targets.ne(Ignored).sum().item<long>());

@@ -16,7 +16,8 @@ internal sealed record Schedule
     [Option("The shape of the curve.", Shorthand = true)]
     public ScheduleKind Name { get; init; } = ScheduleKind.Cosine;
 
-    [Option("The share of the training in which the rate rises to its peak: 0.3 for one-cycle, 0.05 for cosine, else 0.", Min = 0, Below = 1)]
+    [Option(
+        "The share of the training in which the rate rises to its peak: 0.3 for one-cycle, 0.05 for cosine, else 0.", Min = 0, Below = 1)]
     public double? Warmup { get; init; }
 
     [Option("For step: the epochs between drops. By default a third of all.", Min = 1)]

@@ -3,7 +3,9 @@ using Certify.Methods.Voting;
 
 namespace Certify.Methods.Attacks.Radii;
 
-/// <summary>The votes of <paramref name="N"/> fresh samples at an attacked input, for the certified class and its strongest rival.</summary>
+/// <summary>
+/// The votes of <paramref name="N"/> fresh samples at an attacked input, for the certified class and its strongest rival.
+/// </summary>
 internal sealed record FlipVotes(int N, int Kept, int Rival, int RivalVotes);
 
 /// <summary>
@@ -31,7 +33,8 @@ internal sealed record FlipTest(int Classes, int MostSamples)
         foreach (var n in Looks.TakeWhile(_ => !Confirms(votes) && Lead(votes.Kept, votes.RivalVotes) > GiveUpLevel))
         {
             counts = counts.Plus(vote(votes.N, n));
-            var rival = counts.Entries.Where(entry => entry.Class != predict).DefaultIfEmpty((Class: -1, Votes: 0)).MaxBy(entry => entry.Votes);
+            var rival =
+                counts.Entries.Where(entry => entry.Class != predict).DefaultIfEmpty((Class: -1, Votes: 0)).MaxBy(entry => entry.Votes);
             votes = new FlipVotes(n, counts[predict], rival.Class, rival.Votes);
         }
 

@@ -3,7 +3,8 @@ using Certify.Core.Contract;
 using Certify.Core.Statistics;
 using Certify.Core.Summaries;
 using Certify.Methods.Voting.Radii;
-using Evidence = Certify.Methods.Attacks.AttackEvidence<Certify.Methods.Voting.Radii.RadiusCertificate, Certify.Methods.Attacks.Radii.RadiusAttempt>;
+using Evidence =
+    Certify.Methods.Attacks.AttackEvidence<Certify.Methods.Voting.Radii.RadiusCertificate, Certify.Methods.Attacks.Radii.RadiusAttempt>;
 
 namespace Certify.Methods.Attacks.Radii;
 
@@ -46,30 +47,35 @@ internal sealed class RadiusAttackCertifier(RadiusAttackOptions options, int cla
         }
 
         var verdict = new AttackVerdict(attacked, broken, alpha + FlipTest.Alpha);
-        var fell = options.Reaches.Skip(1).Select(multiple => (Multiple: multiple, Share: new Share(fallen.Count(at => at <= multiple), attacked))).ToList();
+        var fell = options.Reaches.Skip(1)
+            .Select(multiple => (Multiple: multiple, Share: new Share(fallen.Count(at => at <= multiple), attacked))).ToList();
         var curves = new Curves(correct, items);
         var largest = correct.Select(item => item.Radius).DefaultIfEmpty().Max();
         var radii = RadiusGrid.UpTo(Math.Max(largest * Math.Min(options.Reaches[^1], 2), 1e-3));
 
         var metrics = verdict.Metrics();
-        metrics["fell_within"] = new JsonArray([.. fell.Select(row => new JsonObject { ["multiple"] = row.Multiple, ["share"] = row.Share.Value })]);
+        metrics["fell_within"] =
+            new JsonArray([.. fell.Select(row => new JsonObject { ["multiple"] = row.Multiple, ["share"] = row.Share.Value })]);
         metrics["empirical_accuracy"] = new JsonArray([.. radii.Select(radius => new JsonObject
         {
             ["radius"] = radius,
             ["accuracy"] = curves.Empirical(radius).Value,
             ["certified"] = curves.Certified(radius).Value,
         })]);
-        Column[] columns = [.. AttackVerdict.Columns, .. fell.Select(row => new Column($"Fell within {row.Multiple}×", ValueFormat.Percent))];
+        Column[] columns =
+            [.. AttackVerdict.Columns, .. fell.Select(row => new Column($"Fell within {row.Multiple}×", ValueFormat.Percent))];
         var figures = new Figures
         {
             Tables =
             [
-                new Table("attack", "Certificates under attack", columns, [[.. verdict.Cells, .. fell.Select(row => row.Share.ToCell())]]) { Stacked = true },
+                new Table("attack", "Certificates under attack", columns,
+                    [[.. verdict.Cells, .. fell.Select(row => row.Share.ToCell())]]) { Stacked = true },
                 Accuracies(curves, radii),
             ],
             Plots = largest > 0 ? [Plot(curves, largest * options.Reaches[^1])] : [],
         };
-        return new MethodSummary($"{search} looked for another prediction just inside each radius, and then at multiples of it. {verdict.Sentence}", metrics, figures);
+        var sentence = $"{search} looked for another prediction just inside each radius, and then at multiples of it. {verdict.Sentence}";
+        return new MethodSummary(sentence, metrics, figures);
     }
 
     private Table Accuracies(Curves curves, IReadOnlyList<double> radii) => new(
@@ -87,10 +93,12 @@ internal sealed class RadiusAttackCertifier(RadiusAttackOptions options, int cla
     private Plot Plot(Curves curves, double farthest)
     {
         double[] radii = [.. Enumerable.Range(0, CurveSteps + 1).Select(step => farthest * step / CurveSteps)];
-        Series Curve(string name, Func<double, Share> at) => new(name, radii, [.. radii.Select(radius => at(radius).Value ?? 0)], SeriesStyle.Steps);
+        Series Curve(string name, Func<double, Share> at) =>
+            new(name, radii, [.. radii.Select(radius => at(radius).Value ?? 0)], SeriesStyle.Steps);
 
         Series[] series = [Curve("Empirical accuracy", curves.Empirical), Curve("Certified accuracy", curves.Certified)];
-        return new Plot("empirical-accuracy", "Empirical and certified accuracy", new(AxisTitle), new("Accuracy", ValueFormat.Percent), series)
+        return new Plot(
+            "empirical-accuracy", "Empirical and certified accuracy", new(AxisTitle), new("Accuracy", ValueFormat.Percent), series)
         {
             Note = "Empirical accuracy counts the correct, certified items that this attack had not changed at a smaller distance. "
                 + "It is no guarantee: a stronger attack can only lower it.",

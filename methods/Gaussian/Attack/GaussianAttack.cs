@@ -4,7 +4,8 @@ using Certify.Methods.Attacks;
 using Certify.Methods.Attacks.Radii;
 using Certify.Methods.Classifiers;
 using Certify.Methods.Voting.Radii;
-using Point = Certify.Methods.Attacks.AttackSettings<Certify.Methods.Gaussian.GaussianOptions, Certify.Methods.Gaussian.Attack.GaussianAttackOptions>;
+using Point =
+    Certify.Methods.Attacks.AttackSettings<Certify.Methods.Gaussian.GaussianOptions, Certify.Methods.Gaussian.Attack.GaussianAttackOptions>;
 
 namespace Certify.Methods.Gaussian.Attack;
 
@@ -13,7 +14,8 @@ internal sealed record GaussianAttackOptions : RadiusAttackOptions
     [Option("The steps of each search: by default 20 with gradients, and 10 without.", Min = 1, Max = 10_000)]
     public int? Steps { get; init; }
 
-    [Option("Noisy copies in a step: by default 16 with gradients, and one for each input value, from 64 to 2048, without.", Min = 2, Max = 65_536)]
+    [Option("Noisy copies in a step: by default 16 with gradients, and one for each input value, from 64 to 2048, without.", Min = 2,
+        Max = 65_536)]
     public int? Draws { get; init; }
 
     public int StepsFor(GradientFacts facts) => Steps ?? (facts.Gradients ? 20 : 10);
@@ -37,7 +39,8 @@ internal sealed class GaussianAttack : Method<Point, GradientFacts>
         }
     }
 
-    public override (Inspection Inspection, GradientFacts Facts) Inspect(IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
+    public override (Inspection Inspection, GradientFacts Facts) Inspect(
+        IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
         var (point, attack) = (points[0], points[0].Attack);
 
@@ -51,7 +54,8 @@ internal sealed class GaussianAttack : Method<Point, GradientFacts>
     public override IEvaluator Prepare(Sampling<Point, GradientFacts> sampling, IWorkspace workspace) =>
         new GaussianAttackEvaluator(sampling.Shared, sampling.Facts, sampling.Inspection.Batch, workspace);
 
-    public override ITallier CreateTallier(Sampling<Point, GradientFacts> sampling) => sampling.Shared.Attack.Tallier(sampling.Facts.Classes);
+    public override ITallier CreateTallier(Sampling<Point, GradientFacts> sampling) =>
+        sampling.Shared.Attack.Tallier(sampling.Facts.Classes);
 
     public override ICertifier CreateCertifier(Point point, Sampling<Point, GradientFacts> sampling) => new RadiusAttackCertifier(
         point.Attack,

@@ -36,11 +36,13 @@ internal sealed class GaussianAttackEvaluator(
         var found = input with
         {
             Values = _gradients is null
-                ? new SlopeSearch(Model, Facts.Scores, Batch, _method.Sigma, _draws / 2).Ascend(input, claim.Predict, radius, _steps, key, Workspace.Cancellation)
+                ? new SlopeSearch(Model, Facts.Scores, Batch, _method.Sigma, _draws / 2)
+                    .Ascend(input, claim.Predict, radius, _steps, key, Workspace.Cancellation)
                 : new SmoothedPgd(_gradients, Workspace.Device, _method.Sigma, _draws)
                     .Ascend(input, radius, _steps, key, logits => SmoothedPgd.LostShare(logits, claim.Predict), Workspace.Cancellation),
         };
-        var votes = new FlipTest(Facts.Classes, _attack.N).Run(claim.Predict, (first, end) => Vote(found, AttackNoise.Confirmation(Seed, idx, unit), first, end));
+        var votes = new FlipTest(Facts.Classes, _attack.N)
+            .Run(claim.Predict, (first, end) => Vote(found, AttackNoise.Confirmation(Seed, idx, unit), first, end));
         return new RadiusAttempt(multiple, found.DistanceTo(input), votes, ((long)_steps * _draws) + votes.N);
     }
 
@@ -64,7 +66,8 @@ internal sealed class GaussianAttackEvaluator(
         {
             var random = new RandomStream(key, sample);
             Facts.Scores.ToLogits(scores, logits);
-            drawn[Enumerable.Range(0, logits.Length).MaxBy(index => (logits[index] / _method.Temperature) - Math.Log(-Math.Log(random.NextDouble())))]++;
+            drawn[Enumerable.Range(0, logits.Length)
+                .MaxBy(index => (logits[index] / _method.Temperature) - Math.Log(-Math.Log(random.NextDouble())))]++;
         });
         return VoteCounts.Of(drawn);
     }

@@ -20,7 +20,9 @@ internal enum DenoiserObjective
     Classification,
 }
 
-/// <summary>Denoised smoothing (Salman et al., 2020): it trains a denoiser to stand in front of a classifier, which never changes.</summary>
+/// <summary>
+/// Denoised smoothing (Salman et al., 2020): it trains a denoiser to stand in front of a classifier, which never changes.
+/// </summary>
 internal sealed record DenoiserRecipe : NoiseRecipe
 {
     [Option("The frozen classifier, written as a sweep's model is. The objectives other than mse need its gradients.")]
@@ -79,12 +81,14 @@ internal sealed record DenoiserRecipe : NoiseRecipe
 
             var stable = ((DenoiserRecipe)Recipe).Objective == DenoiserObjective.Stability;
             var logits = classifier.Forward(denoised);
-            return new Graded(nn.functional.cross_entropy(logits, stable ? Classify(batch.Inputs).argmax(1) : batch.Targets), logits, batch.Targets);
+            return new Graded(
+                nn.functional.cross_entropy(logits, stable ? Classify(batch.Inputs).argmax(1) : batch.Targets), logits, batch.Targets);
         }
 
         private Tensor Classify(Tensor pixels)
         {
-            var input = _classifier.Input((int)pixels.shape[0], new Shape((int)pixels.shape[1], (int)pixels.shape[2], (int)pixels.shape[3]));
+            var input =
+                _classifier.Input((int)pixels.shape[0], new Shape((int)pixels.shape[1], (int)pixels.shape[2], (int)pixels.shape[3]));
             pixels.detach().to(ScalarType.Float32).cpu().contiguous().data<float>().CopyTo(input);
             var output = _classifier.Run();
             return tensor(output.Values.ToArray(), [output.Count, output.Length], device: pixels.device);

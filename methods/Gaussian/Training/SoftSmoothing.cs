@@ -2,7 +2,9 @@ using static TorchSharp.torch;
 
 namespace Certify.Methods.Gaussian.Training;
 
-/// <summary>The soft smoothed classifier Ĝ: the softmax, averaged over an input's noisy copies. It is what gradients can be taken of.</summary>
+/// <summary>
+/// The soft smoothed classifier Ĝ: the softmax, averaged over an input's noisy copies. It is what gradients can be taken of.
+/// </summary>
 internal static class SoftSmoothing
 {
     /// <summary>log Ĝ as N×classes. It stays in log space, so that a confident model keeps its gradient.</summary>

@@ -6,7 +6,8 @@ using Certify.Methods.Attacks;
 using Certify.Methods.Attacks.Radii;
 using Certify.Methods.Classifiers;
 using Certify.Methods.Saliency.Maps;
-using Point = Certify.Methods.Attacks.AttackSettings<Certify.Methods.Saliency.SaliencyOptions, Certify.Methods.Saliency.Attack.SaliencyAttackOptions>;
+using Point =
+    Certify.Methods.Attacks.AttackSettings<Certify.Methods.Saliency.SaliencyOptions, Certify.Methods.Saliency.Attack.SaliencyAttackOptions>;
 using Torch = TorchSharp.torch;
 
 namespace Certify.Methods.Saliency.Attack;
@@ -40,9 +41,10 @@ internal sealed record SaliencyClaim(int Explained, int K, double Radius, int Ov
 /// <param name="Multiple">The share of the radius that the searches could use.</param>
 /// <param name="Distance">How far the input found for the smoothed map lies from the original, as measured.</param>
 /// <param name="Overlap">Of the run's top K with that of a fresh map there.</param>
-/// <param name="LargestOverlap">With the exact map there, the overlap is at most this, with confidence 1 − <see cref="FlipTest.Alpha"/>.</param>
+/// <param name="LargestOverlap">An upper bound on the overlap with the exact map there, at level <see cref="FlipTest.Alpha"/>.</param>
 /// <param name="PlainOverlap">Of the plain gradient's top K before and after an attack of its own.</param>
-internal sealed record SaliencyAttempt(double Multiple, double Distance, int Overlap, int LargestOverlap, int PlainOverlap, long Passes) : IAttempt;
+internal sealed record SaliencyAttempt(
+    double Multiple, double Distance, int Overlap, int LargestOverlap, int PlainOverlap, long Passes) : IAttempt;
 
 /// <summary>Attacks the top K of each smoothed map, and for comparison that of the plain gradient.</summary>
 internal sealed class SaliencyAttack : Method<Point, ClassifierFacts>
@@ -54,16 +56,19 @@ internal sealed class SaliencyAttack : Method<Point, ClassifierFacts>
     {
         if (settings.Attack.Multiples.Count is > SaliencyAttackOptions.MaxMultiples and var count)
         {
-            findings.Error("attack.multiples", $"attack.multiples has {count} values, and the limit is {SaliencyAttackOptions.MaxMultiples}.");
+            findings.Error(
+                "attack.multiples", $"attack.multiples has {count} values, and the limit is {SaliencyAttackOptions.MaxMultiples}.");
         }
 
         if (settings.Method.Radius == 0)
         {
-            findings.Error("method.radius", $"The point {settings.Target.Point} has method.radius = 0, so no attacker may change anything.");
+            findings.Error(
+                "method.radius", $"The point {settings.Target.Point} has method.radius = 0, so no attacker may change anything.");
         }
     }
 
-    public override (Inspection Inspection, ClassifierFacts Facts) Inspect(IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
+    public override (Inspection Inspection, ClassifierFacts Facts) Inspect(
+        IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
         var (point, attack) = (points[0], points[0].Attack);
 
@@ -73,11 +78,13 @@ internal sealed class SaliencyAttack : Method<Point, ClassifierFacts>
         using var guide = Gradients.Open(point, attack, workspace)!;
         if (!IsCurved(guide, run.Facts.Shape, workspace))
         {
-            findings.Warn("model", $"{(attack.Twin ?? point.Model!).Path} has no second derivatives, as with ReLU, so the attack can only try "
+            findings.Warn(
+                "model", $"{(attack.Twin ?? point.Model!).Path} has no second derivatives, as with ReLU, so the attack can only try "
                 + "random changes. Train with activation: softplus, or add --twin MODEL with a Softplus form of the model.");
         }
 
-        var searches = (long)attack.Restarts * (attack.Steps + 1) * (attack.Draws + 1 + (2 * TopKSearch.Halvings)) + (2 * TopKSearch.StartingAttempts);
+        var searches =
+            (long)attack.Restarts * (attack.Steps + 1) * (attack.Draws + 1 + (2 * TopKSearch.Halvings)) + (2 * TopKSearch.StartingAttempts);
         var passes = attack.Reaches.Count * (searches + (attack.N ?? point.Method.N) + 4);
         return (new AttackedResults<SaliencyClaim>(point.Target, attack, workspace.Files).Inspect(run.Base, passes), run.Facts);
     }
@@ -97,7 +104,8 @@ internal sealed class SaliencyAttack : Method<Point, ClassifierFacts>
         using var scope = Torch.NewDisposeScope();
         using var tracked = Torch.enable_grad();
         var device = Torch.device(workspace.Device.ToString());
-        var ramp = Torch.linspace(0, 1, shape.Length, device: device).reshape(1, shape.Channels, shape.Height, shape.Width).requires_grad_();
+        var ramp =
+            Torch.linspace(0, 1, shape.Length, device: device).reshape(1, shape.Channels, shape.Height, shape.Width).requires_grad_();
         var gradients = ScoreGradient.Of(model.Forward, ramp, Torch.tensor(0L, device: device), differentiable: true).Gradients;
         return ScoreGradient.Slope(gradients.square().sum(), ramp).ne(0).any().item<bool>();
     }

@@ -3,17 +3,20 @@ using Certify.Core.Contract;
 using Certify.Core.Summaries;
 using Certify.Methods.Attacks;
 using Certify.Methods.Attacks.Radii;
-using Evidence = Certify.Methods.Attacks.AttackEvidence<Certify.Methods.Saliency.Attack.SaliencyClaim, Certify.Methods.Saliency.Attack.SaliencyAttempt>;
+using Evidence =
+    Certify.Methods.Attacks.AttackEvidence<Certify.Methods.Saliency.Attack.SaliencyClaim, Certify.Methods.Saliency.Attack.SaliencyAttempt>;
 
 namespace Certify.Methods.Saliency.Attack;
 
 /// <param name="Broken">Inside the certified radius, the overlap is confirmed to be below the certified one.</param>
 internal sealed record SaliencyAttackResult(bool Broken);
 
-internal sealed class SaliencyAttackCertifier(SaliencyOptions method, SaliencyAttackOptions options) : Certifier<Evidence, SaliencyAttackResult>
+internal sealed class SaliencyAttackCertifier(SaliencyOptions method, SaliencyAttackOptions options)
+    : Certifier<Evidence, SaliencyAttackResult>
 {
     public override SaliencyAttackResult Decide(Subject subject, Evidence evidence, IArtifacts artifacts) =>
-        new(evidence.Attempts is [var inside, ..] && inside.Distance <= evidence.Claim!.Radius && inside.LargestOverlap < evidence.Claim.Overlap);
+        new(evidence.Attempts is [var inside, ..] && inside.Distance <= evidence.Claim!.Radius
+            && inside.LargestOverlap < evidence.Claim.Overlap);
 
     public override MethodSummary Summarize(IEnumerable<Outcome<Evidence, SaliencyAttackResult>> outcomes, IArtifacts artifacts)
     {

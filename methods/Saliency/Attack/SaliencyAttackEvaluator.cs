@@ -12,10 +12,13 @@ using static TorchSharp.torch;
 
 namespace Certify.Methods.Saliency.Attack;
 
-/// <summary>One distance: a search on the smoothed map and one on the plain gradient, each judged by the certified model on fresh noise.</summary>
+/// <summary>
+/// One distance: a search on the smoothed map and one on the plain gradient, each judged by the certified model on fresh noise.
+/// </summary>
 internal sealed class SaliencyAttackEvaluator(
     AttackSettings<SaliencyOptions, SaliencyAttackOptions> point, ClassifierFacts facts, int batch, IWorkspace workspace)
-    : ClassifierEvaluator<AttackEvidence<SaliencyClaim, SaliencyAttempt>, int, SaliencyAttempt>(point, point.Data, facts, batch, workspace, true)
+    : ClassifierEvaluator<AttackEvidence<SaliencyClaim, SaliencyAttempt>, int, SaliencyAttempt>(
+        point, point.Data, facts, batch, workspace, true)
 {
     private readonly AttackedResults<SaliencyClaim> _results = new(point.Target, point.Attack, workspace.Files);
     private readonly IDifferentiableModel? _twin = point.Attack.Twin is null ? null : Gradients.Open(point, point.Attack, workspace);
@@ -31,7 +34,8 @@ internal sealed class SaliencyAttackEvaluator(
     {
         { } claim when claim.Explained < 0 || claim.Explained >= Facts.Classes || claim.K < 1 || claim.K > Facts.Shape.Length
             || !float.IsFinite((float)claim.Radius) || claim.Radius <= 0 || claim.Sums is null =>
-            throw new ItemFailedException($"The row claims the top {claim.K} of class {claim.Explained} at radius {claim.Radius}, which no run gives."),
+            throw new ItemFailedException(
+                $"The row claims the top {claim.K} of class {claim.Explained} at radius {claim.Radius}, which no run gives."),
         var claim => new(claim, []),
     };
 
@@ -71,16 +75,20 @@ internal sealed class SaliencyAttackEvaluator(
     private Sample Search(Sample input, int explained, double radius, TopSet top, bool smoothed, NoiseKey key)
     {
         using var scope = NewDisposeScope();
-        var (transform, sigma, draws) = smoothed ? (_method.Map, _method.Sigma, _attack.Draws) : (MapTransform.Top(top.Count, input.Values.Length), 0, 1);
+        var (transform, sigma, draws) = smoothed
+            ? (_method.Map, _method.Sigma, _attack.Draws)
+            : (MapTransform.Top(top.Count, input.Values.Length), 0, 1);
         var (origin, zero) = (Smoothing(0).Copies(input, key, 0, 1), input with { Values = new float[input.Values.Length] });
-        var mask = tensor([.. Enumerable.Range(0, input.Values.Length).Select(element => top.Contains(element) ? 1f : 0)], device: origin.device);
+        var mask =
+            tensor([.. Enumerable.Range(0, input.Values.Length).Select(element => top.Contains(element) ? 1f : 0)], device: origin.device);
         var (classes, guide) = (tensor((long)explained, device: origin.device), Counted(_twin ?? Certified));
         IEnumerable<Tensor> Saliency(Tensor variable, int round)
         {
             for (var first = 0; first < draws; first += Batch)
             {
                 var copies = variable + Smoothing(sigma).Copies(zero, key, ((long)round * draws) + first, Math.Min(Batch, draws - first));
-                yield return (transform.Soft(ScoreGradient.Of(guide, copies, classes, differentiable: true).Gradients) * mask).sum().reshape(1);
+                yield return (transform.Soft(ScoreGradient.Of(guide, copies, classes, differentiable: true).Gradients) * mask).sum()
+                    .reshape(1);
             }
         }
 

@@ -4,7 +4,9 @@ using static TorchSharp.torch;
 
 namespace Certify.Methods.Saliency.Attack;
 
-/// <summary>For each input of a batch, the summed saliency of its original top K, in parts that add up and that each fit in memory.</summary>
+/// <summary>
+/// For each input of a batch, the summed saliency of its original top K, in parts that add up and that each fit in memory.
+/// </summary>
 /// <param name="variable">The moved inputs, which require gradients.</param>
 /// <param name="round">The same for all calls whose values are compared, and otherwise never twice the same. It keys any noise.</param>
 internal delegate IEnumerable<Tensor> TopSaliency(Tensor variable, int round);
@@ -50,7 +52,8 @@ internal sealed record TopKSearch(Func<Tensor, Tensor> Classifier, int Steps, in
             for (var step = 1; step <= Steps; step++)
             {
                 using var stepScope = NewDisposeScope();
-                var slope = Sum(moved, (restart * Steps) + step, saliency, (part, variable) => ScoreGradient.Slope(part.sum(), variable)).nan_to_num(0, 0, 0);
+                var slope = Sum(moved, (restart * Steps) + step, saliency, (part, variable) => ScoreGradient.Slope(part.sum(), variable))
+                    .nan_to_num(0, 0, 0);
                 rates ??= (radius / Pgd.Length(slope).clamp_min(1e-20)).MoveToOuterDisposeScope();
                 Move(moved, classes, Halvings, (rows, attempt) =>
                 {

@@ -53,7 +53,8 @@ internal sealed record MapTransform(TransformKind Kind, double Tau = 1, double G
     public Tensor Soft(Tensor gradients)
     {
         var (magnitudes, elements) = (gradients.abs(), (int)gradients.shape[1]);
-        Tensor Largest(int rank) => rank == 1 ? magnitudes.amax([1], keepdim: true) : magnitudes.kthvalue(elements - rank + 1, 1, keepdim: true).values;
+        Tensor Largest(int rank) =>
+            rank == 1 ? magnitudes.amax([1], keepdim: true) : magnitudes.kthvalue(elements - rank + 1, 1, keepdim: true).values;
 
         var scaled = IsBinary ? ones_like(magnitudes) : (magnitudes / Largest(Rank(Gamma, elements)).clamp_min(Tiny)).clamp_max(1);
         var kept = Rank(Tau, elements);

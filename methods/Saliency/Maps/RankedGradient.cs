@@ -3,7 +3,9 @@ using MathNet.Numerics.Statistics;
 
 namespace Certify.Methods.Saliency.Maps;
 
-/// <summary>The absolute values of one gradient at a time. Each rank is found once, by selection, however many transforms ask for it.</summary>
+/// <summary>
+/// The absolute values of one gradient at a time. Each rank is found once, by selection, however many transforms ask for it.
+/// </summary>
 internal sealed class RankedGradient(int elements)
 {
     private readonly double[] _magnitudes = new double[elements];

@@ -32,7 +32,8 @@ internal sealed class SmoothGrad(IDifferentiableModel model, double sigma, int b
             using var scope = NewDisposeScope();
             var count = Math.Min(batch, end - start);
             var copies = Copies(input, key, start, count).requires_grad_();
-            var (gradients, logits) = ScoreGradient.Of(model.Forward, copies, tensor((long)explained, device: copies.device), differentiable: false);
+            var (gradients, logits) =
+                ScoreGradient.Of(model.Forward, copies, tensor((long)explained, device: copies.device), differentiable: false);
             var values = Floats(gradients);
             if (!TensorPrimitives.IsFiniteAll<float>(values) || !TensorPrimitives.IsFiniteAll<float>(Floats(logits)))
             {
@@ -66,5 +67,6 @@ internal sealed class SmoothGrad(IDifferentiableModel model, double sigma, int b
         return copies.to(device(workspace.Device.ToString()));
     }
 
-    private static Span<float> Floats(Tensor values) => MemoryMarshal.Cast<byte, float>(values.detach().to(ScalarType.Float32).cpu().contiguous().bytes);
+    private static Span<float> Floats(Tensor values) =>
+        MemoryMarshal.Cast<byte, float>(values.detach().to(ScalarType.Float32).cpu().contiguous().bytes);
 }

@@ -34,5 +34,6 @@ internal sealed record TopSize : IOptionValue<TopSize>
 
     public JsonNode ToJson() => _count > 0 ? JsonValue.Create(_count) : JsonValue.Create(ToString());
 
-    public override string ToString() => _count > 0 ? $"{_count}" : FormattableString.Invariant($"{100 * _share:0.############################}%");
+    public override string ToString() =>
+        _count > 0 ? $"{_count}" : FormattableString.Invariant($"{100 * _share:0.############################}%");
 }
