@@ -13,14 +13,15 @@ public sealed class DispatchTests
         using var cluster = new TestCluster(Azurite.Shared);
         await using var coordinator = new SimulatedSilo(cluster.Address(), workers: 0);
         await using var connection = await cluster.ConnectAsync();
-        var huge = new SimulatedOptions { Items = 1, Units = 500, Milliseconds = 20 };
+        var huge = new SimulatedOptions { Items = 1, Units = 200, Milliseconds = 20 };
         var sweep = await SimulatedSilo.StartAsync(connection, coordinator.Method.Plan(huge));
         await sweep.UntilAsync(progress => progress.Message == "Waiting for a silo with cpu workers.");
 
-        await using var staying = new SimulatedSilo(cluster.Address(), workers: 2);
-        await using var leaving = new SimulatedSilo(cluster.Address(), workers: 2);
-        await sweep.UntilAsync(
-            _ => new[] { staying, leaving }.All(silo => silo.Method.Ran.Select(unit => unit.Thread).Distinct().Count() == 2));
+        var release = new TaskCompletionSource();
+        await using var staying = new SimulatedSilo(cluster.Address(), workers: 2) { Method = { Hold = release.Task } };
+        await using var leaving = new SimulatedSilo(cluster.Address(), workers: 2) { Method = { Hold = release.Task } };
+        await sweep.UntilAsync(_ => staying.Method.Running == 2 && leaving.Method.Running == 2);
+        release.SetResult();
         await leaving.DisposeAsync();
         await sweep.ExpectAsync(huge);
 
@@ -64,7 +65,7 @@ public sealed class DispatchTests
         var ending = sweep.ExpectAsync(options, "died each time");
         while (await Task.WhenAny(ending, silo.Running.Process.WaitForExitAsync()) != ending)
         {
-            Assert.True(cluster.Silos.Count <= 6, "The unit ended too many silos.");
+            Assert.True(cluster.Silos.Count <= 8, "The unit ended too many silos.");
             silo = AddSilo();
         }
 

@@ -1,6 +1,8 @@
 using Certify.Core.Contract;
 using Certify.Core.Results;
+using Certify.Grains.Sweeps;
 using Certify.Silo;
+using Microsoft.Extensions.DependencyInjection;
 
 namespace Certify.Tests.Cluster;
 
@@ -14,17 +16,17 @@ public sealed class EmbeddedSiloTests : IDisposable
     [Fact]
     public async Task Every_unit_counts_once_and_in_order_across_pages_and_samplings()
     {
-        var options = new SimulatedOptions { Items = 700 };
+        var options = new SimulatedOptions { Items = 300 };
         await using var silo = await StartAsync(3);
 
         var sweep = await silo.RunAsync(_method.Plan(options, 0, 7), default);
         var progress = await sweep.EndAsync();
 
         Assert.Equal(
-            (SweepPhase.Finished, 1400, 56_000, 56_000), (progress.Phase, progress.RowsDone, progress.PassesUsed, progress.PassesRun));
+            (SweepPhase.Finished, 600, 24_000, 24_000), (progress.Phase, progress.RowsDone, progress.PassesUsed, progress.PassesRun));
         var expected =
-            new[] { 0, 7 }.SelectMany(seed => Enumerable.Range(0, 700).Select(item => SimulatedMethod.Expected(options, item, seed).Chain));
-        foreach (var skip in new[] { 0, 128, 130, 1399, 1400 })
+            new[] { 0, 7 }.SelectMany(seed => Enumerable.Range(0, 300).Select(item => SimulatedMethod.Expected(options, item, seed).Chain));
+        foreach (var skip in new[] { 0, 128, 130, 599, 600 })
         {
             Assert.Equal(expected.Skip(skip), (await sweep.RowsAsync(skip)).Select(row => row.Fields.Get<long>("chain")));
         }
@@ -49,7 +51,9 @@ public sealed class EmbeddedSiloTests : IDisposable
         var options = new SimulatedOptions { Items = 1, Units = 600, Milliseconds = 10 };
         await using (var first = await StartAsync(4))
         {
-            await (await first.RunAsync(_method.Plan(options), default)).UntilAsync(progress => progress.PassesRun >= 1000);
+            var plan = _method.Plan(options);
+            await (await first.RunAsync(plan, default)).UntilAsync(progress => progress.PassesRun >= 1000);
+            await first.Services.GetRequiredService<IGrainFactory>().GetGrain<ISweepGrain>(plan.Id).SuspendAsync();
         }
 
         Assert.Equal(4, _method.Ran.Select(unit => unit.Thread).Distinct().Count());

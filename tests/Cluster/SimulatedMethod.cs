@@ -69,6 +69,11 @@ internal sealed class SimulatedMethod : Method<SimulatedSettings, SimulatedMetho
 
     public TaskCompletionSource Unhang { get; } = new();
 
+    /// <summary>No unit ends before this has.</summary>
+    public Task Hold { get; set; } = Task.CompletedTask;
+
+    public int Running => Volatile.Read(ref _running);
+
     /// <summary>The units that ran to their end in this process, and the threads that they ran on.</summary>
     public ConcurrentQueue<(int Seed, int Item, int Unit, int Thread)> Ran { get; } = new();
 
@@ -153,6 +158,7 @@ internal sealed class SimulatedMethod : Method<SimulatedSettings, SimulatedMetho
                     Misbehave(Mishap.OutOfMemory);
                 }
 
+                method.Hold.Wait(workspace.Cancellation);
                 workspace.Cancellation.WaitHandle.WaitOne(_options.Milliseconds);
                 workspace.Cancellation.ThrowIfCancellationRequested();
                 workspace.CountPasses(PassesPerUnit);
