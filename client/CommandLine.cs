@@ -8,7 +8,9 @@ using Certify.Core.Files;
 
 namespace Certify.Client;
 
-/// <summary>What all commands share: flags from the environment, interruption, and the turning of errors into messages and exit codes.</summary>
+/// <summary>
+/// What all commands share: flags from the environment, interruption, and the turning of errors into messages and exit codes.
+/// </summary>
 internal static class CommandLine
 {
     public static async Task<int> RunAsync(RootCommand root, string[] arguments)
@@ -63,13 +65,15 @@ internal static class CommandLine
     {
         var command = parsed.CommandResult.Command;
         var known = command.Options.Select(option => option.Name).Concat(command.Subcommands.Select(subcommand => subcommand.Name));
-        var stray = parsed.Tokens.FirstOrDefault(token => token.Type == TokenType.Argument && token.Value.StartsWith("--", StringComparison.Ordinal))?.Value
+        var stray = parsed.Tokens.FirstOrDefault(token => token.Type == TokenType.Argument
+            && token.Value.StartsWith("--", StringComparison.Ordinal))?.Value
             ?? (command is RootCommand && parsed.UnmatchedTokens is [var first, ..] ? first : null);
 
         // A stray word may carry a secret after its equals sign.
         Messages.Error(stray?.Split('=')[0] is { } word
             ? $"{word} is unknown here.{Core.Options.Keys.Suggest(word, known)}"
-            : string.Join('\n', parsed.Errors.Select(error => System.Text.RegularExpressions.Regex.Replace(error.Message, "=[^']{20,}", "=…"))));
+            : string.Join(
+                '\n', parsed.Errors.Select(error => System.Text.RegularExpressions.Regex.Replace(error.Message, "=[^']{20,}", "=…"))));
         Messages.Note($"See certify {(command is RootCommand ? "" : command.Name + " ")}--help.");
         return ExitCode.BadInput;
     }

@@ -14,7 +14,8 @@ public sealed class ArchitectureTests
     public void Dependencies_point_one_way(string project, string allowed, string forbidden)
     {
         var references = Assembly.Load(project).GetReferencedAssemblies().Select(reference => reference.Name).ToList();
-        Assert.Equal(allowed, string.Join(' ', references.Where(name => name.StartsWith("certify", StringComparison.OrdinalIgnoreCase)).Order()));
+        Assert.Equal(
+            allowed, string.Join(' ', references.Where(name => name.StartsWith("certify", StringComparison.OrdinalIgnoreCase)).Order()));
         Assert.DoesNotContain(references, name => Regex.IsMatch(name, forbidden));
     }
 
@@ -24,7 +25,8 @@ public sealed class ArchitectureTests
     [InlineData("client")]
     public void The_grains_the_silo_and_the_client_know_no_method(string project)
     {
-        var names = BuiltInMethods.Catalog.Methods.Select(method => $"\"{method.Description.Name}\"|{Regex.Escape(method.GetType().Namespace)}\\b");
+        var names = BuiltInMethods.Catalog.Methods.Select(
+            method => $"\"{method.Description.Name}\"|{Regex.Escape(method.GetType().Namespace)}\\b");
         var sources = Directory.GetFiles(Paths.InRepository(project), "*.cs", SearchOption.AllDirectories)
             .Where(file => !Regex.IsMatch(file, @"[\\/](bin|obj)[\\/]")).ToList();
         Assert.NotEmpty(sources);

@@ -15,7 +15,8 @@ internal sealed class Bench(TimeSpan window, string? certify) : IDisposable
     /// <summary>The length of one measurement.</summary>
     public TimeSpan Window => window;
 
-    public string Certify { get; } = certify ?? Path.Join(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "certify.exe" : "certify");
+    public string Certify { get; } = certify
+        ?? Path.Join(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "certify.exe" : "certify");
 
     public static string InRepository(string relative) => Path.GetFullPath(Path.Join(Repository, relative));
 
@@ -28,7 +29,9 @@ internal sealed class Bench(TimeSpan window, string? certify) : IDisposable
         using var process = Start(program, arguments, environment);
         var (output, error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
         await process.WaitForExitAsync();
-        return process.ExitCode == 0 ? await output : throw new BenchmarkException($"{program} {string.Join(' ', arguments)} failed:\n{await error}");
+        return process.ExitCode == 0
+            ? await output
+            : throw new BenchmarkException($"{program} {string.Join(' ', arguments)} failed:\n{await error}");
     }
 
     public static Process Start(string program, string[] arguments, IReadOnlyDictionary<string, string>? environment = null)
@@ -61,7 +64,8 @@ internal sealed class Bench(TimeSpan window, string? certify) : IDisposable
         };
         using var file = new NpzWriter(path);
         file.Add("x", pixels, count, shape.Height, shape.Width, shape.Channels);
-        file.Add("y", random.GetItems<byte>(labels == LabelKind.ClassSet ? [0, 0, 0, 1] : [0, 1, 2, 3, 4, 5, 6, 7, 8, 9], dimensions.Aggregate((a, b) => a * b)), dimensions);
+        file.Add("y", random.GetItems<byte>(labels == LabelKind.ClassSet ? [0, 0, 0, 1] : [0, 1, 2, 3, 4, 5, 6, 7, 8, 9],
+            dimensions.Aggregate((a, b) => a * b)), dimensions);
         return path;
     }
 

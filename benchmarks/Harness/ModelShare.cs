@@ -34,14 +34,16 @@ internal sealed class ModelShare(string name, string method) : Benchmark($"share
             ? Bench.InRepository(Sweep)
             : bench.Write("sweep.yaml", $"model: '{await ModelAsync(bench)}'\ndata: '{bench.Images(Shape, Items, Labels)}'\n");
         string[] settings = [$"method={method}", .. Set];
-        var usage = await CertifyRun.MeasureAsync(bench, [sweep, "--workers", "1", .. settings.SelectMany(setting => new[] { "--set", setting })]);
+        var usage = await CertifyRun.MeasureAsync(
+            bench, [sweep, "--workers", "1", .. settings.SelectMany(setting => new[] { "--set", setting })]);
         Report("forward passes a second", $"{usage.PassesPerSecond:N0}");
         Report("in the model", $"{100 * usage.ModelSeconds / Math.Max(usage.Seconds, usage.ProcessorSeconds):0.0}%");
     }
 
     private async Task<string> ModelAsync(Bench bench)
     {
-        var model = Bench.Kept($"{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{Training} {Shape} {Labels}")))[..12]}.model");
+        var model = Bench.Kept(
+            $"{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{Training} {Shape} {Labels}")))[..12]}.model");
         if (!File.Exists(model))
         {
             var training = bench.Write("train.yaml", $"data: '{bench.Images(Shape, 64, Labels)}'\nepochs: 1\n{Training}\n");

@@ -27,10 +27,12 @@ internal sealed class PyTorchComparison(ComparedModel model)
 
             // Half before and half after, so that a drift in the machine's speed falls on both alike.
             var before = backend.SamplesPerSecond(batch, bench.Window / 2);
-            var rate = (await CertifyRun.MeasureAsync(bench, "--model", file, "--data", data, "--sigma", "0.25", "--n", "100000")).PassesPerSecond;
+            var rate =
+                (await CertifyRun.MeasureAsync(bench, "--model", file, "--data", data, "--sigma", "0.25", "--n", "100000")).PassesPerSecond;
             var bare = (before + backend.SamplesPerSecond(batch, bench.Window / 2)) / 2;
             Report($"bare runtime, .{format} (batch {batch})", $"{bare,9:N1}");
-            Report($"certify run, .{format}", $"{rate,9:N1}   {rate / installed:0.00}× installed, {rate / tuned:0.00}× tuned, {100 * rate / bare:0}% of bare");
+            Report($"certify run, .{format}",
+                $"{rate,9:N1}   {rate / installed:0.00}× installed, {rate / tuned:0.00}× tuned, {100 * rate / bare:0}% of bare");
         }
     }
 
@@ -39,7 +41,8 @@ internal sealed class PyTorchComparison(ComparedModel model)
         var (channels, height, width) = model.Shape;
         var answer = await ComparedModel.RunScriptAsync(
             "loop.py",
-            [await model.FileAsync("pt"), $"{channels},{height},{width}", string.Join(',', model.LoopBatches), $"{bench.Window.TotalSeconds}"],
+            [await model.FileAsync("pt"), $"{channels},{height},{width}", string.Join(',', model.LoopBatches),
+                $"{bench.Window.TotalSeconds}"],
             environment);
         var (rate, batch) = (double.Parse(answer.Split(' ')[0]), answer.Split(' ')[1].Trim());
         Report($"PyTorch loop, {name} (batch {batch})", $"{rate,9:N1}");

@@ -44,10 +44,12 @@ internal static class PlanCommand
             Console.WriteLine($"  Items: {inspection.Rows:N0}");
             Console.WriteLine(expected == inspection.ForwardPasses
                 ? $"  Forward passes: {expected:N0}, in batches of {inspection.Batch}"
-                : $"  Forward passes: at most {inspection.ForwardPasses:N0}; about {expected:N0}, judging by a pilot of {Quantities.Count(pilot.ItemsFinished, "item")}");
+                : $"  Forward passes: at most {inspection.ForwardPasses:N0}; about {expected:N0}, "
+                    + $"judging by a pilot of {Quantities.Count(pilot.ItemsFinished, "item")}");
             if (time is { } estimate)
             {
-                Console.WriteLine($"  Time: about {Quantities.Duration(estimate)}, at a measured {pilot.PassesPerSecond:N0} passes a second a worker");
+                Console.WriteLine(
+                    $"  Time: about {Quantities.Duration(estimate)}, at a measured {pilot.PassesPerSecond:N0} passes a second a worker");
             }
 
             foreach (var note in inspection.Notes)
@@ -56,7 +58,8 @@ internal static class PlanCommand
             }
         }
 
-        Console.WriteLine($"In all: {Quantities.Count(sweep.Plan.Points.Count, "point")}, {Quantities.Count(passes, "forward pass", "forward passes")}, "
+        Console.WriteLine(
+            $"In all: {Quantities.Count(sweep.Plan.Points.Count, "point")}, {Quantities.Count(passes, "forward pass", "forward passes")}, "
             + $"about {Quantities.Duration(seconds)} on {Quantities.Count(workers, onCpu ? "core" : "GPU")}.");
     }
 }

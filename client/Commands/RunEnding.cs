@@ -38,12 +38,14 @@ internal static class RunEnding
         if (failed > 0)
         {
             var rows = summary.Points.Index().Where(point => point.Item.Failed > 0).SelectMany(point => results.Rows(point.Index));
-            foreach (var line in rows.Where(row => row.Error is not null).Select(row => $"item {row.Subject.Idx}: {row.Error}").Distinct().Take(FailuresShown))
+            foreach (var line in rows.Where(row => row.Error is not null).Select(row => $"item {row.Subject.Idx}: {row.Error}").Distinct()
+                .Take(FailuresShown))
             {
                 Messages.Error(line);
             }
 
-            Messages.Error($"{Quantities.Count(failed, "item")} failed; they count as not certified, and {FolderFiles.Rows} gives each reason.");
+            Messages.Error(
+                $"{Quantities.Count(failed, "item")} failed; they count as not certified, and {FolderFiles.Rows} gives each reason.");
         }
 
         Messages.Note($"{(summary.Complete ? "Results" : "Partial results")} are in {results.Root}");

@@ -64,12 +64,16 @@ internal sealed class SweepFlags
         var (path, overrides, findings) = (File(parsed), Overrides(parsed), new Findings());
         if (path is null && overrides.Count == 0)
         {
-            throw new InputException("Give a sweep file, or --model, --data and --sigma. certify init METHOD writes a sweep file to start from.");
+            throw new InputException(
+                "Give a sweep file, or --model, --data and --sigma. certify init METHOD writes a sweep file to start from.");
         }
 
         var flags = new Origin("flags", Environment.CurrentDirectory);
-        var file = path is null ? new Mapping([new Entry("method", new Scalar(BuiltInMethods.Default, flags), flags)], flags) : YamlFile.Read(path);
-        var definition = SweepFile.Define(Path.GetFileName(path) ?? BuiltInMethods.Default, file, overrides, BuiltInMethods.Catalog, findings);
+        var file = path is null
+            ? new Mapping([new Entry("method", new Scalar(BuiltInMethods.Default, flags), flags)], flags)
+            : YamlFile.Read(path);
+        var definition = SweepFile.Define(
+            Path.GetFileName(path) ?? BuiltInMethods.Default, file, overrides, BuiltInMethods.Catalog, findings);
         Messages.Warnings(findings);
         return definition;
     }

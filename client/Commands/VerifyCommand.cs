@@ -13,8 +13,10 @@ internal static class VerifyCommand
     public static Command Create()
     {
         var folder = new Argument<string>("dir") { Description = "An output folder." };
-        var command = new Command("verify", "Derives every certificate again from the stored evidence. Exits with 1 on any difference.") { folder };
-        command.SetAction((parsed, cancellation) => Task.Run(() => Verify(parsed.GetRequiredValue(folder)), cancellation).WaitAsync(cancellation));
+        var command = new Command("verify",
+            "Derives every certificate again from the stored evidence. Exits with 1 on any difference.") { folder };
+        command.SetAction(
+            (parsed, cancellation) => Task.Run(() => Verify(parsed.GetRequiredValue(folder)), cancellation).WaitAsync(cancellation));
         return command;
     }
 
@@ -31,7 +33,8 @@ internal static class VerifyCommand
 
             var rows = Quantities.Count(Enumerable.Range(0, folder.Plan.Points.Count).Sum(folder.RowsStored), "result");
             Console.WriteLine(differences > 0 ? $"Not verified: {Quantities.Count(differences, "difference")} in {rows}."
-                : $"Verified: the evidence gives {rows}, as stored.{(folder.Complete ? "" : $" The run is unfinished, and will have {folder.Plan.Rows:N0}.")}");
+                : $"Verified: the evidence gives {rows}, "
+                    + $"as stored.{(folder.Complete ? "" : $" The run is unfinished, and will have {folder.Plan.Rows:N0}.")}");
             return differences > 0 ? ExitCode.Failed : ExitCode.Done;
         }
         catch (InputException error) when (ResultFolder.Exists(path))

@@ -20,8 +20,10 @@ internal static class Messages
     }
 
     /// <summary>Text from a file name or label, without the control characters that could steer a terminal.</summary>
-    public static string Inert(string text) => string.Concat(text.Select(letter => char.IsControl(letter) ? letter == '\t' ? ' ' : '\uFFFD' : letter));
+    public static string Inert(string text) =>
+        string.Concat(text.Select(letter => char.IsControl(letter) ? letter == '\t' ? ' ' : '\uFFFD' : letter));
 
     private static void Write(string prefix, string text) =>
-        Console.Error.Write(string.Concat(text.ReplaceLineEndings("\n").Split('\n').Select(line => prefix + Inert(line) + Environment.NewLine)));
+        Console.Error.Write(
+            string.Concat(text.ReplaceLineEndings("\n").Split('\n').Select(line => prefix + Inert(line) + Environment.NewLine)));
 }

@@ -26,7 +26,8 @@ internal sealed class ProgressDisplay : IDisposable
         (_lastResultAt, _rowsDone) = (progress.RowsDone > _rowsDone ? now : _lastResultAt, progress.RowsDone);
 
         // Until passes begin, the window only moves forward, so that loading a model does not count against the rate.
-        while (_recent.Count > 0 && (progress.PassesRun <= _first.PassesRun || (_recent.Count > 1 && _recent.Peek().At < now - RateWindowSeconds)))
+        while (_recent.Count > 0
+            && (progress.PassesRun <= _first.PassesRun || (_recent.Count > 1 && _recent.Peek().At < now - RateWindowSeconds)))
         {
             _recent.Dequeue();
         }
@@ -54,7 +55,9 @@ internal sealed class ProgressDisplay : IDisposable
     {
         var (since, passes) = _recent.Peek();
         var (done, running) = (progress.RowsDone - _first!.RowsDone, progress.Phase == SweepPhase.Running);
-        var left = done == 0 ? (double?)null : Math.Max(0, (_lastResultAt / done * (progress.Rows - progress.RowsDone)) - (now - _lastResultAt));
+        var left = done == 0
+            ? (double?)null
+            : Math.Max(0, (_lastResultAt / done * (progress.Rows - progress.RowsDone)) - (now - _lastResultAt));
         string?[] parts =
         [
             $"{progress.RowsDone}/{progress.Rows} items",

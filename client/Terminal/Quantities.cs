@@ -12,5 +12,6 @@ internal static class Quantities
         _ => $"{seconds / 86400:#,0.#} days",
     };
 
-    public static string Count(long count, string noun, string? plural = null) => $"{count:N0} {(count == 1 ? noun : plural ?? noun + "s")}";
+    public static string Count(long count, string noun, string? plural = null) =>
+        $"{count:N0} {(count == 1 ? noun : plural ?? noun + "s")}";
 }

@@ -12,7 +12,8 @@ internal static class TextTable
         foreach (var column in table.Columns)
         {
             var alignment = column.Format == ValueFormat.Text ? Justify.Left : Justify.Right;
-            drawn.AddColumn(new TableColumn(new Text(Messages.Inert(column.Title), new Style(decoration: Decoration.Bold))) { Alignment = alignment });
+            drawn.AddColumn(
+                new TableColumn(new Text(Messages.Inert(column.Title), new Style(decoration: Decoration.Bold))) { Alignment = alignment });
         }
 
         foreach (var row in table.Rows)

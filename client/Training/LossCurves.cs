@@ -13,7 +13,8 @@ internal sealed class LossCurves(string model)
 
     public void Write(TrainingRecord record)
     {
-        var rows = record.History.Select(row => $"{row.Epoch},{row.Rate:G6},{row.Loss:G6},{row.Score:G6},{row.ValidationLoss:G6},{row.ValidationScore:G6}\n");
+        var rows = record.History.Select(
+            row => $"{row.Epoch},{row.Rate:G6},{row.Loss:G6},{row.Score:G6},{row.ValidationLoss:G6},{row.ValidationScore:G6}\n");
         var header = $"epoch,lr,loss,{record.Metric},validation_loss,validation_{record.Metric}\n".Replace(' ', '_');
         AtomicFile.Write(model + ".loss.csv", Encoding.UTF8.GetBytes(header + string.Concat(rows)));
 
@@ -25,7 +26,8 @@ internal sealed class LossCurves(string model)
         }
 
         Series[] curves = [Curve("Training", row => row.Loss), Curve("Validation", row => row.ValidationLoss)];
-        var plot = new Plot("loss", "Loss", new Axis("Epoch", ValueFormat.Integer), new Axis("Loss"), [.. curves.Where(curve => curve.X.Count > 0)]);
+        var plot = new Plot(
+            "loss", "Loss", new Axis("Epoch", ValueFormat.Integer), new Axis("Loss"), [.. curves.Where(curve => curve.X.Count > 0)]);
         AtomicFile.Write(Picture, Encoding.UTF8.GetBytes(ChartSvg.Document(Chart.Of(plot))));
     }
 }

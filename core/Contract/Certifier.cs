@@ -38,7 +38,8 @@ internal abstract class Certifier<TEvidence, TCertificate> : ICertifier
     public abstract MethodSummary Summarize(IEnumerable<Outcome<TEvidence, TCertificate>> outcomes, IArtifacts artifacts);
 
     JsonObject ICertifier.Decide(Subject subject, JsonObject evidence, IArtifacts artifacts) =>
-        JsonSerializer.SerializeToNode(Decide(subject, evidence.Deserialize<TEvidence>(Json.Compact)!, artifacts), Json.Compact)!.AsObject();
+        JsonSerializer.SerializeToNode(Decide(subject, evidence.Deserialize<TEvidence>(Json.Compact)!, artifacts),
+            Json.Compact)!.AsObject();
 
     JsonObject ICertifier.Stated(ResultRow row) => JsonSerializer.SerializeToNode(row.Read<TCertificate>(), Json.Compact)!.AsObject();
 

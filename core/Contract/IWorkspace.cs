@@ -48,7 +48,9 @@ internal interface IInputFiles
     /// <exception cref="InputException">This machine may not read it, or has no such data root.</exception>
     string Resolve(InputPath path);
 
-    /// <summary>Returns a local path found by way of a resolved one (a sibling, a folder entry, a table's row). Call it before opening.</summary>
+    /// <summary>
+    /// Returns a local path found by way of a resolved one (a sibling, a folder entry, a table's row). Call it before opening.
+    /// </summary>
     /// <exception cref="InputException">The path, with links followed, leaves what this machine may read.</exception>
     string Allow(string localPath);
 }

@@ -10,7 +10,9 @@ namespace Certify.Core.Contract;
 /// <param name="Source">Authors and year of the paper.</param>
 internal sealed record MethodDescription(string Name, string Task, string Threat, string Source);
 
-/// <summary>A method as the grains and the client see it, without its types. Methods derive from <see cref="Method{TSettings, TFacts}"/>.</summary>
+/// <summary>
+/// A method as the grains and the client see it, without its types. Methods derive from <see cref="Method{TSettings, TFacts}"/>.
+/// </summary>
 internal interface IMethod
 {
     MethodDescription Description { get; }
@@ -50,7 +52,9 @@ internal interface ISampler
 /// worker, a <see cref="Tallier{TTally, TUnit, TPartial, TEvidence}"/> plans and merges in the item grain, and a
 /// <see cref="Certifier{TEvidence, TCertificate}"/> turns evidence into certificates and those into a summary.
 /// </summary>
-/// <typeparam name="TSettings">The options record of a point. Its <c>Method</c> property holds the keys beside <c>method.name</c>.</typeparam>
+/// <typeparam name="TSettings">
+/// The options record of a point. Its <c>Method</c> property holds the keys beside <c>method.name</c>.
+/// </typeparam>
 /// <typeparam name="TFacts">A small JSON-serialisable record of what inspection found.</typeparam>
 internal abstract class Method<TSettings, TFacts> : IMethod
     where TSettings : class
@@ -67,7 +71,9 @@ internal abstract class Method<TSettings, TFacts> : IMethod
     {
     }
 
-    /// <summary>The settings with a constant in place of each option that only affects deciding. Points equal under it share samples.</summary>
+    /// <summary>
+    /// The settings with a constant in place of each option that only affects deciding. Points equal under it share samples.
+    /// </summary>
     public virtual TSettings Sampled(TSettings settings) => settings;
 
     /// <summary>Checks that a finished point's samples can go on to <paramref name="later"/>, which samples the same things.</summary>
@@ -104,7 +110,8 @@ internal abstract class Method<TSettings, TFacts> : IMethod
     }
 
     ISampler IMethod.Bind(Sampling<object, JsonElement> sampling) =>
-        new Sampler(this, new([.. sampling.Points.Cast<TSettings>()], sampling.Facts.Deserialize<TFacts>(Json.Compact)!, sampling.Inspection)
+        new Sampler(
+            this, new([.. sampling.Points.Cast<TSettings>()], sampling.Facts.Deserialize<TFacts>(Json.Compact)!, sampling.Inspection)
         {
             Earlier = [.. sampling.Earlier.Select(run => run.Cast<TSettings>().ToList())],
         });

@@ -12,5 +12,6 @@ internal sealed class MethodCatalog(IReadOnlyList<IMethod> methods)
             .FirstOrDefault(method => Options.Mapping.SameName(method.Description.Name, name));
 
     public IMethod Get(string name) =>
-        Find(name) ?? throw new InputException($"This version of certify has no method '{name}'. A later version may have written the sweep.");
+        Find(name)
+            ?? throw new InputException($"This version of certify has no method '{name}'. A later version may have written the sweep.");
 }

@@ -56,7 +56,9 @@ internal abstract class Tallier<TTally, TUnit, TPartial, TEvidence> : ITallier
     /// <exception cref="ItemFailedException">This row alone failed, as for one corrupt image in a block.</exception>
     public abstract TEvidence Evidence(TTally tally, int point, int row, IArtifacts artifacts);
 
-    /// <summary>For <c>--extend</c>: an empty tally, advanced by the evidence of every earlier point. By default nothing is reused.</summary>
+    /// <summary>
+    /// For <c>--extend</c>: an empty tally, advanced by the evidence of every earlier point. By default nothing is reused.
+    /// </summary>
     public virtual TTally Extend(TTally empty, IReadOnlyList<TEvidence> earlier) => empty;
 
     ITally ITallier.Open(byte[] tally) => new Opened(this, Json.Unpack<TTally>(tally));

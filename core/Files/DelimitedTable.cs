@@ -63,7 +63,9 @@ internal sealed class DelimitedTable : IDisposable
         }
     }
 
-    /// <summary>The column of the first of these names that the header has, or −1. Letter case, spaces, <c>-</c> and <c>_</c> do not matter.</summary>
+    /// <summary>
+    /// The column of the first of these names that the header has, or −1. Letter case, spaces, <c>-</c> and <c>_</c> do not matter.
+    /// </summary>
     public int Column(params IEnumerable<string> names) => names
         .SelectMany(name => Enumerable.Range(0, Header?.Count ?? 0).Where(column => SameName(Header![column], name)))
         .FirstOrDefault(-1);
@@ -90,7 +92,8 @@ internal sealed class DelimitedTable : IDisposable
 
     private static bool SameName(string left, string right) => Bare(left).Equals(Bare(right), StringComparison.OrdinalIgnoreCase);
 
-    private static string Bare(string name) => string.Concat(name.Where(letter => !char.IsWhiteSpace(letter) && letter is not ('_' or '-')));
+    private static string Bare(string name) =>
+        string.Concat(name.Where(letter => !char.IsWhiteSpace(letter) && letter is not ('_' or '-')));
 
     // Files that were joined end to end keep each part's header.
     private bool IsNoRepeatedHeader(TableRow row) => Header is null || !row.Cells.SequenceEqual(Header);

@@ -7,7 +7,8 @@ internal static class Excerpt
     private const int MaxItems = 8;
 
     public static string Of(string text) =>
-        string.Concat(text.Take(MaxLength).Select(letter => char.IsControl(letter) ? '\uFFFD' : letter)) + (text.Length > MaxLength ? "…" : "");
+        string.Concat(text.Take(MaxLength).Select(letter => char.IsControl(letter) ? '\uFFFD' : letter))
+            + (text.Length > MaxLength ? "…" : "");
 
     public static string Of(IEnumerable<string> items) =>
         string.Join(", ", items.Take(MaxItems + 1).Select((item, place) => place < MaxItems ? Of(item) : "…"));

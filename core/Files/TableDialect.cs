@@ -21,7 +21,9 @@ internal sealed partial record TableDialect(char Separator, bool DecimalComma = 
         return dialect with { DecimalComma = cells.Any(cell => CommaNumber().IsMatch(cell) && !MayBeGrouped(cell)) };
     }
 
-    /// <summary>A comment, or Excel's <c>sep=;</c>. A file name may start with <c>#</c>, so a comment needs a space or a second one.</summary>
+    /// <summary>
+    /// A comment, or Excel's <c>sep=;</c>. A file name may start with <c>#</c>, so a comment needs a space or a second one.
+    /// </summary>
     public static bool IsRemark(string line) => line is ['#'] or ['#', ' ' or '#', ..] || Declaration().IsMatch(line);
 
     /// <summary>Whether a mark in the number might set off thousands, as in <c>1,234</c> and <c>1.234</c>.</summary>
@@ -70,7 +72,8 @@ internal sealed partial record TableDialect(char Separator, bool DecimalComma = 
     private static TableDialect Likeliest(List<string> lines)
     {
         var spaces = new TableDialect(' ');
-        var (best, agreeing) = Marks.Select(mark => new TableDialect(mark)).Select(dialect => (dialect, dialect.Agreeing(lines))).MaxBy(pair => pair.Item2);
+        var (best, agreeing) = Marks.Select(mark => new TableDialect(mark)).Select(dialect => (dialect, dialect.Agreeing(lines)))
+            .MaxBy(pair => pair.Item2);
         if (agreeing * 2 <= lines.Count)
         {
             return spaces.Agreeing(lines) > agreeing ? spaces : best;

@@ -22,7 +22,8 @@ internal sealed class TableRow(DelimitedTable table, int line, IReadOnlyList<str
     /// <summary>Takes <c>3</c>, <c>3.0</c> and <c>3e0</c>, but not <c>3.000</c>, which may be three thousand.</summary>
     /// <exception cref="InputException">The cell is not a whole number.</exception>
     public long Integer(int column) =>
-        TryNumber(column, out var number) && double.IsInteger(number) && Math.Abs(number) < 1L << 53 && !TableDialect.MayBeGrouped(this[column])
+        TryNumber(column, out var number) && double.IsInteger(number) && Math.Abs(number) < 1L << 53
+            && !TableDialect.MayBeGrouped(this[column])
             ? (long)number
             : throw Error(column, "a whole number, with no separator for thousands");
 

@@ -3,7 +3,9 @@ using System.Text.Unicode;
 
 namespace Certify.Core.Files;
 
-/// <summary>Text as editors and spreadsheets save it: UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or Windows-1252.</summary>
+/// <summary>
+/// Text as editors and spreadsheets save it: UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or Windows-1252.
+/// </summary>
 internal static class TextFile
 {
     private const int BlockBytes = 1 << 16;

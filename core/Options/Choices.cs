@@ -20,7 +20,9 @@ internal sealed class Choices<T>(IReadOnlyList<Choice> all)
 
     /// <summary>The chosen record, or null after reporting why not.</summary>
     public T? Bind(Setting setting, string key, Findings findings) =>
-        Pick(setting, key, findings) is var (choice, options) ? (T?)OptionBinder.Bind(choice.Options, options, key, findings, "name") : null;
+        Pick(setting, key, findings) is var (choice, options)
+            ? (T?)OptionBinder.Bind(choice.Options, options, key, findings, "name")
+            : null;
 
     /// <summary>The choice and the options beside its name, or null after reporting why not.</summary>
     public (Choice Choice, Mapping Options)? Pick(Setting setting, string key, Findings findings)
@@ -55,5 +57,6 @@ internal sealed class Choices<T>(IReadOnlyList<Choice> all)
 
     private static string Letters(string name) => string.Concat(name.ToLowerInvariant().Where(letter => letter is not ('-' or '_' or ' ')));
 
-    private Choice? Find(string letters) => All.FirstOrDefault(choice => choice.Aliases.Append(choice.Name).Any(name => Letters(name) == letters));
+    private Choice? Find(string letters) =>
+        All.FirstOrDefault(choice => choice.Aliases.Append(choice.Name).Any(name => Letters(name) == letters));
 }

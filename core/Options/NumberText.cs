@@ -6,7 +6,9 @@ namespace Certify.Core.Options;
 /// <summary>Numbers as people type them in settings, whatever the machine's locale.</summary>
 internal static partial class NumberText
 {
-    /// <summary>Reads <c>0.25</c>, <c>1e-3</c>, <c>1_000</c> and <c>8/255</c>; null for anything else, and for what is not finite.</summary>
+    /// <summary>
+    /// Reads <c>0.25</c>, <c>1e-3</c>, <c>1_000</c> and <c>8/255</c>; null for anything else, and for what is not finite.
+    /// </summary>
     public static double? Real(string? text)
     {
         var value = Tidy(text).Split('/') switch

@@ -26,27 +26,32 @@ internal static class OptionBinder
 
         foreach (var entry in mapping.Entries)
         {
-            var option = entry.Key == Keys.Shorthand ? ShorthandFor(entry.Value, shorthands) : options.FirstOrDefault(known => known.IsNamed(entry.Key));
+            var option = entry.Key == Keys.Shorthand
+                ? ShorthandFor(entry.Value, shorthands)
+                : options.FirstOrDefault(known => known.IsNamed(entry.Key));
             if (option is null)
             {
                 var hint = Keys.Suggest(entry.Key, options.Select(known => known.Name).Concat(alsoKnown));
                 suggested += hint;
                 findings.Error(key, entry.Key == Keys.Shorthand
-                    ? $"{entry.Origin.Place}: {key} must be a mapping with the keys {string.Join(", ", options.Select(known => known.Name))}."
+                    ? $"{entry.Origin.Place}: "
+                        + $"{key} must be a mapping with the keys {string.Join(", ", options.Select(known => known.Name))}."
                     : $"{entry.Origin.Place}: unknown key {Keys.Join(key, entry.Key)}.{hint}");
                 valid = false;
             }
             else if (entry.Value is not Scalar { Text: null })
             {
                 given.Add(option);
-                var value = Value(option.Type, option, entry.Value, entry.Key == Keys.Shorthand ? key : Keys.Join(key, option.Name), findings);
+                var value = Value(
+                    option.Type, option, entry.Value, entry.Key == Keys.Shorthand ? key : Keys.Join(key, option.Name), findings);
                 option.Property.SetValue(instance, value);
                 valid &= value is not null;
             }
         }
 
         // A misspelt key has been reported once already.
-        foreach (var option in options.Where(option => option.Required && !given.Contains(option) && !suggested.Contains($" {option.Name}?")))
+        foreach (var option in options.Where(
+            option => option.Required && !given.Contains(option) && !suggested.Contains($" {option.Name}?")))
         {
             findings.Error(key, $"{mapping.Origin.Place}: {Keys.Join(key, option.Name)} is missing. {option.Attribute.Help.TrimEnd('.')}.");
             valid = false;

@@ -66,7 +66,8 @@ internal sealed partial class YamlFile
         {
             var line = (error as YamlException)?.Start.Line ?? _parser.Current?.End.Line ?? 1;
             var cause = error is YamlException ? error.Message : "A bracket or quote is not closed.";
-            throw new InputException($"{_origin(line).Place}: not valid YAML. {cause} Check brackets and indentation, which takes spaces, not tabs.");
+            throw new InputException(
+                $"{_origin(line).Place}: not valid YAML. {cause} Check brackets and indentation, which takes spaces, not tabs.");
         }
     }
 
@@ -74,7 +75,9 @@ internal sealed partial class YamlFile
     {
         if (_parser.TryConsume<Events.AnchorAlias>(out var alias))
         {
-            var (value, size) = _anchors.TryGetValue(alias.Value, out var known) ? known : throw Refuse(alias, $"*{alias.Value} has no anchor before it.");
+            var (value, size) = _anchors.TryGetValue(alias.Value, out var known)
+                ? known
+                : throw Refuse(alias, $"*{alias.Value} has no anchor before it.");
             Count(alias, size);
             return value;
         }

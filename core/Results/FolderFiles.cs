@@ -35,7 +35,8 @@ internal static class FolderFiles
             using var document = JsonDocument.Parse(TextFile.Read(path, MaxJsonBytes));
             var written = document.RootElement.GetProperty("format").GetInt32();
             return written <= format ? document.Deserialize<T>(Strict)
-                : throw new InputException($"{path} has format {written}, and this version of certify reads up to {format}. Upgrade certify.");
+                : throw new InputException(
+                    $"{path} has format {written}, and this version of certify reads up to {format}. Upgrade certify.");
         }
         catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {

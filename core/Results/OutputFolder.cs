@@ -73,7 +73,9 @@ internal sealed class OutputFolder : IDisposable
         throw new InputException($"{Root} holds a different sweep: {string.Join("; ", differences.Take(5))}. {advice}");
     }
 
-    /// <summary>Whether every row is there and follows from its evidence. Such a folder needs no state, as one from a cluster has none.</summary>
+    /// <summary>
+    /// Whether every row is there and follows from its evidence. Such a folder needs no state, as one from a cluster has none.
+    /// </summary>
     public bool IsFinished(MethodCatalog catalog)
     {
         try
@@ -106,7 +108,8 @@ internal sealed class OutputFolder : IDisposable
     }
 
     /// <summary>Writes results as they come, until the sweep is no longer running.</summary>
-    public async Task<SweepProgress> FollowAsync(ISweepSource source, TimeSpan interval, Action<SweepProgress> observe, CancellationToken cancellation)
+    public async Task<SweepProgress> FollowAsync(
+        ISweepSource source, TimeSpan interval, Action<SweepProgress> observe, CancellationToken cancellation)
     {
         for (var clock = System.Diagnostics.Stopwatch.StartNew(); ;)
         {
@@ -129,7 +132,8 @@ internal sealed class OutputFolder : IDisposable
 
         // The first time, the old file stays until the new one has caught up with it.
         var target = _caughtUp ? RowsPath : RowsPath + ".partial";
-        await using (var rows = new FileStream(target, _caughtUp ? FileMode.Append : FileMode.Create, FileAccess.Write, FileShare.Read | FileShare.Delete))
+        await using (var rows = new FileStream(
+            target, _caughtUp ? FileMode.Append : FileMode.Create, FileAccess.Write, FileShare.Read | FileShare.Delete))
         {
             await foreach (var item in source.ReadAsync(_items, cancellation))
             {
@@ -156,7 +160,8 @@ internal sealed class OutputFolder : IDisposable
 
         if (!_caughtUp || _items > before || progress.Phase != SweepPhase.Running)
         {
-            FolderFiles.Write(Path.Join(Root, FolderFiles.Passes), new PassLedger(_passes, Math.Max(0, progress.PassesRun - progress.PassesUsed)));
+            FolderFiles.Write(
+                Path.Join(Root, FolderFiles.Passes), new PassLedger(_passes, Math.Max(0, progress.PassesRun - progress.PassesUsed)));
         }
 
         _caughtUp = true;

@@ -22,7 +22,8 @@ internal sealed record PointRows(int Point, IReadOnlyList<string> Rows, int Fail
             try
             {
                 var evidence = tally.Evidence(position, rows.Count, artifacts);
-                rows.Add(ResultRow.Format(name, subject, seconds / subjects.Count, certifier.Decide(subject, evidence, artifacts), evidence));
+                rows.Add(
+                    ResultRow.Format(name, subject, seconds / subjects.Count, certifier.Decide(subject, evidence, artifacts), evidence));
             }
             catch (ItemFailedException failure)
             {

@@ -31,14 +31,17 @@ internal sealed class ResultFolder
 
     /// <exception cref="InputException">It is no output folder, or is damaged.</exception>
     public static ResultFolder Open(string path, MethodCatalog catalog) =>
-        new(path, new Sweep(ReadPlan(path) ?? throw new InputException($"{path} is not an output folder: it has no {FolderFiles.Plan}."), catalog));
+        new(path, new Sweep(
+            ReadPlan(path) ?? throw new InputException($"{path} is not an output folder: it has no {FolderFiles.Plan}."), catalog));
 
     /// <summary>The folder's plan, or null where it has none.</summary>
     public static SweepPlan? ReadPlan(string folder)
     {
         var path = Path.Join(folder, FolderFiles.Plan);
         var plan = FolderFiles.Read<SweepPlan>(path, SweepPlan.CurrentFormat);
-        return plan is null || IsWhole(plan) ? plan : throw new InputException($"{path} is damaged: its points and samplings do not fit together.");
+        return plan is null || IsWhole(plan)
+            ? plan
+            : throw new InputException($"{path} is damaged: its points and samplings do not fit together.");
     }
 
     public int RowsStored(int point) => _rows.Totals(Plan.Points[point].Name).Rows;
@@ -58,7 +61,8 @@ internal sealed class ResultFolder
         }
         catch (System.Text.Json.JsonException error)
         {
-            throw new InputException($"{Path.Join(Root, FolderFiles.Rows)} has a damaged row of {Plan.Points[point].Name}: {error.Message}", error);
+            throw new InputException(
+                $"{Path.Join(Root, FolderFiles.Rows)} has a damaged row of {Plan.Points[point].Name}: {error.Message}", error);
         }
     }
 
@@ -70,14 +74,16 @@ internal sealed class ResultFolder
         {
             var ((rows, failed, seconds), summary) = (_rows.Totals(point.Name), Summarize(index));
             var passes = ledger?.Points.ElementAtOrDefault(index) ?? 0;
-            return new PointSummary(point.Name, point.Method, rows, failed, passes, Math.Round(seconds, 3), summary.Claim, summary.Metrics, summary.Figures)
+            return new PointSummary(
+                point.Name, point.Method, rows, failed, passes, Math.Round(seconds, 3), summary.Claim, summary.Metrics, summary.Figures)
             {
                 Warnings = summary.Warnings,
                 AtRadii = summary.AtRadii,
             };
         }).ToList();
         var across = points.Index().GroupBy(point => point.Item.Method)
-            .Select(group => Sweep.Catalog.Get(group.Key).Compare([.. group.Select(point => (Sweep.Settings(point.Index), point.Item))])).ToList();
+            .Select(group => Sweep.Catalog.Get(group.Key).Compare([.. group.Select(point => (Sweep.Settings(point.Index), point.Item))]))
+                .ToList();
         var figures = new Figures
         {
             Tables = [.. across.SelectMany(part => part.Tables)],
@@ -88,7 +94,8 @@ internal sealed class ResultFolder
     }
 
     /// <summary>The <c>summary.json</c> that the run wrote, or null.</summary>
-    public SweepSummary? StoredSummary() => FolderFiles.Read<SweepSummary>(Path.Join(Root, FolderFiles.Summary), SweepSummary.CurrentFormat);
+    public SweepSummary? StoredSummary() =>
+        FolderFiles.Read<SweepSummary>(Path.Join(Root, FolderFiles.Summary), SweepSummary.CurrentFormat);
 
     private static bool IsWhole(SweepPlan plan) =>
         plan.Points.All(point => PointNames.IsSafe(point.Name))

@@ -40,7 +40,8 @@ internal sealed class RowFile
         }
     }
 
-    public (int Rows, int Failed, double Seconds) Totals(string point) => (_points[point].Rows, _points[point].Failed, _points[point].Seconds);
+    public (int Rows, int Failed, double Seconds) Totals(string point) =>
+        (_points[point].Rows, _points[point].Failed, _points[point].Seconds);
 
     public IEnumerable<ResultRow> Read(string point) => LinesOf(point).Select(line => ResultRow.Parse(line.Span));
 
@@ -118,10 +119,12 @@ internal sealed class RowFile
                 (start, end) = (0, end - start);
                 if (end == buffer.Length)
                 {
-                    Array.Resize(ref buffer, end < MaxLineBytes ? 2 * end : throw new InputException($"{_path} has a line of over {MaxLineBytes:N0} bytes."));
+                    Array.Resize(ref buffer,
+                        end < MaxLineBytes ? 2 * end : throw new InputException($"{_path} has a line of over {MaxLineBytes:N0} bytes."));
                 }
 
-                var read = RandomAccess.Read(file.SafeFileHandle, buffer.AsSpan(end, (int)Math.Min(buffer.Length - end, limit - offset - end)), offset + end);
+                var read = RandomAccess.Read(
+                    file.SafeFileHandle, buffer.AsSpan(end, (int)Math.Min(buffer.Length - end, limit - offset - end)), offset + end);
                 end += read > 0 ? read : throw new IOException($"{_path} was cut short while it was being read.");
                 continue;
             }

@@ -19,7 +19,9 @@ internal static class Verification
             var (certifier, last, sound) = (folder.Sweep.Certifier(point), -1, true);
             foreach (var row in folder.Rows(point))
             {
-                var differences = row.Subject.Idx <= last ? ["it is repeated or out of order"] : row.Error is null ? OfRow(folder, point, certifier, row) : [];
+                var differences = row.Subject.Idx <= last ? ["it is repeated or out of order"] : row.Error is null
+                    ? OfRow(folder, point, certifier, row)
+                    : [];
                 (last, sound) = (row.Subject.Idx, sound && differences.Count == 0);
                 foreach (var difference in differences)
                 {
@@ -65,11 +67,14 @@ internal static class Verification
         var (rows, failed) = (folder.RowsStored(point), folder.Rows(point).Count(row => row.Error is not null));
         var log = RadiusLog.FileName(folder.Plan, point);
         var logDiffers = derived.HasRadius && File.Exists(Path.Join(folder.Root, log))
-            && !File.ReadLines(Path.Join(folder.Root, log)).Select(WithoutTime).SequenceEqual(RadiusLog.Lines(folder.Rows(point)).Select(WithoutTime));
+            && !File.ReadLines(Path.Join(folder.Root, log)).Select(WithoutTime)
+                .SequenceEqual(RadiusLog.Lines(folder.Rows(point)).Select(WithoutTime));
 
         // A later version may report more metrics than the one that wrote the folder.
-        var metrics = (stated?.Metrics ?? []).SelectMany(metric => Compare($"{FolderFiles.Summary}'s {metric.Key}", metric.Value, derived.Metrics[metric.Key]));
-        return Compare($"{FolderFiles.Summary}'s items", stated?.Items, rows).Concat(Compare($"{FolderFiles.Summary}'s failed", stated?.Failed, failed))
+        var metrics = (stated?.Metrics ?? [])
+            .SelectMany(metric => Compare($"{FolderFiles.Summary}'s {metric.Key}", metric.Value, derived.Metrics[metric.Key]));
+        return Compare($"{FolderFiles.Summary}'s items", stated?.Items, rows)
+            .Concat(Compare($"{FolderFiles.Summary}'s failed", stated?.Failed, failed))
             .Concat(metrics).Concat(OfArtifacts(folder.Artifacts)).Concat(logDiffers ? [$"{log} differs from {FolderFiles.Rows}"] : []);
 
         static string WithoutTime(string line) => line[..(line.LastIndexOf('\t') + 1)];

@@ -24,7 +24,8 @@ internal static class Pilot
             try
             {
                 var tally = tallier.Open(evaluator.Start(item));
-                while (tally.Plan().FirstOrDefault() is { } unit && (units.Count < 2 || clock.Elapsed < budget * (finished.Count == 0 ? 1 : 2)))
+                while (tally.Plan().FirstOrDefault() is { } unit
+                    && (units.Count < 2 || clock.Elapsed < budget * (finished.Count == 0 ? 1 : 2)))
                 {
                     workspace.Cancellation.ThrowIfCancellationRequested();
                     var (passes, start) = (workspace.Passes, clock.Elapsed);

@@ -37,7 +37,8 @@ internal static class PlanComparison
     {
         var (before, after, findings) = (new Sweep(stored, catalog), new Sweep(asked, catalog), new Findings());
         var points = Enumerable.Range(0, asked.Points.Count).ToList();
-        var alike = stored.Points.Count == asked.Points.Count && points.TrueForAll(point => stored.Points[point].Method == asked.Points[point].Method);
+        var alike = stored.Points.Count == asked.Points.Count
+            && points.TrueForAll(point => stored.Points[point].Method == asked.Points[point].Method);
         if (alike)
         {
             points.ForEach(point => after.Method(point).CheckExtension(before.Settings(point), after.Settings(point), findings));
@@ -46,7 +47,8 @@ internal static class PlanComparison
 
         if (!alike || DeviceDifference(stored, asked).Any() || !points.TrueForAll(SameSamples))
         {
-            throw new InputException($"--extend can only raise n, and the folder's sweep differs: {string.Join("; ", Differences(stored, asked, catalog))}.");
+            throw new InputException(
+                $"--extend can only raise n, and the folder's sweep differs: {string.Join("; ", Differences(stored, asked, catalog))}.");
         }
 
         var extended = asked with { Extends = [.. stored.Extends, stored.Points] };
@@ -58,9 +60,11 @@ internal static class PlanComparison
             && !InputDifferences(stored.Samplings[before.SamplingOf(point)], asked.Samplings[after.SamplingOf(point)]).Any();
     }
 
-    private static string SamplingKey(Sweep sweep, int point) => SweepPlanner.SamplingKey(sweep.Method(point), sweep.Settings(point), (_, _) => "");
+    private static string SamplingKey(Sweep sweep, int point) =>
+        SweepPlanner.SamplingKey(sweep.Method(point), sweep.Settings(point), (_, _) => "");
 
-    private static JsonObject Placeless(PointPlan point, MethodCatalog catalog) => PointSettings.WithPaths(point, catalog, (_, _) => "a file").Settings;
+    private static JsonObject Placeless(PointPlan point, MethodCatalog catalog) =>
+        PointSettings.WithPaths(point, catalog, (_, _) => "a file").Settings;
 
     private static IEnumerable<string> DeviceDifference(SweepPlan stored, SweepPlan asked) => stored.Device == asked.Device ? []
         : [$"the device was {OptionSchema.NameOf(stored.Device)} and is now {OptionSchema.NameOf(asked.Device)}"];
@@ -75,7 +79,9 @@ internal static class PlanComparison
     {
         if (stored is JsonObject before && asked is JsonObject now)
         {
-            var names = JsonNode.DeepEquals(before["name"], now["name"]) ? before.Concat(now).Select(pair => pair.Key).Distinct() : ["name"];
+            var names = JsonNode.DeepEquals(before["name"], now["name"])
+                ? before.Concat(now).Select(pair => pair.Key).Distinct()
+                : ["name"];
             return names.SelectMany(name => Differences(Keys.Join(key, name), before[name], now[name]));
         }
 

@@ -40,7 +40,8 @@ internal sealed class PointNames
     {
         Scalar { Text: { } text } when NumberText.Whole(text) is { } whole => $"{whole}",
         Scalar { Text: { } text } when NumberText.Real(text) is { } real => $"{real:G6}",
-        Scalar scalar => Path.GetFileName((scalar.Text ?? "default").Replace('\\', '/').TrimEnd('/')).Replace("%", "pct", StringComparison.Ordinal),
+        Scalar scalar =>
+            Path.GetFileName((scalar.Text ?? "default").Replace('\\', '/').TrimEnd('/')).Replace("%", "pct", StringComparison.Ordinal),
         Sequence list => string.Join('+', list.Items.Select(Text)),
         _ => string.Join('+', ((Mapping)value).Entries.SelectMany(Parts)),
     };

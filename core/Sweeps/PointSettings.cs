@@ -38,7 +38,9 @@ internal static class PointSettings
     {
         var rest = point.Without("method");
         var hasOptions = OptionSchema.Of(method.SettingsType).Any(option => option.Name == "method");
-        var mapping = options is not null && hasOptions ? rest with { Entries = [.. rest.Entries, new Entry("method", options, options.Origin)] } : rest;
+        var mapping = options is not null && hasOptions
+            ? rest with { Entries = [.. rest.Entries, new Entry("method", options, options.Origin)] }
+            : rest;
         return OptionBinder.Bind(method.SettingsType, mapping, "", findings, "sweep", "points");
     }
 }

@@ -18,7 +18,8 @@ internal static class SweepFile
         Define(Path.GetFileName(path), YamlFile.Read(path), [.. assignments.Select(YamlFile.ParseAssignment)], catalog, findings);
 
     /// <inheritdoc cref="Read"/>
-    public static SweepDefinition Define(string name, Mapping file, IReadOnlyList<Entry> overrides, MethodCatalog catalog, Findings findings)
+    public static SweepDefinition Define(
+        string name, Mapping file, IReadOnlyList<Entry> overrides, MethodCatalog catalog, Findings findings)
     {
         var (points, names) = (new List<PointPlan>(), new PointNames());
         foreach (var (mapping, changes, given) in SweepGrid.Expand(file, overrides))
@@ -43,12 +44,14 @@ internal static class SweepFile
         {
             var misspelt = point.Entries.FirstOrDefault(entry => Keys.Suggest(entry.Key, ["method"]).EndsWith('?'));
             findings.Error("method", misspelt is null
-                ? $"{point.Origin.Place}: method is missing. Add one, such as method: {{name: gaussian, sigma: 0.25}}; certify methods lists them."
+                ? $"{point.Origin.Place}: method is missing. Add one, such as method: {{name: gaussian, sigma: 0.25}}; "
+                    + "certify methods lists them."
                 : $"{misspelt.Origin.Place}: unknown key {misspelt.Key}. Did you mean method?");
             return null;
         }
 
-        if (OptionBinder.Named(named, "method", catalog.Methods.Select(method => method.Description.Name), findings) is not var (name, options)
+        if (OptionBinder.Named(named, "method", catalog.Methods.Select(method => method.Description.Name), findings)
+            is not var (name, options)
             || PointSettings.Bind(catalog.Get(name), point, options, findings) is not { } settings)
         {
             return null;

@@ -10,7 +10,8 @@ internal static class SweepGrid
     /// <summary>The listed points in order, each crossed with the grid, whose last key changes fastest.</summary>
     /// <param name="overrides">They win over everything in the file, and fix an axis of the grid that has their key.</param>
     /// <returns>Each point's settings, the changes that set it apart, and the name that the user gave it.</returns>
-    public static IEnumerable<(Mapping Settings, IReadOnlyList<Entry> Changes, string? Name)> Expand(Mapping file, IReadOnlyList<Entry> overrides)
+    public static IEnumerable<(Mapping Settings, IReadOnlyList<Entry> Changes, string? Name)> Expand(
+        Mapping file, IReadOnlyList<Entry> overrides)
     {
         var gridOverrides = overrides.Where(entry => entry.Key.StartsWith("sweep.", StringComparison.OrdinalIgnoreCase)).ToList();
         var structural = overrides.Where(entry => Mapping.SameName(entry.Key, "sweep") || Mapping.SameName(entry.Key, "points")).ToList();
@@ -24,12 +25,14 @@ internal static class SweepGrid
         var count = axes.Aggregate((double)points.Count, (product, axis) => product * axis.Count);
         if (count > MaxPoints)
         {
-            throw new InputException($"{(file["sweep"] ?? file).Origin.Place}: the sweep has {count:N0} points; the limit is {MaxPoints:N0}. Split it.");
+            throw new InputException(
+                $"{(file["sweep"] ?? file).Origin.Place}: the sweep has {count:N0} points; the limit is {MaxPoints:N0}. Split it.");
         }
 
         var common = file.Without("sweep", "points", "$schema").Entries.OrderBy(entry => entry.Key.Contains('.'))
             .Aggregate(file with { Entries = [] }, Keys.Set);
-        var grid = axes.Aggregate<List<Entry>, IEnumerable<Entry[]>>([[]], (cells, axis) => cells.SelectMany(cell => axis.Select(value => (Entry[])[.. cell, value])));
+        var grid = axes.Aggregate<List<Entry>, IEnumerable<Entry[]>>(
+            [[]], (cells, axis) => cells.SelectMany(cell => axis.Select(value => (Entry[])[.. cell, value])));
         foreach (var point in points)
         {
             if (point.Entries.FirstOrDefault(entry => axes.Exists(axis => Mapping.SameName(axis[0].Key, entry.Key))) is { } clash)
@@ -43,7 +46,8 @@ internal static class SweepGrid
                let name = (point["name"] as Scalar)?.Text
                let changes = point.Without("name").Entries.Concat(cell).ToList()
                let ordered = changes.OrderBy(entry => entry.Key.Contains('.')).Concat(values)
-               let naming = (name is null ? changes : [.. cell]).Where(change => !values.Exists(entry => Mapping.SameName(entry.Key, change.Key)))
+               let naming = (name is null ? changes : [.. cell])
+                   .Where(change => !values.Exists(entry => Mapping.SameName(entry.Key, change.Key)))
                select (ordered.Aggregate(common, Keys.Set), (IReadOnlyList<Entry>)[.. naming], name);
     }
 
@@ -57,7 +61,8 @@ internal static class SweepGrid
 
     private static List<Entry> Values(Entry axis) => axis.Value switch
     {
-        Sequence { Items.Count: 0 } => throw new InputException($"{axis.Origin.Place}: the grid over {axis.Key} is empty. List a value or more."),
+        Sequence { Items.Count: 0 } =>
+            throw new InputException($"{axis.Origin.Place}: the grid over {axis.Key} is empty. List a value or more."),
         Sequence list => [.. list.Items.Select(item => axis with { Value = item })],
         _ => [axis],
     };

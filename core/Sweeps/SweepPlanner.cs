@@ -17,11 +17,13 @@ internal static class SweepPlanner
     {
         var settings = definition.Points.Select(point => PointSettings.Read(point, catalog)).ToList();
         var samplings = new List<SamplingPlan>();
-        foreach (var group in definition.Points.Index().GroupBy(point => SamplingKey(catalog.Get(point.Item.Method), settings[point.Index])))
+        foreach (var group in definition.Points.Index()
+            .GroupBy(point => SamplingKey(catalog.Get(point.Item.Method), settings[point.Index])))
         {
             workspace.Cancellation.ThrowIfCancellationRequested();
             var points = group.Select(point => point.Index).ToList();
-            var (inspection, facts) = catalog.Get(group.First().Item.Method).Inspect(points.ConvertAll(point => settings[point]), workspace, findings);
+            var (inspection, facts) = catalog.Get(group.First().Item.Method)
+                .Inspect(points.ConvertAll(point => settings[point]), workspace, findings);
             findings.ThrowIfErrors();
             samplings.Add(new SamplingPlan(points, inspection, facts));
         }
@@ -76,5 +78,6 @@ internal static class SweepPlanner
     }
 
     private static string VersionOf(Assembly assembly) =>
-        (assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion ?? $"{assembly.GetName().Version}").Split('+')[0];
+        (assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion ?? $"{assembly.GetName().Version}")
+            .Split('+')[0];
 }

@@ -5,7 +5,9 @@ using System.Text;
 namespace Certify.Engine.Arrays;
 
 /// <summary>The type of an array's values, in NumPy's terms.</summary>
-/// <param name="Kind"><c>b</c> Boolean, <c>i</c> signed, <c>u</c> unsigned, <c>f</c> floating point, <c>S</c> bytes, <c>U</c> Unicode.</param>
+/// <param name="Kind">
+/// <c>b</c> Boolean, <c>i</c> signed, <c>u</c> unsigned, <c>f</c> floating point, <c>S</c> bytes, <c>U</c> Unicode.
+/// </param>
 /// <param name="Size">In bytes.</param>
 internal readonly record struct ElementType(char Kind, int Size, bool BigEndian = false)
 {

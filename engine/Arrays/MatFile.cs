@@ -4,7 +4,9 @@ using Certify.Core;
 
 namespace Certify.Engine.Arrays;
 
-/// <summary>The first variable of a little-endian MATLAB 5 file, where it is a matrix of small whole numbers: Pascal Context's labels.</summary>
+/// <summary>
+/// The first variable of a little-endian MATLAB 5 file, where it is a matrix of small whole numbers: Pascal Context's labels.
+/// </summary>
 internal static class MatFile
 {
     public const int MaxBytes = 256 << 20;
@@ -38,7 +40,8 @@ internal static class MatFile
             var stored = Next(ref matrix, out var element).ToArray();
             var (height, width) = (BinaryPrimitives.ReadInt32LittleEndian(sides), BinaryPrimitives.ReadInt32LittleEndian(sides[4..]));
             var size = element == UInt8 ? 1 : 2;
-            if (type != Matrix || element is not (UInt8 or UInt16) || height < 1 || width < 1 || (long)height * width * size != stored.Length)
+            if (type != Matrix || element is not (UInt8 or UInt16) || height < 1 || width < 1
+                || (long)height * width * size != stored.Length)
             {
                 throw new InvalidDataException();
             }
@@ -48,7 +51,8 @@ internal static class MatFile
         }
         catch (Exception error) when (error is ArgumentOutOfRangeException or InvalidDataException or IOException)
         {
-            throw new ItemFailedException("The file is not a whole MATLAB 5 file with a uint8 or uint16 matrix. Save the mask as a PNG.", error);
+            throw new ItemFailedException(
+                "The file is not a whole MATLAB 5 file with a uint8 or uint16 matrix. Save the mask as a PNG.", error);
         }
     }
 
@@ -71,7 +75,9 @@ internal static class MatFile
         var length = BinaryPrimitives.ReadUInt32LittleEndian(tag.AsSpan(4));
 
         // Deflate packs at most 1,032 bytes into one.
-        var element = length <= Math.Min(MaxBytes, 1032L * packed.Length) ? new byte[tag.Length + length] : throw new InvalidDataException();
+        var element = length <= Math.Min(MaxBytes, 1032L * packed.Length)
+            ? new byte[tag.Length + length]
+            : throw new InvalidDataException();
         tag.CopyTo(element, 0);
         stream.ReadExactly(element.AsSpan(tag.Length));
         return element;

@@ -3,7 +3,9 @@ using Certify.Core;
 
 namespace Certify.Engine.Arrays;
 
-/// <summary>An array in a file, read a row of its first axis at a time and always in C order. One thread uses an instance at a time.</summary>
+/// <summary>
+/// An array in a file, read a row of its first axis at a time and always in C order. One thread uses an instance at a time.
+/// </summary>
 internal sealed class StoredArray : IDisposable
 {
     /// <summary>The most bytes in one row, and in an array that is read whole.</summary>
@@ -58,7 +60,9 @@ internal sealed class StoredArray : IDisposable
     public long Length => (long)Rows * RowLength;
 
     /// <summary>Reads values in C order from the <paramref name="first"/> on, converted to <typeparamref name="T"/>.</summary>
-    /// <exception cref="InputException">The file is damaged or holds text; or whole numbers are asked for, and a value is none or too large.</exception>
+    /// <exception cref="InputException">
+    /// The file is damaged or holds text; or whole numbers are asked for, and a value is none or too large.
+    /// </exception>
     public void Read<T>(long first, Span<T> values)
         where T : INumberBase<T>
     {

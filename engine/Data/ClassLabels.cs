@@ -39,7 +39,8 @@ internal static class ClassLabels
         }
 
         List<string> names = [.. firstRows.Keys.Union(otherNames ?? [])];
-        var known = classes ?? Sorted(OneSpellingEach(names, name => firstRows.TryGetValue(name, out var row) ? place(row) : source), source);
+        var known = classes
+            ?? Sorted(OneSpellingEach(names, name => firstRows.TryGetValue(name, out var row) ? place(row) : source), source);
         var named = firstRows.ToDictionary(first => first.Key, first => known.Require(first.Key, place(first.Value)));
         return new ClassifiedInputs(inputs, [.. labels.Select(label => named[label])], known.Names, files);
     }
@@ -51,8 +52,10 @@ internal static class ClassLabels
         var sorted = names.Order(CodePointOrder.Instance).ToList();
         return sorted.Count < ImageNetClasses && sorted.TrueForAll(ClassList.IsWordNetId)
             ? throw new InputException(
-                $"{source} has {sorted.Count} of ImageNet's {ImageNetClasses:N0} classes, so numbering them in order would give wrong labels. "
-                + "Set data.classes to the model's list of WordNet ids, one a line in index order, or put it beside the data as synsets.txt.")
+                $"{source} has {sorted.Count} of ImageNet's {ImageNetClasses:N0} classes, "
+                + "so numbering them in order would give wrong labels. "
+                + "Set data.classes to the model's list of WordNet ids, one a line in index order, "
+                + "or put it beside the data as synsets.txt.")
             : new ClassList(source, sorted);
     }
 

@@ -25,11 +25,13 @@ internal sealed partial class ClassList
         var synsets = entries.Select(entry => Synset().Match(entry)).ToList();
         Names = [.. entries.Zip(synsets, (entry, synset) => synset.Groups["first"].Success ? synset.Groups["first"].Value.Trim() : entry)];
         var aliases = entries
-            .SelectMany((entry, index) => new[] { entry, Names[index], synsets[index].Groups["id"].Value, synsets[index].Groups["all"].Value }
+            .SelectMany((entry, index) =>
+                new[] { entry, Names[index], synsets[index].Groups["id"].Value, synsets[index].Groups["all"].Value }
                 .Where(alias => alias.Length > 0).Select(alias => (Alias: alias, Index: index)))
             .ToList();
         _exact = aliases.Distinct().ToLookup(pair => pair.Alias, pair => pair.Index);
-        _loose = aliases.Select(pair => pair with { Alias = Loose(pair.Alias) }).Distinct().ToLookup(pair => pair.Alias, pair => pair.Index);
+        _loose = aliases.Select(pair => pair with { Alias = Loose(pair.Alias) }).Distinct()
+            .ToLookup(pair => pair.Alias, pair => pair.Index);
     }
 
     public string Path { get; }
@@ -45,7 +47,9 @@ internal sealed partial class ClassList
     public static ClassList? Find(DataLocation location, params string[] ownNames) =>
         (location.ClassesPath ?? location.Find(location.Folder, [.. ownNames, .. UsualNames])) is { } path ? Read(path) : null;
 
-    /// <summary>The list that <c>classes</c> names, or else the nearest in or up to two levels above the data that has any of these classes.</summary>
+    /// <summary>
+    /// The list that <c>classes</c> names, or else the nearest in or up to two levels above the data that has any of these classes.
+    /// </summary>
     public static ClassList? FindFor(DataLocation location, IReadOnlyCollection<string> classes)
     {
         if (location.ClassesPath is { } named)
@@ -75,7 +79,8 @@ internal sealed partial class ClassList
         ? index
         : throw new InputException(_loose.Contains(Loose(name))
             ? $"{place}: '{Excerpt.Of(name)}' names several classes of {Path}. Give each class a name of its own."
-            : $"{place}: '{Excerpt.Of(name)}' is not among the classes of {Path} ({Excerpt.Of(Names)}). Add it, or set data.classes to the right list.");
+            : $"{place}: '{Excerpt.Of(name)}' is not among the classes of {Path} ({Excerpt.Of(Names)}). Add it, "
+                + "or set data.classes to the right list.");
 
     [GeneratedRegex(@"^(?<id>n[0-9]{8})([\s,;:]+(?<all>(?<first>[^,]+).*))?$")]
     private static partial Regex Synset();

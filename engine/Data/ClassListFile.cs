@@ -5,7 +5,9 @@ using Certify.Core.Files;
 
 namespace Certify.Engine.Data;
 
-/// <summary>Reads class names in index order: one a line, with or without its number before or after it, or JSON as Keras and torchvision keep them.</summary>
+/// <summary>
+/// Reads class names in index order: one a line, with or without its number before or after it, or JSON as Keras and torchvision keep them.
+/// </summary>
 internal static partial class ClassListFile
 {
     public const int MaxBytes = 64 << 20;
@@ -77,7 +79,8 @@ internal static partial class ClassListFile
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or FormatException or OverflowException)
         {
-            throw new InputException($$"""{{path}} is no class list. Write ["cat", "dog"], {"0": "cat"}, {"cat": 0}, or one name a line.""", error);
+            throw new InputException(
+                $$"""{{path}} is no class list. Write ["cat", "dog"], {"0": "cat"}, {"cat": 0}, or one name a line.""", error);
         }
 
         static string Entry(JsonElement value) => value.ValueKind == JsonValueKind.Array
@@ -90,11 +93,13 @@ internal static partial class ClassListFile
     }
 
     private static bool CountsUp(List<(int Number, string Name)> numbered) =>
-        numbered.Select(pair => pair.Number).Order().ToList() is [0 or 1, ..] numbers && numbers.SequenceEqual(Enumerable.Range(numbers[0], numbers.Count));
+        numbered.Select(pair => pair.Number).Order().ToList() is [0 or 1, ..] numbers
+            && numbers.SequenceEqual(Enumerable.Range(numbers[0], numbers.Count));
 
     private static List<string> InOrder(List<(int Number, string Name)> numbered, string path) => CountsUp(numbered)
         ? [.. numbered.OrderBy(pair => pair.Number).Select(pair => pair.Name)]
-        : throw new InputException($"{path} numbers its classes with a gap or a repeat. Number them 0, 1, 2 and so on, or list only their names.");
+        : throw new InputException(
+            $"{path} numbers its classes with a gap or a repeat. Number them 0, 1, 2 and so on, or list only their names.");
 
     private static bool IsHeading(string word) => word.ToLowerInvariant()
         is "class" or "classes" or "name" or "names" or "label" or "labels" or "category" or "id" or "index" or "idx" or "wnid" or "synset";

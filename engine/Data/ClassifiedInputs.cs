@@ -5,7 +5,8 @@ namespace Certify.Engine.Data;
 /// <summary>A whole classification set as its format gives it, before any selection.</summary>
 /// <param name="Labels">A class for each input; null where there are none.</param>
 /// <param name="LabelFiles">The files behind the labels and the class names.</param>
-internal sealed record ClassifiedInputs(IInputSource Inputs, int[]? Labels, IReadOnlyList<string>? ClassNames, IReadOnlyList<string> LabelFiles)
+internal sealed record ClassifiedInputs(
+    IInputSource Inputs, int[]? Labels, IReadOnlyList<string>? ClassNames, IReadOnlyList<string> LabelFiles)
 {
     /// <summary>The data set that owns these inputs from now on.</summary>
     public IDataSet<int> Select(Selection selection) => new Selected(this, selection) { ClassNames = ClassNames };

@@ -37,7 +37,8 @@ internal sealed record DataLocation
 
     /// <summary>What operating systems, archivers and notebooks leave behind: never data, and never a class.</summary>
     public static bool IsClutter(string name) => name.StartsWith('.')
-        || name.ToUpperInvariant() is "__MACOSX" or "__PYCACHE__" or "THUMBS.DB" or "DESKTOP.INI" or "@EADIR" or "$RECYCLE.BIN" or "LOST+FOUND";
+        || name.ToUpperInvariant()
+            is "__MACOSX" or "__PYCACHE__" or "THUMBS.DB" or "DESKTOP.INI" or "@EADIR" or "$RECYCLE.BIN" or "LOST+FOUND";
 
     /// <summary>A folder's files and folders without clutter, in the order of Python's <c>sorted</c>. Links are followed.</summary>
     public IReadOnlyList<FolderEntry> Entries(string folder)

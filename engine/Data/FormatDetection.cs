@@ -76,7 +76,8 @@ internal static class FormatDetection
 
     private static string? Foreign(ReadOnlySpan<byte> start) => start switch
     {
-        [0x80, >= 2 and <= 5, ..] => "a Python pickle, which is never loaded. For CIFAR, take the binary version; otherwise use numpy.savez(file, x=…, y=…).",
+        [0x80, >= 2 and <= 5, ..] =>
+            "a Python pickle, which is never loaded. For CIFAR, take the binary version; otherwise use numpy.savez(file, x=…, y=…).",
         { Length: > 262 } when start[257..].StartsWith("ustar"u8) => "a tar archive. Unpack it, and name the folder.",
         [0x89, (byte)'H', (byte)'D', (byte)'F', ..] => "an HDF5 file. Save its arrays with numpy.savez(file, x=…, y=…).",
         _ when start.StartsWith("MATLAB"u8) => "a MATLAB file. Save its arrays with numpy.savez(file, x=…, y=…).",
@@ -110,13 +111,15 @@ internal static class FormatDetection
     {
         var folders = entries.Where(entry => entry.IsFolder).Select(entry => entry.Name).ToList();
         var splits = folders.FindAll(name => Splits.Of(name) is not null || name == location.Splits.Asked);
-        if (splits.Count > 1 || (splits.Count == 1 && (folders.Count == 1 || location.Splits.Asked is not null || Splits.Of(splits[0]) != "train")))
+        if (splits.Count > 1
+            || (splits.Count == 1 && (folders.Count == 1 || location.Splits.Asked is not null || Splits.Of(splits[0]) != "train")))
         {
             return location.Inside(location.Splits.Pick(splits, location.Path), isSplit: true);
         }
 
         var wraps = folders is [var only] && !entries.Any(entry => entry.IsImage)
-            && (only.ToLowerInvariant() is "images" or "imgs" or "img" || !location.Entries(Path.Join(location.Path, only)).Any(entry => entry.IsImage));
+            && (only.ToLowerInvariant() is "images" or "imgs" or "img" || !location.Entries(Path.Join(location.Path, only))
+                .Any(entry => entry.IsImage));
         return wraps ? location.Inside(folders[0], isSplit: false) : null;
     }
 

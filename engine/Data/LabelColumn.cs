@@ -23,7 +23,9 @@ internal static class LabelColumn
     public static int Find(DelimitedTable table, DataOptions options, int other)
     {
         var width = table.Sample.Select(row => row.Cells.Count).Append(table.Header?.Count ?? 0).Max();
-        var choices = $"Set data.label_column to {(table.Header is null ? $"its number, from 1 to {width}" : $"one of: {Excerpt.Of(table.Header)}")}.";
+        var choices = table.Header is null
+            ? $"Set data.label_column to its number, from 1 to {width}."
+            : $"Set data.label_column to one of: {Excerpt.Of(table.Header)}.";
         if (options.LabelColumn is { } asked)
         {
             return table.Column(asked) is >= 0 and var named ? named
@@ -35,20 +37,23 @@ internal static class LabelColumn
         {
             return table.Header!.Count(heading => heading.Equals(table.Header![usual], StringComparison.OrdinalIgnoreCase)) == 1
                 ? usual
-                : throw new InputException($"{table.Path} has several columns named {table.Header![usual]}. Set data.label_column to the number of one.");
+                : throw new InputException(
+                    $"{table.Path} has several columns named {table.Header![usual]}. Set data.label_column to the number of one.");
         }
 
         // Row numbers, as pandas writes them, have no heading and stand first.
         var splits = table.Column(SplitHeadings);
         var candidates = Enumerable.Range(0, width)
-            .Where(column => column != other && column != splits && table.Sample.Any(row => row[column] != "") && (column, table.Header) is not (0, ["", ..]))
+            .Where(column => column != other && column != splits && table.Sample.Any(row => row[column] != "")
+                && (column, table.Header) is not (0, ["", ..]))
             .ToList();
         var after = candidates.FindAll(column => column > other);
         return candidates switch
         {
             [] => -1,
             [var only] => only,
-            _ when table.Header is null && other >= 0 && after is [var next, ..] && (after.Count == 1 || !table.Sample[0].IsNumber(next)) => next,
+            _ when table.Header is null && other >= 0 && after is [var next, ..] && (after.Count == 1 || !table.Sample[0].IsNumber(next)) =>
+                next,
             _ => throw new InputException($"{table.Path} has several columns that could hold the labels. {choices}"),
         };
     }

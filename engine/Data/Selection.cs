@@ -2,7 +2,9 @@ using Certify.Core;
 
 namespace Certify.Engine.Data;
 
-/// <summary>The indices that <c>skip</c> and <c>max</c> leave: the multiples of <c>skip</c> below <c>max</c>, as in Cohen et al.'s script.</summary>
+/// <summary>
+/// The indices that <c>skip</c> and <c>max</c> leave: the multiples of <c>skip</c> below <c>max</c>, as in Cohen et al.'s script.
+/// </summary>
 internal readonly record struct Selection(int Count, int Skip)
 {
     /// <summary>The most items in a data set; ImageNet-21k has 14 million.</summary>

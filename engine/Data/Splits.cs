@@ -24,14 +24,17 @@ internal sealed partial record Splits(string? Asked, bool Training)
     /// <summary>The words and numbers of a name, however they are joined.</summary>
     public static IEnumerable<string> Words(string name) => Word().Matches(name).Select(word => word.Value);
 
-    /// <summary>Picks one of the names of the parts that a data set has. Where there is no test part, <c>val</c> stands in, as for ImageNet.</summary>
+    /// <summary>
+    /// Picks one of the names of the parts that a data set has. Where there is no test part, <c>val</c> stands in, as for ImageNet.
+    /// </summary>
     /// <exception cref="InputException">It has no such part.</exception>
     public string Pick(IReadOnlyCollection<string> parts, string path)
     {
         var first = Asked is null ? Training ? "train" : "test" : Of(Asked) ?? Asked;
         string[] wanted = first == "test" ? [first, "val"] : [first];
         return parts.FirstOrDefault(part => part == Asked)
-            ?? wanted.SelectMany(split => parts.Where(part => split.Equals(Of(part) ?? part, StringComparison.OrdinalIgnoreCase))).FirstOrDefault()
+            ?? wanted.SelectMany(split => parts.Where(part => split.Equals(Of(part) ?? part, StringComparison.OrdinalIgnoreCase)))
+                .FirstOrDefault()
             ?? (Asked is null && parts.Count == 1 ? parts.First() : null)
             ?? throw new InputException($"{path} has no {Asked ?? first} split. Set data.split to one of: {Excerpt.Of(parts)}.");
     }
@@ -52,7 +55,9 @@ internal sealed partial record Splits(string? Asked, bool Training)
         return [.. things.Where(thing => splitOf(thing) == part)];
     }
 
-    /// <summary>For data that is one part. Cohen et al.'s commands say <c>--split test</c> throughout, so that passes where it may be true.</summary>
+    /// <summary>
+    /// For data that is one part. Cohen et al.'s commands say <c>--split test</c> throughout, so that passes where it may be true.
+    /// </summary>
     /// <param name="split">The split that the data is known to be.</param>
     public void Confirm(string path, string? split = null)
     {
@@ -61,7 +66,8 @@ internal sealed partial record Splits(string? Asked, bool Training)
         var asked = Asked is null ? null : Of(Asked) ?? Asked;
         if (asked is not null && Asked != name && Asked != folder && asked != split && (asked, split) is not ("test", null or "val"))
         {
-            throw new InputException($"data.split = {Asked}, but {path} has no such part. Leave split out, or name the folder that holds the parts.");
+            throw new InputException(
+                $"data.split = {Asked}, but {path} has no such part. Leave split out, or name the folder that holds the parts.");
         }
     }
 

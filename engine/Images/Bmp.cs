@@ -55,7 +55,8 @@ internal sealed class Bmp
             (Packing.Plain, 16) => FromRows([0x7C00, 0x3E0, 0x1F]),
             (Packing.Plain, 24 or 32) => FromRows([0xFF0000, 0xFF00, 0xFF]),
             (Packing.BitFields or Packing.AlphaBitFields, 16 or 24 or 32) => FromRows([Field(54, 4), Field(58, 4), Field(62, 4)]),
-            _ => throw new ItemFailedException($"The BMP image has {_bits} bits a pixel with compression {(uint)_packing}. Save it as PNG."),
+            _ => throw new ItemFailedException(
+                $"The BMP image has {_bits} bits a pixel with compression {(uint)_packing}. Save it as PNG."),
         };
         return new Raster(_shape, PixelDepth.Byte, ChannelsLast: true, rgb);
     }

@@ -6,7 +6,9 @@ using Certify.Core;
 
 namespace Certify.Engine.Images;
 
-/// <summary>PNG files of class indices and of pictures. What it writes has no date or other metadata: the same pixels give the same bytes.</summary>
+/// <summary>
+/// PNG files of class indices and of pictures. What it writes has no date or other metadata: the same pixels give the same bytes.
+/// </summary>
 internal static class Png
 {
     private const byte Grey = 0;

@@ -40,7 +40,8 @@ internal static class Vips
                 ? colours.WriteToMemory<byte>()
                 : MemoryMarshal.AsBytes(colours.WriteToMemory<ushort>().AsSpan()).ToArray();
             var orientation = image.Contains("orientation") && image.Get("orientation") is int tag and >= 1 and <= 8 ? tag : 1;
-            return new DecodedImage(new Raster(cmyk ? shape with { Channels = 3 } : shape, depth, true, cmyk ? FromCmyk(pixels) : pixels), orientation);
+            return new DecodedImage(
+                new Raster(cmyk ? shape with { Channels = 3 } : shape, depth, true, cmyk ? FromCmyk(pixels) : pixels), orientation);
         }
         catch (VipsException error)
         {

@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace Certify.Engine.Models;
 
-/// <summary>A reused buffer that never moves. It starts on a cache line, since kernels may round differently at another alignment.</summary>
+/// <summary>
+/// A reused buffer that never moves. It starts on a cache line, since kernels may round differently at another alignment.
+/// </summary>
 internal sealed class AlignedBuffer
 {
     private const int Line = 64;

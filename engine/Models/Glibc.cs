@@ -19,7 +19,9 @@ internal static partial class Glibc
         }
     }
 
-    /// <summary>Keeps freed memory for reuse. By default every large tensor is mapped and unmapped, which slows libtorch several times over.</summary>
+    /// <summary>
+    /// Keeps freed memory for reuse. By default every large tensor is mapped and unmapped, which slows libtorch several times over.
+    /// </summary>
     public static void KeepFreedMemory()
     {
         if (OperatingSystem.IsLinux() && !RuntimeInformation.RuntimeIdentifier.Contains("musl"))

@@ -102,7 +102,8 @@ internal sealed class InputForm
 
     private static bool LooksChannelsLast(long first, long last) => last is 1 or 3 && first is not (1 or 3);
 
-    private static (bool ChannelsLast, long[] Dimensions) Arrange(ModelOptions options, string key, IReadOnlyList<long>? declared, Shape shape)
+    private static (bool ChannelsLast, long[] Dimensions) Arrange(
+        ModelOptions options, string key, IReadOnlyList<long>? declared, Shape shape)
     {
         var (channels, height, width) = shape;
         (Layout Layout, long[] Dimensions)[] forms =
@@ -119,7 +120,8 @@ internal sealed class InputForm
         foreach (var (layout, dimensions) in forms.Where(form => form.Layout == (options.Layout ?? form.Layout)))
         {
             if (declared is null
-                || (declared.Count == dimensions.Length + 1 && declared.Skip(1).Zip(dimensions).All(d => d.First < 0 || d.First == d.Second)))
+                || (declared.Count == dimensions.Length + 1 && declared.Skip(1).Zip(dimensions)
+                    .All(d => d.First < 0 || d.First == d.Second)))
             {
                 return (layout is Layout.Nhwc or Layout.Npc, dimensions);
             }

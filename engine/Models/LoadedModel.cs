@@ -13,7 +13,8 @@ internal class LoadedModel(ModelStage model, ModelStage? denoiser, IWorkspace wo
     private Shape _shape;
 
     /// <summary>The channels that the first model takes, where its options or its file say.</summary>
-    public int? Channels => Stages.Select(stage => InputForm.ChannelsOf(stage.Options, stage.Backend.InputDimensions)).FirstOrDefault(c => c > 0);
+    public int? Channels =>
+        Stages.Select(stage => InputForm.ChannelsOf(stage.Options, stage.Backend.InputDimensions)).FirstOrDefault(c => c > 0);
 
     /// <summary>The number formats that it computes in, such as <c>float32</c>.</summary>
     public string Precision => string.Join(", ", Stages.Select(stage => stage.Backend.Precision.ToString().ToLowerInvariant()).Distinct());

@@ -55,7 +55,8 @@ internal sealed record ModelFile(string Path, ModelFormat Format, IReadOnlyList<
         [_, _, _, _, 0, 0, 0, 0, (byte)'{', ..] => ModelFormat.Safetensors,
         [] => throw new InputException($"{path} is empty. {CopyAdvice}"),
         [0x80, >= 2 and <= 5, ..] => throw Pickled(path),
-        [0x89, (byte)'H', (byte)'D', (byte)'F', ..] or [_, _, _, _, (byte)'T', (byte)'F', (byte)'L', (byte)'3', ..] => throw TensorFlow(path),
+        [0x89, (byte)'H', (byte)'D', (byte)'F', ..] or [_, _, _, _, (byte)'T', (byte)'F', (byte)'L', (byte)'3', ..] =>
+            throw TensorFlow(path),
         [0x1F, 0x8B, ..] => throw new InputException($"{path} is compressed with gzip. Unpack it first."),
         [(byte)'<', ..] => throw new InputException($"{path} is a web page, not a model. Download the file itself, from its raw link."),
         [0x08, ..] => ModelFormat.Onnx,
@@ -77,7 +78,8 @@ internal sealed record ModelFile(string Path, ModelFormat Format, IReadOnlyList<
         }
         catch (InvalidDataException error)
         {
-            throw new InputException($"{path} is cut off or damaged: it starts as a PyTorch archive, but does not end as one. {CopyAdvice}", error);
+            throw new InputException(
+                $"{path} is cut off or damaged: it starts as a PyTorch archive, but does not end as one. {CopyAdvice}", error);
         }
     }
 

@@ -41,7 +41,9 @@ internal static class ModelLoader
         throw new InputException($"{model.Path} is not an equilibrium model. {ScriptEquilibrium.Advice}");
     }
 
-    /// <summary>Whether <see cref="LoadDifferentiable"/> can open it: not if it is ONNX, or a denoiser that holds an ONNX classifier.</summary>
+    /// <summary>
+    /// Whether <see cref="LoadDifferentiable"/> can open it: not if it is ONNX, or a denoiser that holds an ONNX classifier.
+    /// </summary>
     public static bool GivesGradients(ModelOptions model, IInputFiles files)
     {
         var held = TrainedModels.HeldClassifier(model, files);
@@ -87,7 +89,8 @@ internal static class ModelLoader
         }
     }
 
-    private static IBackend OpenBackend(ModelFile file, ModelOptions options, string key, Device device, bool gradients) => file.Format switch
+    private static IBackend OpenBackend(ModelFile file, ModelOptions options, string key, Device device, bool gradients) =>
+        file.Format switch
     {
         ModelFormat.Onnx when gradients => throw new InputException(
             $"{options.Path} is an ONNX model, which gives no gradients. Use the model's TorchScript form, or one from certify train."),

@@ -81,8 +81,10 @@ internal sealed class ModelStage(IBackend backend, ModelOptions options, string 
     {
         var advice = error.Message.Contains("alloc", StringComparison.OrdinalIgnoreCase) || error.Message.Contains("out of memory")
             ? "Memory ran short: use fewer workers, or a smaller batch."
-            : $"Check the data's size (data.resize, data.crop, data.channels) and {key}.layout. A model made for one input at a time needs batch: 1.";
-        return new InputException($"{options.Path} fails on inputs of {string.Join('×', form.Dimensions(given))}: {error.Message} {advice}", error);
+            : $"Check the data's size (data.resize, data.crop, data.channels) and {key}.layout. "
+                + "A model made for one input at a time needs batch: 1.";
+        return new InputException(
+            $"{options.Path} fails on inputs of {string.Join('×', form.Dimensions(given))}: {error.Message} {advice}", error);
     }
 
     public void Dispose() => backend.Dispose();

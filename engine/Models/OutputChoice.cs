@@ -14,7 +14,8 @@ internal static class OutputChoice
         var usable = Enumerable.Range(0, outputs.Count).Where(index => outputs[index].Dimensions is not null).ToList();
         if (usable.Count == 0)
         {
-            throw new InputException($"{options.Path} returns no tensor of real numbers. Export it so that it returns logits or probabilities.");
+            throw new InputException(
+                $"{options.Path} returns no tensor of real numbers. Export it so that it returns logits or probabilities.");
         }
 
         Predicate<int>[] rules = options.Output is { } wanted

@@ -5,7 +5,9 @@ using Certify.Engine.Models;
 
 namespace Certify.Methods.Classifiers;
 
-/// <summary>Warns of a model that was never trained under the method's noise, or is given the wrong input, before hours are spent.</summary>
+/// <summary>
+/// Warns of a model that was never trained under the method's noise, or is given the wrong input, before hours are spent.
+/// </summary>
 internal static class AccuracyWarning
 {
     // Fewer items than this say nothing about accuracy.
@@ -32,26 +34,31 @@ internal static class AccuracyWarning
 
         double? clean = needs.InputShape is null ? Accuracy(1, (input, _) => input) : null;
         double? noisy = needs.Noise is null ? null
-            : Accuracy((FewestDraws + labelled.Count - 1) / labelled.Count, (input, draw) => ClassifierInspection.Perturb(input, needs, draw));
+            : Accuracy(
+                (FewestDraws + labelled.Count - 1) / labelled.Count, (input, draw) => ClassifierInspection.Perturb(input, needs, draw));
         Judge(model, needs, classes, labelled.Count, (clean, noisy), findings);
     }
 
     /// <summary>Warns if the accuracies that were measured on so many items are poor.</summary>
-    public static void Judge(ModelInspection model, ModelNeeds needs, int classes, int items, (double?, double?) accuracy, Findings findings)
+    public static void Judge(
+        ModelInspection model, ModelNeeds needs, int classes, int items, (double?, double?) accuracy, Findings findings)
     {
         var (clean, noisy) = accuracy;
-        string?[] figures = [clean is null ? null : $"{100 * clean:0}% clean", noisy is null ? null : $"{100 * noisy:0}% under {needs.NoiseName}"];
+        string?[] figures = [clean is null ? null : $"{100 * clean:0}% clean",
+            noisy is null ? null : $"{100 * noisy:0}% under {needs.NoiseName}"];
         var measured = $"On {items} items, the accuracy of {model.Path} is {string.Join(" and ", figures.OfType<string>())}.";
 
         // A third of the way from guessing to perfect.
         var poor = (1.0 / classes) + ((1 - (1.0 / classes)) / 3);
         if (Math.Max(clean ?? 0, noisy ?? 0) < poor)
         {
-            findings.Warn("model", $"{measured} Check model.mean, model.std, model.scale and model.channels, and the order of the classes.");
+            findings.Warn(
+                "model", $"{measured} Check model.mean, model.std, model.scale and model.channels, and the order of the classes.");
         }
         else if (noisy < 0.6 * clean)
         {
-            findings.Warn("model", $"{measured} Few items will be certified. Use a model trained under that noise (certify train), or a denoiser.");
+            findings.Warn(
+                "model", $"{measured} Few items will be certified. Use a model trained under that noise (certify train), or a denoiser.");
         }
     }
 

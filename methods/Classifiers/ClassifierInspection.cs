@@ -17,7 +17,8 @@ internal sealed record ClassifierInspection(ClassifierFacts Facts, ModelFacts Mo
     public int Items => Base.Items;
 
     /// <exception cref="InputException">The model or the data cannot be used, or they do not fit each other.</exception>
-    public static ClassifierInspection Of<TOptions>(Settings<TOptions> settings, ModelNeeds needs, IWorkspace workspace, Findings findings) => Of(
+    public static ClassifierInspection Of<TOptions>(Settings<TOptions> settings, ModelNeeds needs, IWorkspace workspace,
+        Findings findings) => Of(
         settings,
         needs,
         workspace,
@@ -123,20 +124,23 @@ internal sealed record ClassifierInspection(ClassifierFacts Facts, ModelFacts Mo
     {
         if (classes < 2)
         {
-            throw new InputException($"{model} returns one score, and a classifier needs one a class. For two classes, export it to return [0, score].");
+            throw new InputException(
+                $"{model} returns one score, and a classifier needs one a class. For two classes, export it to return [0, score].");
         }
 
         var outside = Enumerable.Range(0, data.Count).FirstOrDefault(position => data.Label(position) >= classes, -1);
         if (outside >= 0)
         {
             throw new InputException(
-                $"{options.Path} gives item {data.Identify(outside).Id} the label {data.Label(outside)}, but {model} has {classes} classes, "
+                $"{options.Path} gives item {data.Identify(outside).Id} the label {data.Label(outside)}, "
+                + $"but {model} has {classes} classes, "
                 + $"0 to {classes - 1}. Check that the model belongs to this data, and that its labels count from 0.");
         }
 
         if (data.ClassNames is { } names && names.Count != classes)
         {
-            findings.Warn("data", $"{options.Path} names {names.Count} classes, but {model} has {classes}, so the labels may not be the model's. "
+            findings.Warn("data",
+                $"{options.Path} names {names.Count} classes, but {model} has {classes}, so the labels may not be the model's. "
                 + "Set data.classes to a list of the model's classes in order.");
         }
     }

@@ -27,7 +27,9 @@ internal sealed record ModelNeeds
     /// <summary>The noise in words that follow "under", such as "Gaussian noise of sigma 0.25".</summary>
     public string NoiseName { get; init; } = "the method's noise";
 
-    /// <summary>The model's input for a data shape, where <see cref="Noise"/> changes it, as by adding a channel that marks hidden pixels.</summary>
+    /// <summary>
+    /// The model's input for a data shape, where <see cref="Noise"/> changes it, as by adding a channel that marks hidden pixels.
+    /// </summary>
     public Func<Shape, Shape>? InputShape { get; init; }
 
     public static ModelNeeds Gaussian(double sigma) => new()

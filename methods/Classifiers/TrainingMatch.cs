@@ -34,10 +34,12 @@ internal static class TrainingMatch
         }
 
         var options = OptionWriter.ToJson(settings)!["method"];
-        foreach (var name in NoiseKeys.Where(name => trained[name] is { } was && options?[name] is { } now && was.ToJsonString() != now.ToJsonString()))
+        foreach (var name in NoiseKeys.Where(
+            name => trained[name] is { } was && options?[name] is { } now && was.ToJsonString() != now.ToJsonString()))
         {
             findings.Warn($"method.{name}", $"{model.Path} was trained with {name} = {trained[name]!.ToJsonString()}, but method.{name} is "
-                + $"{options![name]!.ToJsonString()}. The certificates are sound, but a model does best under the noise that it was trained with.");
+                + $"{options![name]!.ToJsonString()}. The certificates are sound, "
+                + "but a model does best under the noise that it was trained with.");
         }
     }
 

@@ -25,7 +25,8 @@ public sealed class InterruptionTests : IDisposable
     public void A_folder_in_use_is_refused_and_an_interrupted_one_verifies()
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "Windows has no signals.");
-        var command = SmallSweep.Run(_folder["out"], "--set", "method.n=30000", "--set", "data.max=500", "--set", "data.skip=1", "--workers", "1");
+        var command = SmallSweep.Run(
+            _folder["out"], "--set", "method.n=30000", "--set", "data.max=500", "--set", "data.skip=1", "--workers", "1");
         using var first = Cli.Start(command);
         first.Until(() => SmallSweep.HasResults(_folder["out"]));
         Assert.Contains("in use", Cli.Run(command).Expect(2).Error);
@@ -51,7 +52,8 @@ public sealed class InterruptionTests : IDisposable
             "$@" --out disk/out 2>full.log; echo $? >full.code
             mount -o remount,size=64m disk && "$@" --out disk/out && cp -r disk/out resumed
             """;
-        using var shell = new Running(unshare, ["-rm", "sh", "-c", Script, "sh", Cli.Program, "run", ExampleRuns.SweepFile("gaussian")], folder: _folder.Root);
+        using var shell = new Running(
+            unshare, ["-rm", "sh", "-c", Script, "sh", Cli.Program, "run", ExampleRuns.SweepFile("gaussian")], folder: _folder.Root);
         shell.Wait().Expect();
         var full = new Finished(int.Parse(File.ReadAllText(_folder["full.code"])), "", File.ReadAllText(_folder["full.log"]));
         Assert.Contains("disk is full", full.Expect(1).Error);

@@ -24,7 +24,8 @@ public sealed class RunTests : IDisposable
         var summary = Cli.Summary(_folder["out"]);
         Assert.Equal((10, 0, 3200), (summary.Get<int>("items"), summary.Get<int>("failed"), summary.Get<int>("forward_passes")));
         Assert.All(summary.GetProperty("metrics").GetProperty("certified_accuracy").EnumerateArray(), entry => Assert.Equal(
-            log.Skip(1).Count(line => line[4] == "1" && double.Parse(line[3]) >= entry.Get<double>("radius")) / 10.0, entry.Get<double>("accuracy")));
+            log.Skip(1).Count(line => line[4] == "1" && double.Parse(line[3]) >= entry.Get<double>("radius")) / 10.0,
+            entry.Get<double>("accuracy")));
 
         var plan = JsonElement.Parse(File.ReadAllBytes(_folder["out/sweep.json"]));
         Assert.Equal((1, 0.01), (plan.Get<int>("format"), plan.GetProperty("points")[0].Get<double>("settings.method.alpha")));
@@ -51,7 +52,8 @@ public sealed class RunTests : IDisposable
         Cli.Run(SmallSweep.Run(output)).Expect();
         var before = File.ReadAllText(_folder["out/results.jsonl"]);
 
-        Assert.Contains("method.sigma was 0.25 and is now 0.5", Cli.Run(SmallSweep.Run(output, "--set", "method.sigma=0.5")).Expect(2).Error);
+        Assert.Contains(
+            "method.sigma was 0.25 and is now 0.5", Cli.Run(SmallSweep.Run(output, "--set", "method.sigma=0.5")).Expect(2).Error);
         var other = SmallSweep.Model.Replace("s025", "s050");
         Assert.Contains("the model has other content", Cli.Run(SmallSweep.Run(output, "--set", $"model={other}")).Expect(2).Error);
 

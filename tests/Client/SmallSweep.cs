@@ -9,7 +9,8 @@ internal static class SmallSweep
 
     /// <summary>Later flags such as <c>--set method.n=…</c> win over these.</summary>
     public static string[] Run(string output, params string[] more) =>
-        ["run", "--model", Model, "--data", Data, "--sigma", "0.25", "--N0", "20", "--N", "300", "--skip", "3", "--max", "30", "--out", output, .. more];
+        ["run", "--model", Model, "--data", Data, "--sigma", "0.25", "--N0", "20", "--N", "300", "--skip", "3", "--max", "30", "--out",
+            output, .. more];
 
     public static bool HasResults(string output) => new FileInfo(Path.Join(output, "results.jsonl")) is { Exists: true, Length: > 0 };
 }

@@ -45,5 +45,6 @@ public sealed class SetStatisticsTests
     [InlineData(new[] { 99, 99, 99, 80, 80, 80, 80 }, 4, "")]
     public void The_band_is_unbroken_and_prefers_the_calibration_strength(int[] covered, double epsilon, string band) => Assert.Equal(
         band,
-        new StrengthCurve(epsilon, [0, 1, 2, 3, 4, 5, 6], [.. covered.Select(count => new SetTotals(100, count, 0))]).Band(0.9, 0.03).ToString());
+        new StrengthCurve(epsilon, [0, 1, 2, 3, 4, 5, 6], [.. covered.Select(count => new SetTotals(100, count, 0))]).Band(0.9, 0.03)
+            .ToString());
 }

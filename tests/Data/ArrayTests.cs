@@ -77,7 +77,8 @@ public sealed class ArrayTests
     {
         using var folder = new DataFolder();
         using var bytes = ByteSource.Open(folder.Write("f", [0, 2, 4, 6, 8, 1, 3, 5, 7, 9]));
-        Assert.Equal([0, 1, 2, 3, 4, 5, 6, 7, 8, 9], FortranOrder.Rows(bytes, 0, [5, 2], 1, "f", bandBytes: 4).SelectMany(band => band.ToArray()));
+        Assert.Equal(
+            [0, 1, 2, 3, 4, 5, 6, 7, 8, 9], FortranOrder.Rows(bytes, 0, [5, 2], 1, "f", bandBytes: 4).SelectMany(band => band.ToArray()));
     }
 
     [Fact]

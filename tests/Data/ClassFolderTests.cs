@@ -15,7 +15,8 @@ public sealed class ClassFolderTests : IDisposable
     [Fact]
     public void Classes_and_items_are_numbered_as_torchvision_numbers_them()
     {
-        string[] sorted = ["10/a.png", "2/a.png", "Zebra/a.png", "ant/B.JPEG", "ant/z.bmp", "ant/a/1.tif", "ant/a-b/1.webp", "ant/a/b/1.pgm", "ｚ/a.png", "😀/a.png"];
+        string[] sorted = ["10/a.png", "2/a.png", "Zebra/a.png", "ant/B.JPEG", "ant/z.bmp", "ant/a/1.tif", "ant/a-b/1.webp",
+            "ant/a/b/1.pgm", "ｚ/a.png", "😀/a.png"];
         _folder.Images(sorted.Reverse().Select(name => $"set/{name}"));
         Assert.Equal([0, 1, 2, 3, 3, 3, 3, 3, 4, 5], _folder.LabelsOf("set"));
         using var data = _folder.Open("set");

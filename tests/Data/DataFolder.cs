@@ -26,7 +26,8 @@ internal sealed class DataFolder : IInputFiles, IDisposable
     public static string[] Ids(IDataSet data) => [.. Enumerable.Range(0, data.Count).Select(position => data.Identify(position).Id)];
 
     public static byte[] Idx(byte[] values, params int[] shape) =>
-        [0, 0, 8, (byte)shape.Length, .. shape.SelectMany(side => BitConverter.GetBytes(BinaryPrimitives.ReverseEndianness(side))), .. values];
+        [0, 0, 8, (byte)shape.Length, .. shape.SelectMany(side => BitConverter.GetBytes(BinaryPrimitives.ReverseEndianness(side))),
+            .. values];
 
     public static byte[] Gzip(byte[] content)
     {
@@ -61,7 +62,9 @@ internal sealed class DataFolder : IInputFiles, IDisposable
     public IDataSet<int> Open(string relative, Func<DataOptions, DataOptions> change = null, int? channels = null, bool training = false) =>
         DataSets.OpenClassification(change?.Invoke(At(relative)) ?? At(relative), this, channels, training);
 
-    /// <summary>The labels, once it is shown that every file was asked for and that the listed files alone give the same set elsewhere.</summary>
+    /// <summary>
+    /// The labels, once it is shown that every file was asked for and that the listed files alone give the same set elsewhere.
+    /// </summary>
     public int[] LabelsOf(string relative, Func<DataOptions, DataOptions> change = null, bool training = false)
     {
         _allowed.Clear();
@@ -92,7 +95,8 @@ internal sealed class DataFolder : IInputFiles, IDisposable
     public string Allow(string localPath)
     {
         _allowed.Add(localPath);
-        return (Path.GetFullPath(localPath) + Path.DirectorySeparatorChar).StartsWith(this[""] + Path.DirectorySeparatorChar, StringComparison.Ordinal)
+        return (Path.GetFullPath(localPath) + Path.DirectorySeparatorChar)
+            .StartsWith(this[""] + Path.DirectorySeparatorChar, StringComparison.Ordinal)
             ? localPath
             : throw new InputException($"{localPath} lies outside the data root.");
     }

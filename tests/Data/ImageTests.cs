@@ -18,13 +18,15 @@ public sealed class ImageTests : IDisposable
     {
         var files = Directory.GetFiles(DataFolder.Fixture("images"));
         Assert.True(files.Length > 40);
-        Assert.All(files, file => Near(Path.GetFileName(file), Rgb(Decode(file).Pixels), file.EndsWith(".jpg", StringComparison.Ordinal) ? 1 : 0));
+        Assert.All(
+            files, file => Near(Path.GetFileName(file), Rgb(Decode(file).Pixels), file.EndsWith(".jpg", StringComparison.Ordinal) ? 1 : 0));
     }
 
     [Fact]
     public void PngSuite_decodes_to_the_bytes_that_Pillow_gives()
     {
-        var cases = JsonElement.Parse(File.ReadAllBytes(Paths.Shared("data/image-formats/pngsuite-expected.json"))).EnumerateObject().ToList();
+        var cases = JsonElement.Parse(File.ReadAllBytes(Paths.Shared("data/image-formats/pngsuite-expected.json"))).EnumerateObject()
+            .ToList();
         Assert.Equal(161, cases.Count);
         Assert.All(cases, item =>
         {
@@ -47,9 +49,11 @@ public sealed class ImageTests : IDisposable
             var image = Rgb(Decode(Paths.Shared($"data/image-formats/jpeg/{item.Name}")).Upright);
             var (_, height, width) = image.Shape;
             var means = image.Values.Index()
-                .GroupBy(value => (Bottom: value.Index / width % height >= height / 2, Right: value.Index % width >= width / 2, value.Index / (height * width)))
+                .GroupBy(value => (Bottom: value.Index / width % height >= height / 2, Right: value.Index % width >= width / 2,
+                    value.Index / (height * width)))
                 .OrderBy(quarter => quarter.Key).Select(quarter => quarter.Average(value => value.Item * 255.0));
-            Assert.Equal(item.Value.Get<double[][]>("upright_quadrant_mean_rgb").SelectMany(rgb => rgb), means, (a, b) => Math.Abs(a - b) < 0.5);
+            Assert.Equal(
+                item.Value.Get<double[][]>("upright_quadrant_mean_rgb").SelectMany(rgb => rgb), means, (a, b) => Math.Abs(a - b) < 0.5);
         });
     }
 
@@ -83,7 +87,8 @@ public sealed class ImageTests : IDisposable
 
     [Fact]
     public void Colour_turns_to_the_grey_that_Pillow_gives() =>
-        Assert.Equal(_expected["grey"].ReadAll<byte>(), Bytes(new ImageTransform(Channels: 1).Apply(Decode(DataFolder.Fixture("images/RGB.png")).Pixels)));
+        Assert.Equal(_expected["grey"].ReadAll<byte>(),
+            Bytes(new ImageTransform(Channels: 1).Apply(Decode(DataFolder.Fixture("images/RGB.png")).Pixels)));
 
     [Fact]
     public void Sixteen_bits_scale_to_the_unit_interval()
@@ -124,9 +129,11 @@ public sealed class ImageTests : IDisposable
     {
         var png = Png.EncodeGrey([0], 1, 1);
         png[17] = png[21] = 1;
-        System.Buffers.Binary.BinaryPrimitives.WriteUInt32BigEndian(png.AsSpan(29), System.IO.Hashing.Crc32.HashToUInt32(png.AsSpan(12, 17)));
+        System.Buffers.Binary.BinaryPrimitives.WriteUInt32BigEndian(
+            png.AsSpan(29), System.IO.Hashing.Crc32.HashToUInt32(png.AsSpan(12, 17)));
         byte[][] files = [png, "P6 100000 100000 255\n"u8.ToArray()];
-        Assert.All(files, file => Assert.Contains("120,000,000", Assert.Throws<ItemFailedException>(() => ImageDecoder.Decode(file)).Message));
+        Assert.All(
+            files, file => Assert.Contains("120,000,000", Assert.Throws<ItemFailedException>(() => ImageDecoder.Decode(file)).Message));
     }
 
     private static DecodedImage Decode(string path) => ImageDecoder.Decode(File.ReadAllBytes(path));
@@ -143,6 +150,7 @@ public sealed class ImageTests : IDisposable
     private void Near(string name, Sample image, int levels)
     {
         Assert.Equal(_expected[name].Shape, [image.Shape.Height, image.Shape.Width, image.Shape.Channels]);
-        Assert.InRange(_expected[name].ReadAll<int>().Zip(Bytes(image), (expected, actual) => Math.Abs(expected - actual)).Max(), 0, levels);
+        Assert.InRange(
+            _expected[name].ReadAll<int>().Zip(Bytes(image), (expected, actual) => Math.Abs(expected - actual)).Max(), 0, levels);
     }
 }

@@ -24,7 +24,8 @@ public sealed class LabelTableTests : IDisposable
     [InlineData("file,label\nC:\\old\\images\\é b.png,2\n/home/me/images/a.png,0\n/c.jpg,1\n", "set/images")]
     public void Tables_as_people_save_them_give_the_same_labels(string table, string data = "set")
     {
-        Encoding[] encodings = [new UTF8Encoding(false), Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode, Encoding.UTF32, Encoding.Latin1];
+        Encoding[] encodings = [new UTF8Encoding(false), Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode, Encoding.UTF32,
+            Encoding.Latin1];
         foreach (var encoding in encodings)
         {
             _folder.Write($"{data}/labels.csv", [.. encoding.GetPreamble(), .. encoding.GetBytes(table)]);
@@ -67,7 +68,8 @@ public sealed class LabelTableTests : IDisposable
         _folder.Write("meta/names.txt", "pug\nbeagle\n");
         var table = new InputPath("meta/truth.tsv");
         Assert.Equal([4, 5], _folder.LabelsOf("set/images", data => data with { Labels = table, LabelColumn = "2" }));
-        Assert.Equal([0, 1], _folder.LabelsOf("set", data => data with { Labels = table, LabelColumn = "breed", Classes = new("meta/names.txt") }));
+        Assert.Equal(
+            [0, 1], _folder.LabelsOf("set", data => data with { Labels = table, LabelColumn = "breed", Classes = new("meta/names.txt") }));
     }
 
     [Fact]

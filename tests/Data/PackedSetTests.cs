@@ -120,7 +120,8 @@ public sealed class PackedSetTests : IDisposable
     public void Images_have_their_channels_first_however_they_were_stored(bool bytes, int[] sides, string shape, int second)
     {
         var values = Enumerable.Range(0, sides.Aggregate((a, b) => a * b)).Select(i => (byte)i).ToArray();
-        _folder.Npz("a.npz", file => _ = bytes ? file.Add("x", values, [1, .. sides]) : file.Add("x", Array.ConvertAll(values, v => v / 255.0), [1, .. sides]));
+        _folder.Npz("a.npz", file =>
+            _ = bytes ? file.Add("x", values, [1, .. sides]) : file.Add("x", Array.ConvertAll(values, v => v / 255.0), [1, .. sides]));
         using var data = _folder.Open("a.npz");
         Assert.Equal((shape, second / 255f), ($"{data.Read(0).Shape}", data.Read(0).Values[1]));
         Assert.Equal(DataSets.Unlabelled, data.Label(0));
@@ -175,7 +176,8 @@ public sealed class PackedSetTests : IDisposable
     [InlineData("testX", "testY", "trainX", "trainY")]
     public void Arrays_are_found_by_the_names_that_Keras_and_others_give_them(string x, string y, string trainX, string trainY)
     {
-        _folder.Npz("a.npz", file => file.Add(trainX, new byte[1], 1, 1, 1).Add(trainY, [0f, 0, 1], 1, 3).Add(x, new byte[2], 2, 1, 1).Add(y, [4, 5], 2, 1));
+        _folder.Npz("a.npz", file => file.Add(trainX, new byte[1], 1, 1, 1).Add(trainY, [0f, 0, 1], 1, 3).Add(x, new byte[2], 2, 1, 1)
+            .Add(y, [4, 5], 2, 1));
         _folder.Write($"npy/{x}.npy", [.. Npy.Header("|u1", [1, 1, 1]), 0]);
         _folder.Write($"npy/{y}.npy", [.. Npy.Header("|u1", [1]), 6]);
         _folder.Write($"npy/{trainY}.npy", [.. Npy.Header("|u1", [1]), 7]);
@@ -189,7 +191,8 @@ public sealed class PackedSetTests : IDisposable
     public void Labels_may_be_names_or_lie_in_another_file()
     {
         _folder.Npz("a.npz", file => file.Add("arr_0", new byte[2], 2, 1, 1).Add("arr_1", ["dog", "cat"]));
-        _folder.Npz("b.npz", file => file.Add("x", new byte[2], 2, 1, 1).Add("y", ["dog", "cat"]).Add("class_names", ["ant", "dog", "cat"]));
+        _folder.Npz(
+            "b.npz", file => file.Add("x", new byte[2], 2, 1, 1).Add("y", ["dog", "cat"]).Add("class_names", ["ant", "dog", "cat"]));
         _folder.Write("truth.csv", "label\r\n3.0\r\n4\r\n");
         _folder.Write("truth.txt", "5\n6\n");
         _folder.Write("truth.npy", [.. Npy.Header("|u1", [2]), 8, 9]);

@@ -4,12 +4,15 @@ using Certify.Client;
 
 namespace Certify.Tests.Docs;
 
-/// <summary>An <c>sh</c> block works as it stands in a lone clone. A <c>console</c> block needs a user's files, a cluster or minutes.</summary>
+/// <summary>
+/// An <c>sh</c> block works as it stands in a lone clone. A <c>console</c> block needs a user's files, a cluster or minutes.
+/// </summary>
 public sealed partial class DocsTests
 {
     public static TheoryData<string> Pages { get; } = [.. Page.All.Select(page => page.Name)];
 
-    public static TheoryData<string> PagesWithScripts { get; } = [.. Page.All.Where(page => Script(page).Count > 0).Select(page => page.Name)];
+    public static TheoryData<string> PagesWithScripts { get; } = [.. Page.All.Where(page => Script(page).Count > 0)
+        .Select(page => page.Name)];
 
     [Theory]
     [MemberData(nameof(Pages))]
@@ -31,12 +34,14 @@ public sealed partial class DocsTests
 
     [Fact]
     public void The_README_links_every_page_of_the_manual() => Assert.Empty(
-        Page.All.Select(page => page.Name).Where(name => name.StartsWith("docs", StringComparison.Ordinal)).Except(new Page("README.md").Links));
+        Page.All.Select(page => page.Name).Where(name => name.StartsWith("docs", StringComparison.Ordinal))
+            .Except(new Page("README.md").Links));
 
     [Fact]
     public void Commands_that_cannot_run_here_have_valid_flags()
     {
-        var commands = Page.All.SelectMany(page => page.Commands("console")).Select(line => Arguments().Match(line)).Where(line => line.Success).ToList();
+        var commands = Page.All.SelectMany(page => page.Commands("console")).Select(line => Arguments().Match(line))
+            .Where(line => line.Success).ToList();
         Assert.NotEmpty(commands);
         Assert.All(commands, command =>
         {
@@ -44,7 +49,8 @@ public sealed partial class DocsTests
 
             // The environment may stand in for a required flag.
             Assert.DoesNotContain(parsed.Errors, error => !error.Message.Contains("is required", StringComparison.Ordinal));
-            Assert.DoesNotContain(parsed.Tokens, token => token.Type == TokenType.Argument && token.Value.StartsWith("--", StringComparison.Ordinal));
+            Assert.DoesNotContain(
+                parsed.Tokens, token => token.Type == TokenType.Argument && token.Value.StartsWith("--", StringComparison.Ordinal));
         });
     }
 
@@ -63,12 +69,14 @@ public sealed partial class DocsTests
         }
 
         var path = new Dictionary<string, string> { ["PATH"] = $"{AppContext.BaseDirectory}:{Environment.GetEnvironmentVariable("PATH")}" };
-        using var shell = new Running(Prerequisite.Program("bash"), ["-exo", "pipefail", "-c", string.Join('\n', script)], path, folder.Root);
+        using var shell = new Running(
+            Prerequisite.Program("bash"), ["-exo", "pipefail", "-c", string.Join('\n', script)], path, folder.Root);
         shell.Wait().Expect();
     }
 
     // What dotnet does is the business of the scripts in .ci, and would run these tests again.
-    private static List<string> Script(Page page) => [.. page.Commands("sh").Where(line => !line.StartsWith("dotnet ", StringComparison.Ordinal))];
+    private static List<string> Script(Page page) =>
+        [.. page.Commands("sh").Where(line => !line.StartsWith("dotnet ", StringComparison.Ordinal))];
 
     [GeneratedRegex(@"^certify ([^#|&><]*)")]
     private static partial Regex Arguments();

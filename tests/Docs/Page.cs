@@ -23,7 +23,8 @@ internal sealed partial record Page(string Name)
         Heading().Matches(Prose).Select(heading => Punctuation().Replace(heading.Groups[1].Value.ToLowerInvariant(), "").Replace(' ', '-'));
 
     /// <summary>The paths in code spans that start at one of the repository's folders, and hold no placeholder.</summary>
-    public IEnumerable<string> Mentions => Mention().Matches(Prose).Select(path => path.Groups[1].Value).Where(path => !Placeholder().IsMatch(path));
+    public IEnumerable<string> Mentions =>
+        Mention().Matches(Prose).Select(path => path.Groups[1].Value).Where(path => !Placeholder().IsMatch(path));
 
     private string Prose => Fence().Replace(File.ReadAllText(FullPath), "");
 

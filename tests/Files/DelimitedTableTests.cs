@@ -34,7 +34,8 @@ public sealed class DelimitedTableTests : IDisposable
     [Fact]
     public void Rows_past_the_sample_stream_with_their_line_numbers()
     {
-        using var table = DelimitedTable.Open(_folder.Write("t", "i,j\r\n" + string.Concat(Enumerable.Range(2, 1000).Select(i => $"{i},0\r\n"))));
+        using var table = DelimitedTable.Open(
+            _folder.Write("t", "i,j\r\n" + string.Concat(Enumerable.Range(2, 1000).Select(i => $"{i},0\r\n"))));
         Assert.Equal(Enumerable.Range(2, 1000).Select(i => (i, (long)i)), table.Rows().Select(row => (row.Line, row.Integer(0))));
     }
 
@@ -53,6 +54,7 @@ public sealed class DelimitedTableTests : IDisposable
         Assert.Contains("limit", Assert.Throws<InputException>(() => TextFile.Read(_folder.Write("a", "abc"), 2)).Message);
         Assert.Contains("not a text file", Assert.Throws<InputException>(() => TextFile.Read(_folder.Write("b", [1, 0, 0, 2]), 9)).Message);
         Assert.Contains("does not exist", Assert.Throws<InputException>(() => TextFile.Read(_folder["c"], 9)).Message);
-        Assert.Contains("limit", Assert.Throws<InputException>(() => DelimitedTable.Open(_folder.Write("d", new string('a', 5_000_000)))).Message);
+        Assert.Contains(
+            "limit", Assert.Throws<InputException>(() => DelimitedTable.Open(_folder.Write("d", new string('a', 5_000_000)))).Message);
     }
 }

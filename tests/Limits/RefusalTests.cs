@@ -11,7 +11,8 @@ public sealed class RefusalTests
     {
         using var folder = new TempFolder();
         var input = OversizedInputs.All.Single(input => input.Name == name);
-        string[] command = ["-c", "ulimit -t 10 && exec \"$@\"", "-", Cli.Program, .. input.Write(folder.Root, Paths.InRepository("examples"))];
+        string[] command = ["-c", "ulimit -t 10 && exec \"$@\"", "-", Cli.Program,
+            .. input.Write(folder.Root, Paths.InRepository("examples"))];
         using var certify = new Running(Prerequisite.Program("bash"), command, OversizedInputs.MemoryCap);
 
         var error = certify.Wait().Expect(2).Error;

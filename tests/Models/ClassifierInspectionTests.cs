@@ -117,7 +117,8 @@ public sealed class ClassifierInspectionTests : IDisposable
         var model = Script($"return torch.div({TestModels.Literal([numerator], 1)}, torch.zeros_like({TenScores}))");
         Inspect(model, new ModelNeeds());
         Assert.Contains(_findings.All, finding => finding.Message.Contains("NaN"));
-        Assert.Contains("NaN", Assert.Throws<ItemFailedException>(() => TestModels.Answers(model, new Sample(Shape, new float[784]))).Message);
+        Assert.Contains(
+            "NaN", Assert.Throws<ItemFailedException>(() => TestModels.Answers(model, new Sample(Shape, new float[784]))).Message);
     }
 
     [Theory]

@@ -11,7 +11,8 @@ public sealed class FreezingTests : IDisposable
 
     private readonly TempFolder _folder = new();
 
-    public FreezingTests() => Assert.SkipUnless(RuntimeInformation.RuntimeIdentifier == "linux-x64", "Modules are frozen on linux-x64 only.");
+    public FreezingTests() =>
+        Assert.SkipUnless(RuntimeInformation.RuntimeIdentifier == "linux-x64", "Modules are frozen on linux-x64 only.");
 
     public void Dispose() => _folder.Dispose();
 

@@ -32,7 +32,8 @@ public sealed class KnownLogitsTests
         var options = TestModels.Options(Paths.Shared($"data/models/{name}.{extension}"));
         options = name == "resnet_2b" ? options with { Mean = [0.4914, 0.4822, 0.4465], Std = [0.2471, 0.2435, 0.2616] } : options;
         var expected = JsonElement.Parse(File.ReadAllBytes(Paths.Shared("data/models/expected-logits.json")));
-        AssertClose(expected.Get<float[][]>($"logits.{name}"), TestModels.Answers(options, First(8, Paths.Shared("data/cifar10/test_batch.bin"))));
+        AssertClose(
+            expected.Get<float[][]>($"logits.{name}"), TestModels.Answers(options, First(8, Paths.Shared("data/cifar10/test_batch.bin"))));
     }
 
     [Fact]
@@ -40,7 +41,8 @@ public sealed class KnownLogitsTests
     {
         var shape = new Shape(3, 24, 32);
         var input = new Sample(shape, [.. Enumerable.Range(0, shape.Length).Select(index => index % 17 / 17f)]);
-        float[][] Maps(string ending) => TestModels.Answers(TestModels.Options(Paths.Shared($"data/models/camvid-segmenter-s025{ending}")), input);
+        float[][] Maps(string ending) =>
+            TestModels.Answers(TestModels.Options(Paths.Shared($"data/models/camvid-segmenter-s025{ending}")), input);
         var expected = Maps(".onnx");
         Assert.Equal(11 * shape.Pixels, expected[0].Length);
         AssertClose(expected, Maps(".pt"));
@@ -68,6 +70,7 @@ public sealed class KnownLogitsTests
     private static void AssertClose(float[][] expected, float[][] actual)
     {
         Assert.Equal(expected.Select(row => row.Length), actual.Select(row => row.Length));
-        Assert.All(expected.SelectMany(row => row).Zip(actual.SelectMany(row => row)), pair => Vectors.Close(pair.First, pair.Second, 2e-4));
+        Assert.All(
+            expected.SelectMany(row => row).Zip(actual.SelectMany(row => row)), pair => Vectors.Close(pair.First, pair.Second, 2e-4));
     }
 }

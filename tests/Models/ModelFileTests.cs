@@ -73,7 +73,8 @@ public sealed class ModelFileTests : IDisposable
     public void External_weights_are_loaded_hashed_and_required()
     {
         var options = TestModels.Options(_folder.Write("net.onnx", Scaling("net.onnx.data")));
-        Assert.Contains("net.onnx.data, which is missing", Assert.Throws<InputException>(() => ModelLoader.Hash(options, new LocalFiles())).Message);
+        Assert.Contains(
+            "net.onnx.data, which is missing", Assert.Throws<InputException>(() => ModelLoader.Hash(options, new LocalFiles())).Message);
 
         var weights = _folder.Write("net.onnx.data", BitConverter.GetBytes(3f));
         var hash = ModelLoader.Hash(options, new LocalFiles());
@@ -98,7 +99,8 @@ public sealed class ModelFileTests : IDisposable
     {
         Assert.SkipWhen(CudaSupport.IsBuiltIn, "This is the GPU build.");
         var options = TestModels.Options(Paths.InRepository($"examples/models/fashion-cnn-s025.{extension}"));
-        var error = Assert.Throws<InputException>(() => ModelLoader.Load(options, null, new LocalWorkspace { Device = Device.Parse("cuda") }));
+        var error = Assert.Throws<InputException>(
+            () => ModelLoader.Load(options, null, new LocalWorkspace { Device = Device.Parse("cuda") }));
         Assert.Contains("-p:Cuda=true", error.Message);
     }
 
@@ -106,7 +108,8 @@ public sealed class ModelFileTests : IDisposable
     public void An_ONNX_model_is_refused_where_gradients_are_needed()
     {
         var options = TestModels.Options(Paths.InRepository("examples/models/fashion-cnn-s025.onnx"));
-        Assert.Contains("no gradients", Assert.Throws<InputException>(() => ModelLoader.LoadDifferentiable(options, null, new LocalWorkspace())).Message);
+        Assert.Contains("no gradients",
+            Assert.Throws<InputException>(() => ModelLoader.LoadDifferentiable(options, null, new LocalWorkspace())).Message);
     }
 
     private static byte[] Scaling(string location) =>

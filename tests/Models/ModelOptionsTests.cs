@@ -34,7 +34,8 @@ public sealed class ModelOptionsTests : IDisposable
     [Fact]
     public void Channels_past_the_third_are_not_normalised()
     {
-        var answer = TestModels.Answers(Echo(-1, 4, 1, 1) with { Mean = [1, 1, 1], Scale = 2 }, new Sample(new Shape(4, 1, 1), [1, 2, 3, 1]));
+        var answer = TestModels.Answers(
+            Echo(-1, 4, 1, 1) with { Mean = [1, 1, 1], Scale = 2 }, new Sample(new Shape(4, 1, 1), [1, 2, 3, 1]));
         Assert.Equal([[1f, 3, 5, 1]], answer);
     }
 
@@ -84,7 +85,8 @@ public sealed class ModelOptionsTests : IDisposable
     public void Bfloat16_is_opt_in_for_TorchScript_and_refused_for_ONNX()
     {
         var input = new Sample(new Shape(1, 1, 2), [1.001f, 2]);
-        using var model = ModelLoader.Load(Script("return torch.flatten(x, 1)") with { Precision = Precision.Bfloat16 }, null, new LocalWorkspace());
+        using var model = ModelLoader.Load(
+            Script("return torch.flatten(x, 1)") with { Precision = Precision.Bfloat16 }, null, new LocalWorkspace());
         Assert.Equal([[1f, 2]], model.Answers(input));
         Assert.Equal("bfloat16", model.Precision);
         Assert.Contains("model.precision = bfloat16", Refusal(Echo(-1, 3, 1, 2) with { Precision = Precision.Bfloat16 }));
@@ -149,7 +151,8 @@ public sealed class ModelOptionsTests : IDisposable
     [Fact]
     public void A_differentiable_model_that_returns_probabilities_gives_logits()
     {
-        using var model = ModelLoader.LoadDifferentiable(Script("return torch.softmax(torch.flatten(x, 1), 1)"), null, new LocalWorkspace());
+        using var model = ModelLoader.LoadDifferentiable(
+            Script("return torch.softmax(torch.flatten(x, 1), 1)"), null, new LocalWorkspace());
         using var scope = torch.NewDisposeScope();
         var logits = model.Forward(torch.tensor(Image.Values).reshape(1, 3, 1, 2));
         Vectors.Close(0.625, (logits[0, 5] - logits[0, 0]).item<float>(), 1e-6);

@@ -61,12 +61,14 @@ public sealed class RepeatabilityTests
     public void Cancellation_stops_a_batch()
     {
         var workspace = new LocalWorkspace { Cancellation = new CancellationToken(canceled: true) };
-        using var model = ModelLoader.Load(TestModels.Options(Paths.InRepository("examples/models/fashion-cnn-s025.onnx")), null, workspace);
+        using var model = ModelLoader.Load(
+            TestModels.Options(Paths.InRepository("examples/models/fashion-cnn-s025.onnx")), null, workspace);
         Assert.Throws<OperationCanceledException>(() => Run(model, 1));
     }
 
     private static LoadedModel Load(string extension, int threads) => ModelLoader.Load(
-        TestModels.Options(Paths.InRepository($"examples/models/fashion-cnn-s025.{extension}")), null, new LocalWorkspace { Threads = threads });
+        TestModels.Options(Paths.InRepository($"examples/models/fashion-cnn-s025.{extension}")), null,
+        new LocalWorkspace { Threads = threads });
 
     private static ModelOutput Run(LoadedModel model, int count)
     {

@@ -84,7 +84,8 @@ public sealed class GaussianNoiseTests
 
         for (var bin = 1; bin <= 22; bin++)
         {
-            var expected = Count * ((bin == 22 ? 1 : Normal.CDF(0, 1, ((bin + 1) / 2.0) - 6)) - (bin == 1 ? 0 : Normal.CDF(0, 1, (bin / 2.0) - 6)));
+            var expected = Count
+                * ((bin == 22 ? 1 : Normal.CDF(0, 1, ((bin + 1) / 2.0) - 6)) - (bin == 1 ? 0 : Normal.CDF(0, 1, (bin / 2.0) - 6)));
             Vectors.Close(expected, bins[bin], 4.5 * Math.Sqrt(expected));
         }
     }
@@ -141,7 +142,8 @@ public sealed class GaussianNoiseTests
     {
         var noise = Draw(Key, 5, (1 << 21) + 5);
         Assert.Contains(noise.Chunk(16), pairs => pairs.Zip(pairs.Skip(8), float.Hypot).Any(radius => radius > 5.14));
-        Assert.Equal("ca954888f3f1f2644dcc0786455631cd", Convert.ToHexStringLower(SHA256.HashData(MemoryMarshal.AsBytes(noise.AsSpan())))[..32]);
+        Assert.Equal(
+            "ca954888f3f1f2644dcc0786455631cd", Convert.ToHexStringLower(SHA256.HashData(MemoryMarshal.AsBytes(noise.AsSpan())))[..32]);
     }
 
     [Theory]

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Security.Cryptography;
 
 namespace Certify.Tests.Support;
 
@@ -11,7 +12,8 @@ internal static class ExampleRuns
     static ExampleRuns() => AppDomain.CurrentDomain.ProcessExit += (_, _) => s_folder.Dispose();
 
     public static IReadOnlyList<string> Names { get; } =
-        [.. Directory.GetDirectories(Paths.InRepository("examples")).Select(Path.GetFileName).Where(name => File.Exists(SweepFile(name))).Order()];
+        [.. Directory.GetDirectories(Paths.InRepository("examples")).Select(Path.GetFileName).Where(name => File.Exists(SweepFile(name)))
+            .Order()];
 
     public static string SweepFile(string name) => Paths.InRepository($"examples/{name}/sweep.yaml");
 
@@ -38,6 +40,6 @@ internal static class ExampleRuns
     private static List<string> Artifacts(string folder) => !Directory.Exists(Path.Join(folder, "points")) ? [] :
     [
         .. Directory.EnumerateFiles(Path.Join(folder, "points"), "*", SearchOption.AllDirectories).Order()
-            .Select(file => $"{Path.GetRelativePath(folder, file)} {Convert.ToHexString(System.Security.Cryptography.SHA256.HashData(File.ReadAllBytes(file)))}"),
+            .Select(file => $"{Path.GetRelativePath(folder, file)} {Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(file)))}"),
     ];
 }

@@ -76,8 +76,10 @@ public sealed class SweepFileTests : IDisposable
     [Fact]
     public void Points_are_crossed_with_the_grid()
     {
-        var sweep = Read(Plain + "sweep:\n  method.n: [1000, 1e5]\npoints:\n- {method.sigma: 0.5, model: a.onnx}\n- {name: mine, method: {sigma: 1}}");
-        Assert.Equal(["sigma=0.5_a.onnx_n=1000", "sigma=0.5_a.onnx_n=100000", "mine_n=1000", "mine_n=100000"], sweep.Points.Select(point => point.Name));
+        var sweep = Read(
+            Plain + "sweep:\n  method.n: [1000, 1e5]\npoints:\n- {method.sigma: 0.5, model: a.onnx}\n- {name: mine, method: {sigma: 1}}");
+        Assert.Equal(["sigma=0.5_a.onnx_n=1000", "sigma=0.5_a.onnx_n=100000", "mine_n=1000", "mine_n=100000"],
+            sweep.Points.Select(point => point.Name));
         Assert.Equal(["0.5", "0.5", "1", "1"], sweep.Points.Select(point => At(point, "method.sigma")));
         Assert.Equal(["a.onnx", "a.onnx", "net.onnx", "net.onnx"], sweep.Points.Select(point => Path.GetFileName(At(point, "model.path"))));
     }
@@ -126,7 +128,8 @@ public sealed class SweepFileTests : IDisposable
     public void A_damaged_file_is_read_or_refused_and_never_crashes()
     {
         var random = new Random(1);
-        var original = Plain + "sweep:\n  method.n: &n [1000, 2000]\n  seed: *n\npoints:\n- {method.sigma: 0.5, model: {path: \"a\", mean: [0.5]}}\n";
+        var original = Plain
+            + "sweep:\n  method.n: &n [1000, 2000]\n  seed: *n\npoints:\n- {method.sigma: 0.5, model: {path: \"a\", mean: [0.5]}}\n";
         const string Letters = "{}[]:,-&*!|>'\"#%@? \n\t\\.0e/<~";
         var refused = 0;
         for (var trial = 0; trial < 1500; trial++)
@@ -146,7 +149,8 @@ public sealed class SweepFileTests : IDisposable
         Assert.InRange(refused, 500, 1499);
     }
 
-    private static string At(PointPlan point, string key) => key.Split('.').Aggregate((JsonNode)point.Settings, (node, name) => node[name]).ToString();
+    private static string At(PointPlan point, string key) =>
+        key.Split('.').Aggregate((JsonNode)point.Settings, (node, name) => node[name]).ToString();
 
     private static string Text(SweepDefinition sweep) => Assert.Single(sweep.Points).Settings.ToJsonString();
 

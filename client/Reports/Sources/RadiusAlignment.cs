@@ -10,7 +10,9 @@ internal static class RadiusAlignment
 
     public static Report At(Report report, IReadOnlyList<double> radii) => Move(report, _ => radii);
 
-    /// <summary>Gives the points that share a table the same columns. Degrees and ℓ2 radii have a table each, and so keep their own.</summary>
+    /// <summary>
+    /// Gives the points that share a table the same columns. Degrees and ℓ2 radii have a table each, and so keep their own.
+    /// </summary>
     public static Report Shared(Report report)
     {
         var radii = report.Points.GroupBy(TableOf).ToDictionary(points => points.Key, Common);

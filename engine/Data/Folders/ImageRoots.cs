@@ -4,14 +4,17 @@ using Certify.Engine.Images;
 
 namespace Certify.Engine.Data.Folders;
 
-/// <summary>Finds the images that a table names: in the data's folder, beside the table, or one folder further in, with or without their endings.</summary>
+/// <summary>
+/// Finds the images that a table names: in the data's folder, beside the table, or one folder further in, with or without their endings.
+/// </summary>
 internal sealed class ImageRoots
 {
     private const int TrialRows = 10;
     private const int TrialColumns = 16;
     private const int TrialFolders = 16;
 
-    private static readonly string[] Endings = [".jpg", ".png", ".jpeg", ".JPEG", ".JPG", ".PNG", ".tif", ".tiff", ".bmp", ".webp", ".ppm", ".pgm"];
+    private static readonly string[] Endings = [".jpg", ".png", ".jpeg", ".JPEG", ".JPG", ".PNG", ".tif", ".tiff", ".bmp", ".webp", ".ppm",
+        ".pgm"];
 
     private readonly DataLocation _location;
     private readonly string _tablePath;
@@ -29,7 +32,9 @@ internal sealed class ImageRoots
     public bool NamesAnImage(TableRow row) => row.Cells.Take(TrialColumns).Any(cell => ImageDecoder.HasImageEnding(cell)
         || (row.Line <= TrialRows && _near.Concat(_inner).Any(root => Existing(root, cell) is not null)));
 
-    /// <summary>The column of the file names and the folder that they start from; null where the first rows name no image that is there.</summary>
+    /// <summary>
+    /// The column of the file names and the folder that they start from; null where the first rows name no image that is there.
+    /// </summary>
     /// <exception cref="InputException">The same names fit several folders.</exception>
     public (int Column, string Root)? Locate(DelimitedTable table)
     {
@@ -53,7 +58,8 @@ internal sealed class ImageRoots
             return rivals.FindAll(root => split is not null && Splits.In(Path.GetFileName(root)) == split) is [var only]
                 ? (best.Column, only)
                 : throw new InputException(
-                    $"The files that {_tablePath} names are in several folders: {Excerpt.Of(rivals.Select(root => Path.GetFileName(root)))}. "
+                    $"The files that {_tablePath} names are in several folders: "
+                    + $"{Excerpt.Of(rivals.Select(root => Path.GetFileName(root)))}. "
                     + "Give one of them as data.path, and the table as data.labels.");
         }
 
@@ -64,7 +70,8 @@ internal sealed class ImageRoots
     public string NameOf(string root, string cell)
     {
         var name = Cleaned(cell);
-        return (ImageDecoder.HasImageEnding(name) && !IsAbsolute(name) ? null : Existing(root, cell)) ?? (IsAbsolute(name) ? Path.GetFileName(name) : name);
+        return (ImageDecoder.HasImageEnding(name) && !IsAbsolute(name) ? null : Existing(root, cell))
+            ?? (IsAbsolute(name) ? Path.GetFileName(name) : name);
     }
 
     private static string Cleaned(string cell)

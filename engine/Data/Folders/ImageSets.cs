@@ -6,7 +6,9 @@ namespace Certify.Engine.Data.Folders;
 /// <summary>Classification sets of image files: a folder for each class, a table of labels, or no labels at all.</summary>
 internal static class ImageSets
 {
-    /// <summary>Items and classes have the numbers that torchvision's <c>ImageFolder</c> gives them, unless a class list numbers the classes.</summary>
+    /// <summary>
+    /// Items and classes have the numbers that torchvision's <c>ImageFolder</c> gives them, unless a class list numbers the classes.
+    /// </summary>
     public static ClassifiedInputs FromClassFolders(DataLocation location, int? channels)
     {
         location.Splits.Confirm(location.Path);
@@ -27,7 +29,8 @@ internal static class ImageSets
         var classes = listed ?? ClassLabels.Sorted(folders.Select(folder => folder.Name), location.Path);
         var names = folders.SelectMany(folder => folder.Images.Select(image => $"{folder.Name}/{image}")).ToList();
         var labels = folders.SelectMany(folder => Enumerable.Repeat(classes.Require(folder.Name, location.Path), folder.Images.Count));
-        return new ClassifiedInputs(new ImageFiles(location, location.Path, names, channels), [.. labels], classes.Names, listed is null ? [] : [listed.Path]);
+        return new ClassifiedInputs(
+            new ImageFiles(location, location.Path, names, channels), [.. labels], classes.Names, listed is null ? [] : [listed.Path]);
     }
 
     /// <summary>Items are in the table's order.</summary>
@@ -50,11 +53,14 @@ internal static class ImageSets
         {
             if (!seen.TryAdd(name, place) && labels[seen[name]] != labels[place])
             {
-                throw row.Error($"{Excerpt.Of(name)} has another label on line {rows[seen[name]].Row.Line}. This method needs one class an image.");
+                throw row.Error(
+                    $"{Excerpt.Of(name)} has another label on line {rows[seen[name]].Row.Line}. This method needs one class an image.");
             }
         }
 
-        var classes = labels.TrueForAll(label => int.TryParse(label, out _)) ? ClassList.Find(location) : ClassList.FindFor(location, labels.ToHashSet());
+        var classes = labels.TrueForAll(label => int.TryParse(label, out _))
+            ? ClassList.Find(location)
+            : ClassList.FindFor(location, labels.ToHashSet());
 
         // A class that only another split has still takes its number.
         var names = allRows.Select(item => item.Row[column]).Where(label => !LabelColumn.IsMissing(label));
@@ -70,7 +76,8 @@ internal static class ImageSets
         return Unlabelled(location, new ImageFiles(location, location.Folder, names, channels));
     }
 
-    private static ClassifiedInputs Unlabelled(DataLocation location, ImageFiles images, params string[] files) => ClassList.Find(location) is { } classes
+    private static ClassifiedInputs Unlabelled(DataLocation location, ImageFiles images, params string[] files) =>
+        ClassList.Find(location) is { } classes
         ? new ClassifiedInputs(images, null, classes.Names, [.. files, classes.Path])
         : new ClassifiedInputs(images, null, null, files);
 }

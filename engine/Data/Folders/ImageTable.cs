@@ -6,7 +6,8 @@ namespace Certify.Engine.Data.Folders;
 /// <summary>A table with a row for each image file. What else the rows hold is the caller's to read.</summary>
 internal sealed class ImageTable : IDisposable
 {
-    private static readonly string[] FileHeadings = ["file", "filename", "filepath", "path", "image", "image_path", "image_name", "image_id", "img"];
+    private static readonly string[] FileHeadings = ["file", "filename", "filepath", "path", "image", "image_path", "image_name",
+        "image_id", "img"];
 
     private readonly DataLocation _location;
     private readonly ImageRoots _roots;
@@ -75,7 +76,8 @@ internal sealed class ImageTable : IDisposable
         {
             if (row.Cells.Skip(width).Any(cell => cell != ""))
             {
-                throw row.Error($"the row has {row.Cells.Count} cells, where the table has {width}. Put quotes round a name that holds the separator.");
+                throw row.Error(
+                    $"the row has {row.Cells.Count} cells, where the table has {width}. Put quotes round a name that holds the separator.");
             }
 
             rows.Add((row[FileColumn] == "" ? throw row.Error(FileColumn, "a file name") : _roots.NameOf(Root, row[FileColumn]), row));

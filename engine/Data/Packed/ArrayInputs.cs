@@ -124,7 +124,8 @@ internal sealed class ArrayInputs : IInputSource
                 ? "Divide them by 255, or save them as uint8."
                 : "Save them before normalisation, and give the mean and deviation as model.mean and model.std.";
             throw new InputException(
-                $"{X} has values from {low:G4} to {high:G4}, but pixels must lie in [0, 1]. {fix} If they are no pixels, set data.layout: features.");
+                $"{X} has values from {low:G4} to {high:G4}, but pixels must lie in [0, 1]. {fix} If they are no pixels, set data.layout: "
+                + "features.");
         }
     }
 

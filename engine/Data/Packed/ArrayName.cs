@@ -9,7 +9,9 @@ internal enum ArrayRole
     Labels,
 }
 
-/// <summary>What the name of an array or its file says: <c>x_test</c>, <c>trainY</c> and <c>t10k-images-idx3-ubyte.gz</c> all follow one pattern.</summary>
+/// <summary>
+/// What the name of an array or its file says: <c>x_test</c>, <c>trainY</c> and <c>t10k-images-idx3-ubyte.gz</c> all follow one pattern.
+/// </summary>
 /// <param name="Rest">The other words, which inputs share with their labels.</param>
 internal sealed partial record ArrayName(string Name, ArrayRole Role, string? Split, string Rest)
 {
@@ -42,7 +44,8 @@ internal sealed partial record ArrayName(string Name, ArrayRole Role, string? Sp
         }
 
         // A file and its gzipped copy are one candidate, and plain names such as x come before others such as x_adv.
-        var fitting = splits.Pick(inputs, name => name.Split, path).DistinctBy(name => name.Name.EndsWith(".gz", StringComparison.Ordinal) ? name.Name[..^3] : name.Name).ToList();
+        var fitting = splits.Pick(inputs, name => name.Split, path)
+            .DistinctBy(name => name.Name.EndsWith(".gz", StringComparison.Ordinal) ? name.Name[..^3] : name.Name).ToList();
         var plain = fitting.FindAll(name => name.Rest == "");
         return fitting.Find(name => name.Name == "x") ?? (plain.Count == 1 ? plain[0] : fitting.Count == 1 ? fitting[0] : null)
             ?? throw new Core.InputException(

@@ -4,7 +4,9 @@ using Certify.Engine.Arrays;
 
 namespace Certify.Engine.Data.Packed;
 
-/// <summary>An array of inputs and the array of their labels, from a <c>.npz</c> file or from <c>.npy</c> or IDX files side by side.</summary>
+/// <summary>
+/// An array of inputs and the array of their labels, from a <c>.npz</c> file or from <c>.npy</c> or IDX files side by side.
+/// </summary>
 internal sealed class ArrayPair : IDisposable
 {
     private readonly List<IDisposable> _opened = [];
@@ -39,7 +41,9 @@ internal sealed class ArrayPair : IDisposable
 
     public StoredArray X { get; }
 
-    /// <summary>As many rows as <see cref="X"/>, of any shape. Null where there are no labels, or <c>labels</c> names a text file.</summary>
+    /// <summary>
+    /// As many rows as <see cref="X"/>, of any shape. Null where there are no labels, or <c>labels</c> names a text file.
+    /// </summary>
     public StoredArray? Y { get; }
 
     /// <summary>The class names that a <c>.npz</c> file carries.</summary>
@@ -107,7 +111,8 @@ internal sealed class ArrayPair : IDisposable
             case DataFormat.Npz:
                 var archive = Keep(NpzFile.Open(path), path);
                 var labels = archive.Names.Where(name => archive.Names.Count == 1 || ArrayName.Of(name).Role == ArrayRole.Labels).ToList();
-                return archive[location.Options.LabelColumn ?? (labels.Count == 0 ? "y" : location.Splits.Pick(labels, Splits.In, path)[0])];
+                return archive[location.Options.LabelColumn
+                    ?? (labels.Count == 0 ? "y" : location.Splits.Pick(labels, Splits.In, path)[0])];
             case DataFormat.Table:
                 return null;
             default:
@@ -115,7 +120,8 @@ internal sealed class ArrayPair : IDisposable
         }
     }
 
-    private StoredArray OpenFile(string path) => Keep(FormatDetection.OfFile(path) == DataFormat.Idx ? Idx.Open(path) : Npy.Open(path), path);
+    private StoredArray OpenFile(string path) =>
+        Keep(FormatDetection.OfFile(path) == DataFormat.Idx ? Idx.Open(path) : Npy.Open(path), path);
 
     private T Keep<T>(T opened, string path)
         where T : IDisposable

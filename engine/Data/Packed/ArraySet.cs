@@ -47,7 +47,8 @@ internal static class ArraySet
             var wrong = Array.FindIndex(labels, label => label < 0);
             return wrong < 0
                 ? labels
-                : throw new InputException($"{y} has the label {labels[wrong]} in row {wrong}. Classes count from 0: turn −1 and 1 into 0 and 1.");
+                : throw new InputException(
+                    $"{y} has the label {labels[wrong]} in row {wrong}. Classes count from 0: turn −1 and 1 into 0 and 1.");
         }
 
         if (y.Shape is not [_, > 1 and <= ClassList.MaxClasses])
@@ -56,7 +57,9 @@ internal static class ArraySet
         }
 
         return [.. Enumerable.Range(0, y.Rows).Select(row => y.ReadRow<float>(row) is var marks
-            && marks.AsSpan().Count(0f) == marks.Length - 1 && Array.IndexOf(marks, 1f) is >= 0 and var label ? label : throw NotClasses(y))];
+            && marks.AsSpan().Count(0f) == marks.Length - 1 && Array.IndexOf(marks, 1f) is >= 0 and var label
+                ? label
+                : throw NotClasses(y))];
     }
 
     private static InputException NotClasses(StoredArray y) => new(

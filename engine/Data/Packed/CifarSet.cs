@@ -44,7 +44,8 @@ internal sealed class CifarSet : IInputSource
             (DataFormat.Cifar10, null) => (0, "batches.meta.txt"),
             (DataFormat.Cifar100, "coarse") => (0, "coarse_label_names.txt"),
             (DataFormat.Cifar100, "fine" or null) => (1, "fine_label_names.txt"),
-            (_, var other) => throw new InputException($"data.label_column = {other} does not fit {location.Path}. CIFAR-100 has fine and coarse."),
+            (_, var other) =>
+                throw new InputException($"data.label_column = {other} does not fit {location.Path}. CIFAR-100 has fine and coarse."),
         };
         var set = new CifarSet(format, location.Options.Transform());
         try
@@ -93,7 +94,8 @@ internal sealed class CifarSet : IInputSource
         var batches = location.Entries(location.Path).Where(entry => SplitOf(entry.Name) is not null).ToList();
         return batches.Count > 0
             ? location.Splits.Pick(batches, entry => SplitOf(entry.Name), location.Path).Select(entry => location.Files.Allow(entry.Path))
-            : throw new InputException($"{location.Path} holds no test_batch.bin, test.bin or other CIFAR file. Name the file as the data.");
+            : throw new InputException(
+                $"{location.Path} holds no test_batch.bin, test.bin or other CIFAR file. Name the file as the data.");
     }
 
     private void Add(string path)

@@ -33,7 +33,8 @@ internal sealed partial class OnnxBackend : IBackend
         if (options.Precision is { } asked && asked != Precision)
         {
             throw new InputException(
-                $"{key}.precision = {asked.ToString().ToLowerInvariant()} cannot apply to {options.Path}: an ONNX model computes in its own "
+                $"{key}.precision = {asked.ToString().ToLowerInvariant()} cannot apply to {options.Path}: "
+                + "an ONNX model computes in its own "
                 + $"format, here {Precision.ToString().ToLowerInvariant()}. Remove the option, or export the model in that format.");
         }
 
@@ -109,7 +110,8 @@ internal sealed partial class OnnxBackend : IBackend
 
     private static long[] Lengths(NodeMetadata node) => [.. node.Dimensions.Select(length => length > 0 ? length : -1L)];
 
-    private static OutputChoice.Candidate Describe(string name, NodeMetadata node) => new(name, PrecisionOf(node) is null ? null : Lengths(node));
+    private static OutputChoice.Candidate Describe(string name, NodeMetadata node) =>
+        new(name, PrecisionOf(node) is null ? null : Lengths(node));
 
     private static BackendOutput FromTensor(OrtValue tensor, IDisposable owner)
     {
@@ -136,7 +138,8 @@ internal sealed partial class OnnxBackend : IBackend
         }
     }
 
-    private static string Cause(OnnxRuntimeException error) => Noise().Replace(error.Message, "").ReplaceLineEndings(" ").Trim(' ', '.') + ".";
+    private static string Cause(OnnxRuntimeException error) =>
+        Noise().Replace(error.Message, "").ReplaceLineEndings(" ").Trim(' ', '.') + ".";
 
     // The error code, and places in the runtime's own source with their C++ signatures.
     [GeneratedRegex(@"\[ErrorCode:\w+\]|Load model from .*? failed:|\S+\.(cc|h):\d+ (.*? was false\.)?")]

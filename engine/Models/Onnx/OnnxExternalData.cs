@@ -36,7 +36,8 @@ internal sealed class OnnxExternalData(FileStream stream)
         }
         catch (InvalidDataException error)
         {
-            throw new InputException($"{path} is cut off or damaged: it starts as an ONNX model, but does not end as one. {ModelFile.CopyAdvice}", error);
+            throw new InputException(
+                $"{path} is cut off or damaged: it starts as an ONNX model, but does not end as one. {ModelFile.CopyAdvice}", error);
         }
 
         return [.. reader._locations.Select(location => Locate(path, location))];
@@ -46,11 +47,14 @@ internal sealed class OnnxExternalData(FileStream stream)
     {
         if (Path.IsPathRooted(location) || location.Split('/', '\\').Contains(".."))
         {
-            throw new InputException($"{model} keeps its weights in {location}, outside its own folder. Export it again with the weights beside it.");
+            throw new InputException(
+                $"{model} keeps its weights in {location}, outside its own folder. Export it again with the weights beside it.");
         }
 
         var path = Path.Join(Path.GetDirectoryName(model), location);
-        return File.Exists(path) ? path : throw new InputException($"{model} keeps its weights in {location}, which is missing. Copy that file beside it.");
+        return File.Exists(path)
+            ? path
+            : throw new InputException($"{model} keeps its weights in {location}, which is missing. Copy that file beside it.");
     }
 
     // The field numbers of onnx.proto that can lead to a tensor.

@@ -22,16 +22,20 @@ internal sealed class DifferentiableModel(ModelStage model, ModelStage? denoiser
         _scores ??= DetectScores(shape, pixels.device);
         var answer = Answer(Model, Denoiser is null ? pixels : Denoise(Denoiser, pixels, shape), shape);
         Workspace.CountPasses(pixels.shape[0]);
-        return (_scores == ScoreKind.Probabilities ? answer.clamp_min(Scores.SmallestProbability).log() : answer.alias()).MoveToOuterDisposeScope();
+        return (_scores == ScoreKind.Probabilities ? answer.clamp_min(Scores.SmallestProbability).log() : answer.alias())
+            .MoveToOuterDisposeScope();
     }
 
     private static Tensor Answer(ModelStage stage, Tensor pixels, Shape shape)
     {
         var (form, count) = (stage.Form(shape), (int)pixels.shape[0]);
-        var input = form.KeepsValues ? pixels : (Reorder(pixels, form) * PerChannel(form.Factors, pixels)) + PerChannel(form.Offsets, pixels);
+        var input = form.KeepsValues
+            ? pixels
+            : (Reorder(pixels, form) * PerChannel(form.Factors, pixels)) + PerChannel(form.Offsets, pixels);
         try
         {
-            var output = ((TorchBackend)stage.Backend).Forward((form.ChannelsLast ? input.permute(0, 2, 3, 1) : input).reshape(form.Dimensions(count)));
+            var output = ((TorchBackend)stage.Backend)
+                .Forward((form.ChannelsLast ? input.permute(0, 2, 3, 1) : input).reshape(form.Dimensions(count)));
             var dimensions = stage.AnswerDimensions(output.shape, form, count);
             output = form.ChannelsLast && dimensions.Length == 3 ? output.movedim([-1], [-3]) : output;
             return output.reshape([count, .. dimensions.Select(length => (long)length)]);

@@ -73,6 +73,7 @@ internal static unsafe partial class Freezer
     private static partial Regex Operator();
 
     // Control flow, functions and plain classes, assignments to attributes, and modules as results.
-    [GeneratedRegex(@"^ +(if|for|while|with|raise) |^def |^class (?!\w+\(Module\))|^ +[\w.]+\.\w+ = |\) -> .*__torch__", RegexOptions.Multiline)]
+    [GeneratedRegex(
+        @"^ +(if|for|while|with|raise) |^def |^class (?!\w+\(Module\))|^ +[\w.]+\.\w+ = |\) -> .*__torch__", RegexOptions.Multiline)]
     private static partial Regex Statement();
 }

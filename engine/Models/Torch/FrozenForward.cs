@@ -19,7 +19,8 @@ internal sealed class FrozenForward(jit.ScriptModule original, Func<jit.ScriptMo
     private readonly ConcurrentDictionary<string, Lazy<bool>> _agrees = [];
 
     public bool IsUsedFor(long[] dimensions) =>
-        _agrees.GetOrAdd(string.Join('×', dimensions.Skip(1)), _ => new Lazy<bool>(() => Agrees([TrialRows(dimensions), .. dimensions.Skip(1)]))).Value;
+        _agrees.GetOrAdd(string.Join('×', dimensions.Skip(1)),
+            _ => new Lazy<bool>(() => Agrees([TrialRows(dimensions), .. dimensions.Skip(1)]))).Value;
 
     public Tensor Forward(Tensor input) => forward(IsUsedFor(input.shape) ? _frozen : original, input);
 

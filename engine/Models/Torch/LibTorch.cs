@@ -4,7 +4,9 @@ using TorchSharp;
 
 namespace Certify.Engine.Models.Torch;
 
-/// <summary>Starts libtorch, and sets the switches that TorchSharp does not expose. ONNX models never come here, so never load it.</summary>
+/// <summary>
+/// Starts libtorch, and sets the switches that TorchSharp does not expose. ONNX models never come here, so never load it.
+/// </summary>
 internal static unsafe class LibTorch
 {
     private static readonly Lazy<nint> Library = new(Load);
@@ -64,7 +66,8 @@ internal static unsafe class LibTorch
     /// <summary>The address of a C++ function by its mangled name, or 0 where this platform's library has none.</summary>
     public static nint Export(string name) => Export(Library.Value, name);
 
-    private static nint Export(nint library, string name) => library != 0 && NativeLibrary.TryGetExport(library, name, out var address) ? address : 0;
+    private static nint Export(nint library, string name) =>
+        library != 0 && NativeLibrary.TryGetExport(library, name, out var address) ? address : 0;
 
     private static nint Load()
     {

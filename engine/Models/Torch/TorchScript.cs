@@ -39,7 +39,8 @@ internal sealed partial class TorchScript(bool returnsDict, ModelOptions options
 
             var script = new TorchScript(amended is not null, options, key);
             var backend = new TorchBackend(module, input => script.Forward(module, input), options, device);
-            if (!gradients && amended is null && device.Kind == DeviceKind.Cpu && backend.Precision == Precision.Float32 && Freezer.Suits(source))
+            if (!gradients && amended is null && device.Kind == DeviceKind.Cpu && backend.Precision == Precision.Float32
+                && Freezer.Suits(source))
             {
                 backend.Frozen = new FrozenForward(module, script.Forward);
             }
@@ -49,7 +50,8 @@ internal sealed partial class TorchScript(bool returnsDict, ModelOptions options
         catch (Exception error) when (error is ExternalException or InvalidDataException)
         {
             throw new InputException(
-                $"{options.Path} cannot be loaded as TorchScript: {TorchBackend.Cause(error)} If the file is whole, export the model to ONNX.", error);
+                $"{options.Path} cannot be loaded as TorchScript: {TorchBackend.Cause(error)} If the file is whole, "
+                + "export the model to ONNX.", error);
         }
     }
 
@@ -60,13 +62,15 @@ internal sealed partial class TorchScript(bool returnsDict, ModelOptions options
         var code = archive.Entries.Where(entry => entry.Name.EndsWith(".py", StringComparison.Ordinal)).ToList();
         if (stream.Length > Array.MaxLength || code.Sum(entry => (double)entry.Length) > MaxSourceBytes)
         {
-            throw new InputException($"{options.Path} is too large for TorchScript: the limits are 2 GB, and 64 MB of source. Export it to ONNX.");
+            throw new InputException(
+                $"{options.Path} is too large for TorchScript: the limits are 2 GB, and 64 MB of source. Export it to ONNX.");
         }
 
         // An unknown operator would end the whole process, as TorchSharp does not catch the compiler's errors.
         var source = string.Concat(code.Select(entry => ScriptArchive.Read(entry)));
         return ForeignOperator().Match(source) is { Success: true } foreign
-            ? throw new InputException($"{options.Path} uses {foreign.Value}, an operator from outside PyTorch itself. Export the model to ONNX.")
+            ? throw new InputException(
+                $"{options.Path} uses {foreign.Value}, an operator from outside PyTorch itself. Export the model to ONNX.")
             : source;
     }
 
@@ -87,7 +91,8 @@ internal sealed partial class TorchScript(bool returnsDict, ModelOptions options
         {
             return _takesTwo ? module.forward(input.slice(1, 0, -1, 1), input.narrow(1, -1, 1)) : module.forward(input);
         }
-        catch (ExternalException error) when (options.TakesMask && error.Message.Contains("expected at most", StringComparison.OrdinalIgnoreCase))
+        catch (ExternalException error) when (options.TakesMask
+            && error.Message.Contains("expected at most", StringComparison.OrdinalIgnoreCase))
         {
             _takesTwo = false;
             return module.forward(input);
@@ -100,7 +105,8 @@ internal sealed partial class TorchScript(bool returnsDict, ModelOptions options
         if (_chosen < 0)
         {
             var names = returnsDict
-                ? Encoding.UTF8.GetString([.. module.invoke<Tensor>(DictOutput.Keys, input).data<long>().Select(code => (byte)code)]).Split('\n')
+                ? Encoding.UTF8.GetString([.. module.invoke<Tensor>(DictOutput.Keys, input).data<long>().Select(code => (byte)code)])
+                    .Split('\n')
                 : [];
             var candidates = outputs.Select((output, index) => new OutputChoice.Candidate(
                 names.Length == outputs.Count ? names[index] : $"{index}",

@@ -78,7 +78,8 @@ internal sealed class OnnxBuilder(int opset = 13)
         return new ProtoMessage().Add(1, 7L).Add(7, _graph).Add(8, new ProtoMessage().Add(2, (long)opset)).Bytes.ToArray();
     }
 
-    private static ProtoMessage Value(string name, ProtoMessage tensor) => new ProtoMessage().Add(1, name).Add(2, new ProtoMessage().Add(1, tensor));
+    private static ProtoMessage Value(string name, ProtoMessage tensor) =>
+        new ProtoMessage().Add(1, name).Add(2, new ProtoMessage().Add(1, tensor));
 
     private string Tensor(long type, long[] dimensions, Func<ProtoMessage, ProtoMessage> content)
     {

@@ -28,10 +28,13 @@ internal static class TestModels
 
     /// <summary>TorchScript source for a tensor.</summary>
     public static string Literal(float[] values, params long[] dimensions) =>
-        $"torch.reshape(torch.tensor([{string.Join(", ", values.Select(value => $"{value:0.000000000e0}"))}]), [{string.Join(", ", dimensions)}])";
+        $"torch.reshape(torch.tensor([{string.Join(", ", values.Select(value => $"{value:0.000000000e0}"))}]), "
+        + $"[{string.Join(", ", dimensions)}])";
 
     /// <summary>A TorchScript module without parameters.</summary>
-    /// <param name="body">The lines of <c>forward(x)</c>, with every operator written as <c>torch.name(…)</c>, as saved modules have them.</param>
+    /// <param name="body">
+    /// The lines of <c>forward(x)</c>, with every operator written as <c>torch.name(…)</c>, as saved modules have them.
+    /// </param>
     /// <param name="methods">The source of further methods.</param>
     public static byte[] Script(string body, string returns = "Tensor", string methods = "", string inputs = "x: Tensor")
     {
