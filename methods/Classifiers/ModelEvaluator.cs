@@ -91,6 +91,6 @@ internal abstract class ModelEvaluator<TLabel, TTally, TUnit, TPartial> : Evalua
         return input;
     }
 
-    private static IModel Load(ModelOptions model, ModelOptions? denoiser, IWorkspace workspace) =>
+    private static LoadedModel Load(ModelOptions model, ModelOptions? denoiser, IWorkspace workspace) =>
         ModelLoader.Load(model, denoiser, workspace);
 }
