@@ -13,6 +13,9 @@ internal interface IDataSet : IDisposable
     /// <summary>Class names by index, where the data set has them.</summary>
     IReadOnlyList<string>? ClassNames { get; }
 
+    /// <summary>The headings of a numeric table's features, in order, where it has any.</summary>
+    IReadOnlyList<string>? FeatureNames => null;
+
     /// <summary>The index in the whole data set, the name and the label. It never fails for a corrupt input.</summary>
     Subject Identify(int position);
 

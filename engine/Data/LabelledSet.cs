@@ -11,6 +11,8 @@ internal abstract class LabelledSet<TLabel>(IInputSource inputs, Selection selec
 
     public IReadOnlyList<string>? ClassNames { get; init; }
 
+    public IReadOnlyList<string>? FeatureNames => (inputs as Numbers.FeatureRows)?.Headings;
+
     public Subject Identify(int position)
     {
         var index = selection.Index(position);

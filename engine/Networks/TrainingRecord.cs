@@ -14,4 +14,7 @@ internal sealed record TrainingRecord(
     JsonObject Settings, IReadOnlyDictionary<string, string> Inputs, string Metric, IReadOnlyList<EpochRecord> History)
 {
     public IReadOnlyList<string>? ClassNames { get; init; }
+
+    /// <summary>The headings of the table's columns that the model takes, in order.</summary>
+    public IReadOnlyList<string>? FeatureNames { get; init; }
 }

@@ -140,7 +140,7 @@ internal sealed class TrainingRun(TrainingPlan plan, IWorkspace workspace, ITrai
 
             return Path.GetFileName(path.Location);
         });
-        return new TrainingRecord(settings, inputs, data.Metric, []) { ClassNames = data.ClassNames };
+        return new TrainingRecord(settings, inputs, data.Metric, []) { ClassNames = data.ClassNames, FeatureNames = data.FeatureNames };
     }
 
     private NetworkTrainee Build(TrainingSet data, DataSplit split, TorchSharp.torch.Device device)

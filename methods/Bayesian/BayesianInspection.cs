@@ -1,8 +1,10 @@
 using Certify.Core;
 using Certify.Core.Contract;
+using Certify.Core.Files;
 using Certify.Core.Options;
 using Certify.Engine.Data;
 using Certify.Engine.Data.Numbers;
+using Certify.Engine.Networks;
 using Certify.Methods.Bayesian.Networks;
 using Certify.Methods.Bayesian.Posteriors;
 using Certify.Methods.Bayesian.Propagation;
@@ -26,6 +28,7 @@ internal static class BayesianInspection
         using var posterior = opened;
         using var data = OpenData(shared.Data, facts.IsRegression, facts.Channels, workspace.Files);
         BoxOf(shared, facts, posterior);
+        CheckFeatures(shared, data, workspace.Files, findings);
         foreach (var point in points)
         {
             CheckTask(point, facts, data, findings);
@@ -77,6 +80,19 @@ internal static class BayesianInspection
         }
 
         throw ofModel.FirstOrDefault() ?? ofData[point.Method.Tolerance is null ? 0 : 1];
+    }
+
+    // Features are taken by position, so a table whose columns were rearranged would be misread without a sign.
+    private static void CheckFeatures(BayesianSettings point, IDataSet data, IInputFiles files, Findings findings)
+    {
+        var names = StringComparer.OrdinalIgnoreCase;
+        if (data.FeatureNames is { } found && TrainedModels.Record(files.Resolve(point.Model.Path))?.FeatureNames is { } trained
+            && !found.SequenceEqual(trained, names))
+        {
+            findings.Add(new Finding(found.ToHashSet(names).SetEquals(trained), "data",
+                $"{point.Data.Path} has the features {Excerpt.Of(found)}, but {point.Model.Path} was trained on {Excerpt.Of(trained)}. "
+                + "Set data.features to the columns in the model's order."));
+        }
     }
 
     private static void CheckTask(BayesianSettings point, BayesianFacts facts, IDataSet data, Findings findings)

@@ -33,8 +33,8 @@ internal sealed class ClassSpecification(int label) : Specification
     public override IReadOnlyList<BoxBounds> Judge(NetworkBounds bounds)
     {
         var gaps = bounds.RelativeTo(label);
-        var (logitsLow, logitsHigh, gapsLow, gapsHigh) = (Rows(bounds.Last.Lower), Rows(bounds.Last.Upper), Rows(gaps.Lower),
-            Rows(gaps.Upper));
+        var (logitsLow, logitsHigh) = (Rows(bounds.Last.Lower), Rows(bounds.Last.Upper));
+        var (gapsLow, gapsHigh) = (Rows(gaps.Lower), Rows(gaps.Upper));
         return [.. gapsLow.Select((low, box) => new BoxBounds(
             gapsHigh[box].Count(gap => gap < 0) == low.Length - 1,
             Array.Exists(low, gap => gap > 0),

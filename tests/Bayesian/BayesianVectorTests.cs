@@ -48,8 +48,7 @@ public sealed class BayesianVectorTests
     });
 
     [Fact]
-    public void Masses_keep_their_precision_in_the_tails_and_over_many_weights() =>
-        Assert.All(Vectors.Cases(File, "box_probability"), vector =>
+    public void Masses_keep_their_precision_in_the_tails_and_in_bulk() => Assert.All(Vectors.Cases(File, "box_probability"), vector =>
     {
         var edges = Enumerable.Repeat(Edges(vector, vector), vector.Get<int>("repeat")).SelectMany(part => part).ToList();
         var log = new BoxMasses([edges], edges.Count, []).LogOf(0);
@@ -81,8 +80,8 @@ public sealed class BayesianVectorTests
         var attacked = Array.ConvertAll(boxes, box => Judge(box, box.Get<double[]>("attack_point"), box.Get<double[]>("attack_point")));
         foreach (var (name, rule) in Rules)
         {
-            var (expected, coverage, all) = (vector.GetProperty("expected")
-                .GetProperty(name), Cover(vector, rule), Enumerable.Range(0, boxes.Length));
+            var expected = vector.Get<JsonElement>($"expected.{name}");
+            var (coverage, all) = (Cover(vector, rule), Enumerable.Range(0, boxes.Length));
             Assert.Equal(expected.Get<bool[]>("safe"), whole.Select(box => box.Safe));
             Assert.Equal(expected.Get<bool[]>("unsafe"), attacked.Select(box => box.Unsafe));
             Vectors.Close(expected.Get<double>("p_safe_lower"), coverage.Union(all.Where(box => whole[box].Safe)), Tolerance);

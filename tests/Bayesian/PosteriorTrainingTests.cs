@@ -76,6 +76,17 @@ public sealed class PosteriorTrainingTests : IDisposable
     }
 
     [Fact]
+    public async Task A_table_with_its_columns_in_another_order_is_refused()
+    {
+        _folder.Write("train.csv", "age,height,target\n1,2,0.5\n3,1,1.5\n");
+        _folder.Write("test.csv", "height,age,target\n2,1,0.5\n");
+        new TestTraining().Run(_folder, "data: train.csv\narchitecture: {name: mlp, hidden: []}\nrecipe: vogn\nepochs: 1\n");
+        var sweep = _folder.Write("sweep.yaml", "model: model\ndata: test.csv\nmethod: {name: bayesian, epsilon: 0, tolerance: 1}\n");
+        var error = await Assert.ThrowsAsync<InputException>(() => LinearSweep.RunFileAsync(sweep, _folder["out"]));
+        Assert.Contains("was trained on age, height", error.Message);
+    }
+
+    [Fact]
     public void The_robust_example_has_a_mean_lower_bound_of_four_tenths()
     {
         var metrics = Cli.Summary(ExampleRuns.Reference("bayesian")).GetProperty("metrics");

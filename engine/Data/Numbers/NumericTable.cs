@@ -93,7 +93,10 @@ internal static class NumericTable
         }
 
         var chosen = Choose();
-        var inputs = new FeatureRows(chosen.ConvertAll(row => rows[row]), chosen, files);
+        var inputs = new FeatureRows(chosen.ConvertAll(row => rows[row]), chosen, files)
+        {
+            Headings = table.Header is { } header ? [.. columns.Features.Select(column => header.ElementAtOrDefault(column) ?? "")] : null,
+        };
         return (inputs, columns.Target < 0 ? null : chosen.ConvertAll(row => truths[row]), path);
 
         // The file named by itself is the whole table, unless a split is asked for.

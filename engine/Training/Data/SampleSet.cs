@@ -34,6 +34,8 @@ internal abstract class SampleSet : TrainingSet
 
     public override IReadOnlyList<string>? ClassNames => _data.ClassNames;
 
+    public override IReadOnlyList<string>? FeatureNames => _data.FeatureNames;
+
     public override IEnumerable<string> Warnings => _corrupt.IsEmpty
         ? []
         : [$"{_corrupt.Count} corrupt inputs were left out. The first: {_corrupt.MinBy(pair => pair.Key).Value}"];

@@ -36,6 +36,8 @@ internal abstract class TrainingSet : IDisposable
     /// <summary>Whether inputs are point clouds, whose channels after the three coordinates get no noise.</summary>
     public virtual bool AreClouds => false;
 
+    public virtual IReadOnlyList<string>? FeatureNames => null;
+
     /// <summary>The name of what <see cref="Score"/> measures.</summary>
     public virtual string Metric => "accuracy";
 

@@ -7,8 +7,8 @@ namespace Certify.Methods.Bayesian.Reports;
 /// <summary>The mean bounds against ε, the margin and the sample count, through the points that differ in nothing else.</summary>
 internal static class BoundCurves
 {
-    private static readonly (string Key, string Title)[] Axes = [("epsilon", "ε"), ("margin", "Margin (standard deviations)"),
-        ("n", "Samples")];
+    private static readonly (string Key, string Title)[] Axes =
+        [("epsilon", "ε"), ("margin", "Margin (standard deviations)"), ("n", "Samples")];
 
     private static readonly (string Id, string Title, ValueFormat Format, (string Metric, string Name)[] Lines)[] Charts =
     [
@@ -38,8 +38,8 @@ internal static class BoundCurves
             {
                 var own = curve[0].Others.Where(leaf => !curves.TrueForAll(other => other[0].Others.Contains(leaf))).Select(Caption)
                     .ToList();
-                series.AddRange(lines.Where(line => curve.TrueForAll(point => point.Metrics[line.Metric] is not null))
-                    .Select(line => new Series(
+                var known = lines.Where(line => curve.TrueForAll(point => point.Metrics[line.Metric] is not null));
+                series.AddRange(known.Select(line => new Series(
                     string.Join(", ", [.. own, line.Name]),
                     curve.ConvertAll(point => point.X!.Value),
                     curve.ConvertAll(point => Number(point.Metrics[line.Metric])!.Value))));
