@@ -44,7 +44,7 @@ internal sealed class BayesianSummary(BayesianSettings point, Sampling<BayesianS
     {
         double[] levels = [.. Enumerable.Range(0, BoundTotals.Levels + 1).Select(level => (double)level / BoundTotals.Levels)];
         return new Plot(
-            "robust-inputs", "Inputs proved to have a probabilistic robustness of at least η", new Axis("η"),
+            "robust-inputs", "Inputs proved to have P_safe ≥ η", new Axis("η"),
             new Axis("Inputs", ValueFormat.Percent),
             [new Series("Proved", levels, [.. totals.Reaching.Select(count => (double)count / totals.Items)], SeriesStyle.Steps)]);
     }
@@ -94,7 +94,7 @@ internal sealed class BayesianSummary(BayesianSettings point, Sampling<BayesianS
         var upper = bounded.ConvertAll(row => row.Certificate!.DecisionUpper[0]!.Value);
         var middles = lower.Zip(upper, (low, high) => (low + high) / 2).ToList();
         var series = new Series("Decision", targets, middles, SeriesStyle.Markers) { Low = lower, High = upper };
-        const string Title = "The decision's range over the box, for the first inputs";
+        const string Title = "Decision bounds of the first inputs";
         return bounded.Count == 0 ? [] : [new Plot("decisions", Title, new Axis("Target"), new Axis("Decision"), [series])];
     }
 
