@@ -36,7 +36,7 @@ internal sealed class ConformalAttackCertifier(
 
         var claimed = _options.UsedVariant is Variant.Rscp or Variant.RscpPlus && facts.Radius <= _options.Epsilon;
         var (attacked, missed, allowed) = new CoverageTest(_options.Calibrating(facts.Rows), rule).Median(scored.BySplit);
-        var verdict = missed <= allowed ? "holds" : claimed ? "refuted" : "falls";
+        var verdict = missed <= allowed ? "within chance" : claimed ? "refuted" : "falls short";
         var report = new CoverageReport(_options, coverage, inspection.ClassNames, "attacked inputs");
         var metrics = report.Metrics();
         (metrics["epsilon"], metrics["attacked"], metrics["broken"], metrics["allowed"]) = (facts.Radius, attacked, missed, allowed);
@@ -47,7 +47,7 @@ internal sealed class ConformalAttackCertifier(
                 (new("Allowed", ValueFormat.Integer), allowed),
                 (new("Verdict", ValueFormat.Text), verdict),
             ],
-            "Missed and allowed are those of the median split. Sets that fall never claimed to withstand this attack; refuted ones did.");
+            "Missed and allowed are those of the median split. Only sets that claim to withstand this attack can be refuted.");
         return new MethodSummary(Claim(claimed), metrics, figures);
     }
 
