@@ -73,6 +73,14 @@ public sealed class LossTests
             loss);
     }
 
+    [Fact]
+    public void ADRE_gains_nothing_from_a_rival_that_is_below_the_floor()
+    {
+        using var tiny = new TinyCase(3);
+        var loss = new AdreRecipe { Lambda = 0.3, Floor = 0.999, Draws = 4 }.Loss(tiny.Batch, tiny.Step).Loss;
+        tiny.AssertLoss(weights => CrossEntropy(weights, tiny.Seen[0]) + (0.3 * Math.Log(0.999)), loss);
+    }
+
     [Theory]
     [InlineData("mse")]
     [InlineData("stability")]

@@ -13,6 +13,9 @@ internal sealed record AdreRecipe : NoiseRecipe
     [Option("The weight of the regulariser.", Min = 0, Below = 1)]
     public double Lambda { get; init; } = 0.1;
 
+    [Option("A rival's mean softmax earns nothing more below this. 0 is the paper's loss, which can fall without end.", Min = 0, Below = 1)]
+    public double Floor { get; init; } = 1e-3;
+
     [Option("Noisy copies of each input; the paper takes 8 on CIFAR-10 and 1 on ImageNet.", Min = 1, Max = 256)]
     public int Draws { get; init; } = 8;
 
@@ -31,6 +34,8 @@ internal sealed record AdreRecipe : NoiseRecipe
     {
         var noisy = at.Grade(new SmoothedAdversary(Sigma, Draws, Epsilon * at.Ramp(Warmup), Steps, Lambda).Copies(batch, at));
         var rival = SoftSmoothing.OfRival(SoftSmoothing.LogScores(noisy.Outputs!, Draws), batch.Targets);
-        return noisy with { Loss = noisy.Loss + (Lambda * rival.mean()) };
+
+        // Without a floor, scaling up all logits gains more on the easy inputs than it loses on the wrong ones.
+        return noisy with { Loss = noisy.Loss + (Lambda * rival.clamp_min(Math.Log(Floor)).mean()) };
     }
 }
