@@ -16,7 +16,7 @@ internal sealed record PixelVote(ushort[] Winners, int[] Leads)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static PixelVote Of(IReadOnlyList<LabelRuns> maps, int classes)
     {
-        var pixels = maps[0].Ends[^1];
+        var pixels = maps[0].Pixels;
         var vote = new PixelVote(new ushort[pixels], new int[pixels]);
         var (labels, present) = (new ushort[maps.Count * Block], new bool[classes]);
         var (winners, best, rival) = (new ushort[Block], new ushort[Block], new ushort[Block]);

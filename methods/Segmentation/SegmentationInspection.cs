@@ -21,9 +21,28 @@ internal sealed record SegmentationInspection(SegmentationFacts Facts, Inspectio
     // By default a batch's scores stay within 256 MB.
     private const int BatchScores = 1 << 26;
     private const int MaxDefaultBatch = 128;
+    private const int LargeScores = 1 << 24;
 
     /// <exception cref="InputException">The model or the data cannot be used, or they do not fit each other.</exception>
     public static SegmentationInspection Of<TOptions>(
+        SegmentationSettings<TOptions> settings, Func<bool, ModelNeeds> needsOfClouds, IWorkspace workspace, Findings findings)
+    {
+        var found = Inspect(settings, needsOfClouds, workspace, findings);
+        if ((long)found.Facts.Classes * found.Facts.Largest.Pixels > LargeScores)
+        {
+            // The trials' scores would otherwise stay resident beside the workers'.
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        }
+
+        return found;
+    }
+
+    /// <summary>What <see cref="Method{TSettings, TFacts}.Inspect"/> returns.</summary>
+    /// <param name="passes">Of one input.</param>
+    public (Inspection Inspection, SegmentationFacts Facts) Result(Func<Shape, long> passes, params IReadOnlyList<string> notes) =>
+        (Base with { ForwardPasses = Trials.Max(trial => passes(trial.Shape)) * Base.Items, Notes = [.. notes, .. Base.Notes] }, Facts);
+
+    private static SegmentationInspection Inspect<TOptions>(
         SegmentationSettings<TOptions> settings, Func<bool, ModelNeeds> needsOfClouds, IWorkspace workspace, Findings findings)
     {
         using var fit = SegmenterFit.Find(settings, needsOfClouds, workspace);
@@ -52,11 +71,6 @@ internal sealed record SegmentationInspection(SegmentationFacts Facts, Inspectio
         };
         return new SegmentationInspection(facts, inspection, [.. trials.Select(trial => trial.Input)]);
     }
-
-    /// <summary>What <see cref="Method{TSettings, TFacts}.Inspect"/> returns.</summary>
-    /// <param name="passes">Of one input.</param>
-    public (Inspection Inspection, SegmentationFacts Facts) Result(Func<Shape, long> passes, params IReadOnlyList<string> notes) =>
-        (Base with { ForwardPasses = Trials.Max(trial => passes(trial.Shape)) * Base.Items, Notes = [.. notes, .. Base.Notes] }, Facts);
 
     private static IndexMask?[] Truths(SegmentationSet data, int[] positions, InputPath model, int classes, Findings findings)
     {

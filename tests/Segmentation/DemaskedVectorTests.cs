@@ -99,7 +99,11 @@ public sealed class DemaskedVectorTests
     public void The_vote_over_many_blocks_equals_a_count_by_hand()
     {
         var random = new Random(0);
-        var maps = Enumerable.Range(0, 7).Select(_ => Enumerable.Range(0, 1300).Select(pixel => (ushort)((pixel / 400) + random.Next(3))).ToArray()).ToList();
+
+        // The first map is speckled, and the later ones have ever longer runs.
+        ushort[] Map(int run) =>
+            [.. Enumerable.Range(0, 1300).Chunk(run).SelectMany(own => Enumerable.Repeat((ushort)random.Next(6), own.Length))];
+        var maps = Enumerable.Range(0, 7).Select(place => Map(1 + (place * place * 13))).ToList();
         var vote = PixelVote.Of(maps.ConvertAll(map => LabelRuns.Of(map)), classes: 6);
         for (var pixel = 0; pixel < 1300; pixel++)
         {

@@ -37,13 +37,13 @@ public sealed class SegCertifyTests : IDisposable
     public async Task Points_share_samples_and_give_what_they_would_alone()
     {
         Images8(4, pixel => pixel < 4 ? 0.9 : 0.9999);
-        await _sweep.RunAsync(Files + "method: {name: segcertify, n: 100}");
+        await _sweep.RunAsync(Files + "method: {name: segcertify, n0: 30, n: 100}");
         var alone = _sweep.Rows.Select(row => _sweep.Map(row, "counts_map")).ToList();
 
-        const string Shared = Files + "method: {name: segcertify, n: 600}\npoints: [{method.n: 100}, {method.tau: 0.6}, {method.tau: 0.97}, "
+        const string Shared = Files + "method: {name: segcertify, n0: 30, n: 600}\npoints: [{method.n: 100}, {method.tau: 0.6}, {method.tau: 0.97}, "
             + "{method.correction: indiv-class}, {method.correction: joint-class}]";
         var summary = await _sweep.RunAsync(Shared);
-        Assert.Equal(4 * 610, Assert.Single(_sweep.Plan(Shared).Plan.Samplings).Inspection.ForwardPasses);
+        Assert.Equal(4 * 630, Assert.Single(_sweep.Plan(Shared).Plan.Samplings).Inspection.ForwardPasses);
         Assert.Equal(alone, _sweep.Rows.Take(4).Select(row => _sweep.Map(row, "counts_map")));
         Assert.Equal([1, 0.5, 1, 1], summary.Points.Skip(1).Select(point => (double)point.Metrics["certified_pixel_accuracy"]));
 
