@@ -31,7 +31,8 @@ internal sealed class MapStatistics() : Benchmark("segmentation/statistics", "Se
             tally = new SegCertifyTally(0, scene);
             while (tallier.Plan(tally).FirstOrDefault() is { } unit)
             {
-                tally = tallier.Merge(tally, unit, new SegCertifyPartial(unit.Selected is null ? votes[unit.First..unit.End] : [], hits, 0));
+                tally = tallier.Merge(
+                    tally, unit, new SegCertifyPartial(unit.Selected is null ? votes[unit.First..unit.End] : [], hits, 0));
             }
         });
         var testing = Least(() =>

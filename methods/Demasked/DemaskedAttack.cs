@@ -30,7 +30,9 @@ internal sealed class DemaskedAttack : MapAttack<DemaskedOptions, StickerOptions
         new StickerEvaluator(sampling.Shared, sampling.Facts, sampling.Inspection.Batch, workspace);
 
     public override ICertifier CreateCertifier(Point point, Sampling<Point, SegmentationFacts> sampling) => new MapAttackCertifier(
-        $"The attack looked for a patch that changes a certified pixel{(point.Method.Mode == DemaskedMode.Detection ? " without an alert" : "")}.", rate: 0);
+        "The attack looked for a patch that changes a certified pixel"
+            + (point.Method.Mode == DemaskedMode.Detection ? " without an alert." : "."),
+        rate: 0);
 
     protected override (Inspection Inspection, SegmentationFacts Facts) InspectRun(Point point, IWorkspace workspace) =>
         new DemaskedMethod().Inspect([point], workspace, new Findings());
@@ -38,5 +40,6 @@ internal sealed class DemaskedAttack : MapAttack<DemaskedOptions, StickerOptions
     protected override int Attempts(Point point) => point.Attack.Positions;
 
     protected override long PassesOfAttempt(Point point, SegmentationFacts facts) =>
-        ((point.Attack.Steps + 2) * point.Inference.Passes(facts.Largest)) + DemaskedTallier.Passes(point.Method, point.Inference, facts.Largest);
+        ((point.Attack.Steps + 2) * point.Inference.Passes(facts.Largest))
+            + DemaskedTallier.Passes(point.Method, point.Inference, facts.Largest);
 }

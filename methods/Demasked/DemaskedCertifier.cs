@@ -11,7 +11,8 @@ namespace Certify.Methods.Demasked;
 /// <param name="Patch">Its height and width in this image.</param>
 /// <param name="LeastCount">The support that certifies a pixel.</param>
 internal sealed record DemaskedCertificate(
-    string Map, string CertifiedMap, int CertifiedPixels, IReadOnlyList<int> Patch, int Masks, int LeastCount, IReadOnlyList<ClassPixels> Classes);
+    string Map, string CertifiedMap, int CertifiedPixels, IReadOnlyList<int> Patch, int Masks, int LeastCount,
+    IReadOnlyList<ClassPixels> Classes);
 
 /// <summary>Applies <see cref="PatchCondition"/> to each image, and scores the maps.</summary>
 internal sealed class DemaskedCertifier(DemaskedOptions options, SegmentationFacts facts, IReadOnlyList<string>? names)
@@ -27,7 +28,8 @@ internal sealed class DemaskedCertifier(DemaskedOptions options, SegmentationFac
         var marks = Array.ConvertAll(certified, sure => sure ? byte.MaxValue : byte.MinValue);
         return new DemaskedCertificate(
             artifacts.Write($"maps/{subject.Idx}.png", MapFile.EncodeLabels(labels, masks.Image.Width, facts.Classes)),
-            artifacts.Write($"maps/{subject.Idx}-certified.png", Engine.Images.Png.EncodeGrey(marks, masks.Image.Height, masks.Image.Width)),
+            artifacts.Write(
+                $"maps/{subject.Idx}-certified.png", Engine.Images.Png.EncodeGrey(marks, masks.Image.Height, masks.Image.Width)),
             certified.AsSpan().Count(true),
             masks.Patch.ToArray(),
             masks.Count,
@@ -74,7 +76,8 @@ internal sealed class DemaskedCertifier(DemaskedOptions options, SegmentationFac
         var table = new Table(
             "demasked",
             "Certified pixels under a patch",
-            [.. figures.Select(figure => new Column(figure.Title, ValueFormat.Percent, figure.Metric == "far" ? Better.Lower : Better.Higher))],
+            [.. figures.Select(
+                figure => new Column(figure.Title, ValueFormat.Percent, figure.Metric == "far" ? Better.Lower : Better.Higher))],
             [[.. figures.Select(figure => (Cell)figure.Value)]])
         {
             Stacked = true,
@@ -89,6 +92,8 @@ internal sealed class DemaskedCertifier(DemaskedOptions options, SegmentationFac
         var size = options.UsedPatch.ToString() is var text && text.EndsWith('%') ? $"a square of {text} of the image" : $"{text} pixels";
         var threat = options.Patches == 1 ? $"No patch of at most {size}" : $"No {options.Patches} patches, each of at most {size}";
         return $"{threat}, wherever placed and whatever shown, can change "
-            + (Detects ? "the model's class for a certified pixel without an alert at that pixel." : "the masks' majority at a certified pixel.");
+            + (Detects
+                ? "the model's class for a certified pixel without an alert at that pixel."
+                : "the masks' majority at a certified pixel.");
     }
 }

@@ -7,7 +7,8 @@ using Certify.Methods.Segmentation;
 namespace Certify.Methods.Demasked;
 
 /// <summary>Masks, inpaints and segments.</summary>
-internal sealed class DemaskedEvaluator(SegmentationSettings<DemaskedOptions> settings, SegmentationFacts facts, int batch, IWorkspace workspace)
+internal sealed class DemaskedEvaluator(
+    SegmentationSettings<DemaskedOptions> settings, SegmentationFacts facts, int batch, IWorkspace workspace)
     : Evaluator<DemaskedTally, DemaskedUnit, LabelRuns[]>
 {
     private readonly DemaskedOptions _options = settings.Method;

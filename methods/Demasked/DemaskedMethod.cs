@@ -27,7 +27,8 @@ internal sealed class DemaskedMethod : Method<Point, SegmentationFacts>
 
     public override Point Sampled(Point settings) => settings with { Method = settings.Method with { Condition = null } };
 
-    public override (Inspection Inspection, SegmentationFacts Facts) Inspect(IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
+    public override (Inspection Inspection, SegmentationFacts Facts) Inspect(
+        IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
         var (point, options) = (points[0], points[0].Method);
         var found = SegmentationInspection.Of(point, Needs, workspace, findings);
@@ -54,7 +55,9 @@ internal sealed class DemaskedMethod : Method<Point, SegmentationFacts>
         var (inspection, facts) = found.Result(
             shape => DemaskedTallier.Passes(options, point.Inference, shape),
             $"An image of {masks.Image} has {masks.Count} masks, against a patch of {masks.Patch}.");
-        InputHash[] inpainter = options.Inpainter.Model is { } model ? [ModelLoader.Hash(model, workspace.Files, InpainterOptions.Key)] : [];
+        InputHash[] inpainter = options.Inpainter.Model is { } model
+            ? [ModelLoader.Hash(model, workspace.Files, InpainterOptions.Key)]
+            : [];
         return (inspection with { Inputs = [.. inspection.Inputs, .. inpainter] }, facts);
     }
 
@@ -74,11 +77,15 @@ internal sealed class DemaskedMethod : Method<Point, SegmentationFacts>
             points,
             settings => settings with { Method = settings.Method with { Patch = null } },
             "patch",
-            new Plot($"{metric.Replace('_', '-')}-by-patch", $"{title} by patch size", new("Patch area", ValueFormat.Percent), new(title, ValueFormat.Percent), []),
+            new Plot($"{metric.Replace('_', '-')}-by-patch", $"{title} by patch size", new("Patch area", ValueFormat.Percent),
+                new(title, ValueFormat.Percent), []),
             "patch_share",
             metric).Plots;
 
-        return new Figures { Plots = [.. ByPatch("certified_correct", "Certified and correct pixels"), .. ByPatch("cmr", "Certified mean recall")] };
+        return new Figures
+        {
+            Plots = [.. ByPatch("certified_correct", "Certified and correct pixels"), .. ByPatch("cmr", "Certified mean recall")],
+        };
     }
 
     private static ModelNeeds Needs(bool clouds) => clouds

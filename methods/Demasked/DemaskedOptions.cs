@@ -41,13 +41,13 @@ internal record DemaskingOptions
     [Option("The layout of the masks. Detection takes column or row; derandomized is the baseline with one visible band.")]
     public MaskScheme Scheme { get; init; }
 
-    [Option("The largest patch: pixels a side, [height, width], or a share of the area. By default 0.5% for recovery and 1% for detection.")]
+    [Option("The largest patch: pixels a side, [height, width], or a share of the area. By default 0.5%, and 1% in detection.")]
     public PatchSize? Patch { get; init; }
 
     [Option("The number of patches that the attacker may place at once, in recovery.", Min = 1, Max = 100)]
     public int Patches { get; init; } = 1;
 
-    [Option("The number of masks. By default the fewest that can certify in recovery, and at most 20 in detection.", Min = 1, Max = PixelVote.MaxMaps)]
+    [Option("The number of masks. By default the fewest that certify, and 20 in detection.", Min = 1, Max = PixelVote.MaxMaps)]
     public int? Masks { get; init; }
 
     [Option("For derandomized, the width of the visible band.", Min = 1)]
@@ -66,7 +66,8 @@ internal record DemaskingOptions
     {
         if (Mode == DemaskedMode.Detection && Scheme is not (MaskScheme.Column or MaskScheme.Row))
         {
-            findings.Error($"{key}.scheme", $"{key}.scheme = {OptionSchema.NameOf(Scheme)} is for recovery. Detection takes column or row.");
+            findings.Error(
+                $"{key}.scheme", $"{key}.scheme = {OptionSchema.NameOf(Scheme)} is for recovery. Detection takes column or row.");
         }
         else if (Mode == DemaskedMode.Detection && Patches > 1)
         {
@@ -78,7 +79,8 @@ internal record DemaskingOptions
         }
         else if (Mode == DemaskedMode.Recovery && Masks < BlockMasks.Fewest(Scheme, Patches))
         {
-            findings.Error($"{key}.masks", $"{key}.masks = {Masks} can never certify: {Patches} × {BlockMasks.ReachOf(Scheme)} of them may show "
+            findings.Error(
+                $"{key}.masks", $"{key}.masks = {Masks} can never certify: {Patches} × {BlockMasks.ReachOf(Scheme)} of them may show "
                 + $"a patch. The smallest number that can is {BlockMasks.Fewest(Scheme, Patches)}.");
         }
     }
@@ -89,7 +91,7 @@ internal sealed record DemaskedOptions : DemaskingOptions
     [Option("What fills the hidden pixels: none, smooth, or a model that takes the image and the mask.")]
     public InpainterOptions Inpainter { get; init; } = new();
 
-    [Option("In recovery, what certifies a pixel: all masks agree, or its lead suffices. By default unanimous, but margin for derandomized.")]
+    [Option("In recovery, whether all masks must agree or a lead suffices. By default unanimous, but margin for derandomized.")]
     public RecoveryCondition? Condition { get; init; }
 
     public RecoveryCondition UsedCondition =>

@@ -37,13 +37,15 @@ internal sealed class DemaskedTallier(DemaskedOptions options, InferenceOptions 
         }
     }
 
-    public override DemaskedTally Merge(DemaskedTally tally, DemaskedUnit unit, LabelRuns[] partial) => tally with { Maps = [.. tally.Maps, .. partial] };
+    public override DemaskedTally Merge(DemaskedTally tally, DemaskedUnit unit, LabelRuns[] partial) =>
+        tally with { Maps = [.. tally.Maps, .. partial] };
 
     public override long Passes(DemaskedTally tally, int point) => Passes(options, inference, tally.Scene.Shape);
 
     public override MapEvidence Evidence(DemaskedTally tally, int point, int row, IArtifacts artifacts)
     {
         var ((labels, support), width) = (PatchCondition.Vote(options.Mode, tally.Maps, classes), tally.Scene.Shape.Width);
-        return tally.Scene.Store(tally.Idx, MapFile.EncodeLabels(labels, width, classes), MapFile.EncodeCounts(support, width, tally.Views), artifacts);
+        return tally.Scene.Store(
+            tally.Idx, MapFile.EncodeLabels(labels, width, classes), MapFile.EncodeCounts(support, width, tally.Views), artifacts);
     }
 }

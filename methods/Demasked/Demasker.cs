@@ -13,7 +13,9 @@ namespace Certify.Methods.Demasked;
 internal sealed class Demasker(DemaskedOptions options, IWorkspace workspace) : IDisposable
 {
     private readonly InpainterOptions _inpainter = options.Inpainter;
-    private readonly LoadedModel? _model = options.Inpainter.Model is { } model ? ModelLoader.Load(model, null, workspace, InpainterOptions.Key) : null;
+    private readonly LoadedModel? _model = options.Inpainter.Model is { } model
+        ? ModelLoader.Load(model, null, workspace, InpainterOptions.Key)
+        : null;
 
     /// <summary>Copies the visible pixels, and writes <paramref name="fill"/> for all others.</summary>
     public static void Hide(ReadOnlySpan<float> image, ReadOnlySpan<bool> visible, float fill, Span<float> masked)
@@ -96,7 +98,8 @@ internal sealed class Demasker(DemaskedOptions options, IWorkspace workspace) : 
         if (!answer.Dimensions.SequenceEqual([shape.Channels, padded.Height, padded.Width]))
         {
             throw new InputException($"{_inpainter.Path} returns {string.Join('×', answer.Dimensions)} values for an image of "
-                + $"{padded with { Channels = shape.Channels }}. An inpainter must return an image of the same size; see {InpainterOptions.Key}.multiple.");
+                + $"{padded with { Channels = shape.Channels }}. An inpainter must return an image of the same size; see "
+                + $"{InpainterOptions.Key}.multiple.");
         }
 
         var (black, span) = ((float)range[0], (float)(range[1] - range[0]));

@@ -44,7 +44,8 @@ internal abstract record ImageMasks(Extent Image, Extent Patch, int Count, int R
 /// Recovery (Yatsura et al., 2023, section 4.1): the image is cut into blocks of the patch's size, and each block shows in one mask.
 /// A patch meets at most 2×2 blocks, which belong to at most 2 masks in columns or rows, and to 3 where two of any four are paired.
 /// </summary>
-internal sealed record BlockMasks(Extent Image, Extent Patch, MaskScheme Scheme, int Count) : ImageMasks(Image, Patch, Count, ReachOf(Scheme))
+internal sealed record BlockMasks(Extent Image, Extent Patch, MaskScheme Scheme, int Count)
+    : ImageMasks(Image, Patch, Count, ReachOf(Scheme))
 {
     public static int ReachOf(MaskScheme scheme) => scheme switch
     {

@@ -41,7 +41,8 @@ internal sealed record InpainterOptions
     [Option("Which of several outputs to use: its name, or its position from 0.")]
     public string? Output { get; init; }
 
-    public ModelOptions? Model => Path is null ? null : new ModelOptions { Path = Path, Output = Output, Layout = Layout.Nchw, TakesMask = true };
+    public ModelOptions? Model =>
+        Path is null ? null : new ModelOptions { Path = Path, Output = Output, Layout = Layout.Nchw, TakesMask = true };
 
     public void Check(Findings findings)
     {

@@ -89,7 +89,8 @@ internal sealed record InpainterRecipe : MaskRecipe
         var (filled, hidden) = (at.Model.Forward(masked), masked.narrow(1, -1, 1));
         return filled.shape.SequenceEqual(batch.Inputs.shape)
             ? new Graded(((filled - batch.Inputs).abs() * hidden).mean() / hidden.mean().clamp_min(1e-6), null, batch.Targets)
-            : throw new Core.InputException("The recipe inpainter trains a model from an image and its mask to an image. Use architecture: inpainter.");
+            : throw new Core.InputException(
+                "The recipe inpainter trains a model from an image and its mask to an image. Use architecture: inpainter.");
     }
 
     protected override ModelNeeds Needs(Shape data) => new()

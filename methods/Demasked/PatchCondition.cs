@@ -9,7 +9,9 @@ namespace Certify.Methods.Demasked;
 /// </summary>
 internal static class PatchCondition
 {
-    /// <summary>Each pixel's class and its support: its lead in recovery, and in detection the masks that agree with the plain model.</summary>
+    /// <summary>
+    /// Each pixel's class and its support: its lead in recovery, and in detection the masks that agree with the plain model.
+    /// </summary>
     /// <param name="maps">One for each mask, and in detection then the plain model's.</param>
     public static (ushort[] Labels, int[] Support) Vote(DemaskedMode mode, IReadOnlyList<LabelRuns> maps, int classes)
     {

@@ -38,7 +38,8 @@ internal static class SmoothInpainter
             for (var y = start; y < end; y++)
             {
                 var share = (float)(y - start + 1) / (end - start + 1);
-                TensorPrimitives.Lerp(plane.Slice(before * width, width), plane.Slice(after * width, width), share, plane.Slice(y * width, width));
+                TensorPrimitives.Lerp(
+                    plane.Slice(before * width, width), plane.Slice(after * width, width), share, plane.Slice(y * width, width));
             }
         }
     }

@@ -11,7 +11,8 @@ using Certify.Methods.Segmentation.Attack;
 namespace Certify.Methods.Demasked;
 
 /// <summary>One attempt: patches at random places, optimised against the bare model, and then the defence's answer to them.</summary>
-internal sealed class StickerEvaluator(MapAttackSettings<DemaskedOptions, StickerOptions> point, SegmentationFacts facts, int batch, IWorkspace workspace)
+internal sealed class StickerEvaluator(
+    MapAttackSettings<DemaskedOptions, StickerOptions> point, SegmentationFacts facts, int batch, IWorkspace workspace)
     : MapAttackEvaluator<DemaskedOptions, StickerOptions>(point, facts, workspace)
 {
     private readonly DemaskedEvaluator _defence = new(point, facts, batch, workspace);
@@ -29,13 +30,15 @@ internal sealed class StickerEvaluator(MapAttackSettings<DemaskedOptions, Sticke
         var (method, attack, shape) = (Point.Method, Point.Attack, map.Input.Shape);
         var random = new Random(new RandomStream(AttackNoise.Search(Point.Seed, map.Idx, attempt), 0).NextInt(int.MaxValue));
         var (masks, clean) = (DemaskedEvaluator.Masks(method, shape), Bare(map.Input));
-        Region[] patches = [.. Enumerable.Range(0, method.Patches).Select(_ => new Region(0, 0, shape.Height, shape.Width).Place(masks.Patch, random))];
+        Region[] patches =
+            [.. Enumerable.Range(0, method.Patches).Select(_ => new Region(0, 0, shape.Height, shape.Width).Place(masks.Patch, random))];
         int Changes(float[] image) => TensorPrimitives.HammingDistance<ushort>(Bare(map.Input with { Values = image }), clean);
 
         var found = Guide is null
             ? PatchRandomSearch.Ascend(map.Input, patches, attack.Steps, random, image => Changes(image), Workspace.Cancellation)
             : new PatchPgd(attack.Steps, attack.StepSize ?? Math.Min(1, 10.0 / attack.Steps)) { Decay = true, Momentum = 0.9 }
-                .Ascend(map.Input, patches, random, Workspace, image => (1 - Margins(Guide.Forward(image), map.Labels).Margins).relu().mean());
+                .Ascend(
+                    map.Input, patches, random, Workspace, image => (1 - Margins(Guide.Forward(image), map.Labels).Margins).relu().mean());
 
         var views = _defence.Segment(map.Input with { Values = found }, new DemaskedUnit(0, DemaskedTallier.Views(method, masks)));
         var (labels, support) = PatchCondition.Vote(method.Mode, views, Facts.Classes);

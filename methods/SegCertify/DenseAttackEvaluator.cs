@@ -46,7 +46,8 @@ internal sealed class DenseAttackEvaluator(
         }
         else
         {
-            found = new SmoothedPgd(Guide, Workspace.Device, method.Sigma, attack.Draws) { Channels = Facts.Clouds ? Clouds.Coordinates : null }
+            int? moving = Facts.Clouds ? Clouds.Coordinates : null;
+            found = new SmoothedPgd(Guide, Workspace.Device, method.Sigma, attack.Draws) { Channels = moving }
                 .Ascend(map.Input, radius, attack.Steps, key, logits => Doubt(logits, map.Certified), Workspace.Cancellation);
         }
 

@@ -27,7 +27,8 @@ internal sealed record PixelCertificate(int? LeastCount, double Radius)
     }
 
     /// <summary>σΦ⁻¹(τ), rounded down.</summary>
-    public static double ThresholdRadius(SegCertifyOptions options) => Math.Abs(options.Sigma * Normal.Quantile(1 - options.Tau)) * (1 - 1e-14);
+    public static double ThresholdRadius(SegCertifyOptions options) =>
+        Math.Abs(options.Sigma * Normal.Quantile(1 - options.Tau)) * (1 - 1e-14);
 
     /// <summary>The smallest n at which anything can be certified in an item of so many pixels.</summary>
     public static long SmallestN(SegCertifyOptions options, long pixels) => ClopperPearson.SmallestSample(

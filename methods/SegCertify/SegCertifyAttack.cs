@@ -41,7 +41,7 @@ internal sealed class SegCertifyAttack : MapAttack<SegCertifyOptions, DenseAttac
         new DenseAttackEvaluator(sampling.Shared, sampling.Facts, sampling.Inspection.Batch, workspace);
 
     public override ICertifier CreateCertifier(Point point, Sampling<Point, SegmentationFacts> sampling) => new MapAttackCertifier(
-        $"The attack looked for certified {sampling.Facts.Element}s that lose their majority just inside the radius, and at multiples of it.",
+        $"The attack looked for certified {sampling.Facts.Element}s that lose their majority inside the radius, and at its multiples.",
         point.Method.Alpha + FlipTest.Alpha,
         point.Method.Correction == Correction.KFwer ? point.Method.K : 1);
 

@@ -9,7 +9,8 @@ namespace Certify.Methods.SegCertify;
 
 /// <param name="Radius">0 where no pixel is certified.</param>
 /// <param name="Map">The path of the certified classes, with 255 (or 65535) for abstention.</param>
-internal sealed record SegCertifyCertificate(double Radius, string Map, int CertifiedPixels, int? LeastCount, IReadOnlyList<ClassPixels> Classes);
+internal sealed record SegCertifyCertificate(
+    double Radius, string Map, int CertifiedPixels, int? LeastCount, IReadOnlyList<ClassPixels> Classes);
 
 /// <summary>Applies <see cref="PixelCertificate"/> to each item, and scores the maps.</summary>
 internal sealed class SegCertifyCertifier(SegCertifyOptions options, SegmentationFacts facts, IReadOnlyList<string>? names)
@@ -41,7 +42,8 @@ internal sealed class SegCertifyCertifier(SegCertifyOptions options, Segmentatio
         var (least, radius) = PixelCertificate.Of(options, histogram, evidence.WholeMaps);
         var (certified, map) = Apply(least, labels, counts);
         var path = artifacts.Write($"maps/{subject.Idx}.png", MapFile.EncodeLabels(map, evidence.Size[1], facts.Classes));
-        return new SegCertifyCertificate(radius, path, certified.AsSpan().Count(true), least, evidence.Score(labels, certified, facts.Classes, artifacts));
+        return new SegCertifyCertificate(
+            radius, path, certified.AsSpan().Count(true), least, evidence.Score(labels, certified, facts.Classes, artifacts));
     }
 
     public override MethodSummary Summarize(IEnumerable<Outcome<SegCertifyEvidence, SegCertifyCertificate>> outcomes, IArtifacts artifacts)
@@ -62,7 +64,9 @@ internal sealed class SegCertifyCertifier(SegCertifyOptions options, Segmentatio
 
         var radius = options.IsBaseline ? items.Average(item => (double?)item.Radius) : PixelCertificate.ThresholdRadius(options);
         var abstention = 1 - (totals.CertifiedShare ?? items.Average(item => (double?)item.Certified));
-        var radii = options.IsBaseline ? RadiusGrid.UpTo(items.Select(item => item.Radius).Append(options.Sigma).Max()) : new[] { 0, radius!.Value }.Distinct();
+        var radii = options.IsBaseline
+            ? RadiusGrid.UpTo(items.Select(item => item.Radius).Append(options.Sigma).Max())
+            : new[] { 0, radius!.Value }.Distinct();
         double? AccuracyAt(double least) => totals.CertifiedPixelAccuracy
             * ((double)items.Where(item => item.Radius >= least).Sum(item => item.Correct) / Math.Max(1, items.Sum(item => item.Correct)));
 
@@ -73,19 +77,22 @@ internal sealed class SegCertifyCertifier(SegCertifyOptions options, Segmentatio
             ["certified_pixel_accuracy"] = totals.CertifiedPixelAccuracy,
             ["miou"] = miou,
             ["abstention_rate"] = abstention,
-            ["certified_accuracy"] = new JsonArray([.. radii.Select(at => new JsonObject { ["radius"] = at, ["accuracy"] = AccuracyAt(at) })]),
+            ["certified_accuracy"] = new JsonArray(
+                [.. radii.Select(at => new JsonObject { ["radius"] = at, ["accuracy"] = AccuracyAt(at) })]),
             ["majority_pixel_accuracy"] = totals.PixelAccuracy,
             ["majority_miou"] = plainMiou,
             ["classes"] = totals.ByClass(names),
         };
         Column[] columns =
         [
-            new(options.IsBaseline ? "Mean radius" : "Radius", ValueFormat.Number), new("Certified accuracy", ValueFormat.Percent, Better.Higher),
+            new(options.IsBaseline ? "Mean radius" : "Radius", ValueFormat.Number),
+            new("Certified accuracy", ValueFormat.Percent, Better.Higher),
             new("mIoU", ValueFormat.Percent, Better.Higher), new("Abstained", ValueFormat.Percent, Better.Lower),
             new("Majority accuracy", ValueFormat.Percent), new("Majority mIoU", ValueFormat.Percent),
         ];
         var table = new Table(
-            "segcertify", $"Certified {facts.Element}s", columns, [[radius, totals.CertifiedPixelAccuracy, miou, abstention, totals.PixelAccuracy, plainMiou]])
+            "segcertify", $"Certified {facts.Element}s", columns,
+            [[radius, totals.CertifiedPixelAccuracy, miou, abstention, totals.PixelAccuracy, plainMiou]])
         {
             Stacked = true,
             Note = $"An abstaining {facts.Element} counts as wrong. The majority is that of the n0 samples, without abstention.",
@@ -93,7 +100,9 @@ internal sealed class SegCertifyCertifier(SegCertifyOptions options, Segmentatio
         var tooLarge = items.Count(item => PixelCertificate.SmallestN(options, item.Pixels) > options.N);
         return new MethodSummary(Claim(), metrics, new Figures { Tables = [table, report.ByClass(totals)], Galleries = [report.Gallery] })
         {
-            Warnings = tooLarge == 0 ? [] : [$"{tooLarge} inputs have too many {facts.Element}s for n = {options.N} to certify any. Raise n."],
+            Warnings = tooLarge == 0
+                ? []
+                : [$"{tooLarge} inputs have too many {facts.Element}s for n = {options.N} to certify any. Raise n."],
         };
     }
 
@@ -103,7 +112,7 @@ internal sealed class SegCertifyCertifier(SegCertifyOptions options, Segmentatio
             : $"at every input closer than the radius in the ℓ2 norm{(facts.Clouds ? " of the coordinates" : "")}";
         var wrong = options is { Correction: Correction.KFwer, K: > 1 } ? $"{options.K} or more of these are" : "any of these is";
         return $"Each {facts.Element} that does not abstain keeps its class, as the likeliest under "
-            + $"{SegCertifyNoise.Needs(options, facts.Clouds).NoiseName}, {change}. In each item, {wrong} wrong with probability at most "
-            + $"{options.Alpha} ({OptionSchema.NameOf(options.Correction)}).";
+            + $"{SegCertifyNoise.Needs(options, facts.Clouds).NoiseName}, {change}. In each item, the chance that {wrong} wrong "
+            + $"is at most {options.Alpha} ({OptionSchema.NameOf(options.Correction)}).";
     }
 }

@@ -7,11 +7,13 @@ using Certify.Methods.Segmentation;
 namespace Certify.Methods.SegCertify;
 
 /// <summary>Segments noisy copies of an input.</summary>
-internal sealed class SegCertifyEvaluator(Sampling<SegmentationSettings<SegCertifyOptions>, SegmentationFacts> sampling, IWorkspace workspace)
+internal sealed class SegCertifyEvaluator(
+    Sampling<SegmentationSettings<SegCertifyOptions>, SegmentationFacts> sampling, IWorkspace workspace)
     : Evaluator<SegCertifyTally, SegCertifyUnit, SegCertifyPartial>
 {
     private readonly Perturbation _noise = SegCertifyNoise.Needs(sampling.Shared.Method, sampling.Facts.Clouds).Noise!;
-    private readonly SegmentationWorker _worker = SegmentationWorker.Open(sampling.Shared, sampling.Facts, sampling.Inspection.Batch, workspace);
+    private readonly SegmentationWorker _worker = SegmentationWorker.Open(
+        sampling.Shared, sampling.Facts, sampling.Inspection.Batch, workspace);
 
     public override IReadOnlyList<Subject> Identify(int item) => [_worker.Data.Identify(item)];
 

@@ -8,11 +8,14 @@ using Point = Certify.Methods.Segmentation.SegmentationSettings<Certify.Methods.
 
 namespace Certify.Methods.SegCertify;
 
-/// <summary>Randomized smoothing for segmentation. The certificate is in <see cref="PixelCertificate"/> and <see cref="MultipleTesting"/>.</summary>
+/// <summary>
+/// Randomized smoothing for segmentation. The certificate is in <see cref="PixelCertificate"/> and <see cref="MultipleTesting"/>.
+/// </summary>
 internal sealed class SegCertifyMethod : Method<Point, SegmentationFacts>
 {
     public override MethodDescription Description { get; } =
-        new("segcertify", "segmentation", "any change of bounded ℓ2 norm, or a rotation of a point cloud", "Fischer, Baader and Vechev, 2021");
+        new("segcertify", "segmentation", "any change of bounded ℓ2 norm, or a rotation of a point cloud",
+            "Fischer, Baader and Vechev, 2021");
 
     public override IReadOnlyList<IMethod> Companions { get; } = [new SegCertifyAttack()];
 
@@ -26,7 +29,8 @@ internal sealed class SegCertifyMethod : Method<Point, SegmentationFacts>
         }
         else if (settings.Data.Category)
         {
-            findings.Error("data.category", "data.category cannot be combined with method.noise = rotation, which would turn its channels too.");
+            findings.Error(
+                "data.category", "data.category cannot be combined with method.noise = rotation, which would turn its channels too.");
         }
 
         if (options.K > 1 && options.Correction != Correction.KFwer)
@@ -37,10 +41,11 @@ internal sealed class SegCertifyMethod : Method<Point, SegmentationFacts>
 
     public override Point Sampled(Point settings) => settings with
     {
-        Method = new SegCertifyOptions { Sigma = settings.Method.Sigma, N0 = settings.Method.N0, Noise = settings.Method.Noise, Axis = settings.Method.Axis },
+        Method = settings.Method with { Tau = 0.5, N = 1, Alpha = 0.5, Correction = Correction.Holm, K = 1 },
     };
 
-    public override (Inspection Inspection, SegmentationFacts Facts) Inspect(IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
+    public override (Inspection Inspection, SegmentationFacts Facts) Inspect(
+        IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
         var (shared, options) = (points[0], points.Select(point => point.Method).ToList());
         var found = SegmentationInspection.Of(shared, clouds => SegCertifyNoise.Needs(shared.Method, clouds), workspace, findings);
@@ -58,11 +63,14 @@ internal sealed class SegCertifyMethod : Method<Point, SegmentationFacts>
         }
 
         var radii = options.Where(point => !point.IsBaseline)
-            .Select(point => $"The radius is {RadiusGrid.Text(PixelCertificate.ThresholdRadius(point))} at sigma = {point.Sigma} and tau = {point.Tau}.");
-        return found.Result(shape => (shared.Method.N0 + options.Max(point => point.N)) * shared.Inference.Passes(shape), [.. radii.Distinct()]);
+            .Select(point => $"The radius is {RadiusGrid.Text(PixelCertificate.ThresholdRadius(point))} "
+                + $"at sigma = {point.Sigma} and tau = {point.Tau}.");
+        return found.Result(
+            shape => (shared.Method.N0 + options.Max(point => point.N)) * shared.Inference.Passes(shape), [.. radii.Distinct()]);
     }
 
-    public override IEvaluator Prepare(Sampling<Point, SegmentationFacts> sampling, IWorkspace workspace) => new SegCertifyEvaluator(sampling, workspace);
+    public override IEvaluator Prepare(Sampling<Point, SegmentationFacts> sampling, IWorkspace workspace) =>
+        new SegCertifyEvaluator(sampling, workspace);
 
     public override ITallier CreateTallier(Sampling<Point, SegmentationFacts> sampling) => new SegCertifyTallier(
         [.. sampling.Points.Select(point => point.Method)], sampling.Shared.Inference, sampling.Facts.Classes, sampling.Inspection.Batch);

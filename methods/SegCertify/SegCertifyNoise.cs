@@ -41,7 +41,7 @@ internal static class SegCertifyNoise
     {
         var ((sine, cosine), points) = (double.SinCosPi(degrees / 180), cloud.Shape.Pixels);
         cloud.Values.CopyTo(turned);
-        for (var vector = 0; vector + Clouds.Coordinates <= Math.Min(cloud.Shape.Channels, 2 * Clouds.Coordinates); vector += Clouds.Coordinates)
+        for (var vector = 0; vector < Math.Min(cloud.Shape.Channels, 2 * Clouds.Coordinates); vector += Clouds.Coordinates)
         {
             var (first, second) = ((vector + (((int)axis + 1) % 3)) * points, (vector + (((int)axis + 2) % 3)) * points);
             for (var point = 0; point < points; point++)

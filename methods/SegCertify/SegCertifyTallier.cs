@@ -28,7 +28,9 @@ internal sealed record SegCertifyTally(int Idx, Scene Scene)
 /// <param name="Counts">A <see cref="MapFile"/>.</param>
 internal sealed record CountsAt(int N, byte[] Counts, int WholeMaps);
 
-/// <summary>The samples from <paramref name="First"/> up to <paramref name="End"/>: of selection, or with its result, of estimation.</summary>
+/// <summary>
+/// The samples from <paramref name="First"/> up to <paramref name="End"/>: of selection, or with its result, of estimation.
+/// </summary>
 internal sealed record SegCertifyUnit(int First, int End, LabelRuns? Selected = null);
 
 /// <summary>A selection unit's maps, or an estimation unit's counts.</summary>
@@ -66,7 +68,8 @@ internal sealed class SegCertifyTallier(IReadOnlyList<SegCertifyOptions> points,
     {
         // A unit's counts are bytes, and it is long enough to repay sending one for each pixel.
         var samples = Math.Max(FewestPasses, UnitValues / tally.Scene.Shape.Length) / inference.Passes(tally.Scene.Shape);
-        var size = (int)Math.Min(Math.Max(1, samples / batch) * batch, batch > byte.MaxValue ? byte.MaxValue : byte.MaxValue / batch * batch);
+        var size = (int)Math.Min(
+            Math.Max(1, samples / batch) * batch, batch > byte.MaxValue ? byte.MaxValue : byte.MaxValue / batch * batch);
         var (first, ends) = tally.Selected is null ? (tally.Votes.Count, [_n0]) : (tally.Samples, _sizes);
         foreach (var end in ends)
         {
@@ -82,8 +85,12 @@ internal sealed class SegCertifyTallier(IReadOnlyList<SegCertifyOptions> points,
         if (tally.Selected is null)
         {
             LabelRuns[] votes = [.. tally.Votes, .. partial.Maps];
-            return votes.Length < _n0 ? tally with { Votes = votes }
-                : tally with { Votes = [], Selected = LabelRuns.Of(PixelVote.Of(votes, classes).Winners), Counts = new int[tally.Scene.Shape.Pixels] };
+            return votes.Length < _n0 ? tally with { Votes = votes } : tally with
+            {
+                Votes = [],
+                Selected = LabelRuns.Of(PixelVote.Of(votes, classes).Winners),
+                Counts = new int[tally.Scene.Shape.Pixels],
+            };
         }
 
         Span<int> widened = stackalloc int[2048];
@@ -104,7 +111,8 @@ internal sealed class SegCertifyTallier(IReadOnlyList<SegCertifyOptions> points,
     {
         var counts = tally.Earlier.FirstOrDefault(earlier => earlier.N == points[point].N) ?? Current(tally);
         var selected = MapFile.EncodeLabels(tally.Selected!.ToArray(), tally.Scene.Shape.Width, classes);
-        return new SegCertifyEvidence(tally.Scene.Store(tally.Idx, selected, counts.Counts, artifacts)) { N = counts.N, WholeMaps = counts.WholeMaps };
+        var files = tally.Scene.Store(tally.Idx, selected, counts.Counts, artifacts);
+        return new SegCertifyEvidence(files) { N = counts.N, WholeMaps = counts.WholeMaps };
     }
 
     private static CountsAt Current(SegCertifyTally tally) =>

@@ -8,7 +8,8 @@ internal sealed record ClassPixels(int Class, int Truth, int Predicted, int Corr
 {
     /// <summary>The classes that occur in the truth or the prediction.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static IReadOnlyList<ClassPixels> Count(ReadOnlySpan<ushort> truth, ReadOnlySpan<ushort> labels, ReadOnlySpan<bool> certified, int classes)
+    public static IReadOnlyList<ClassPixels> Count(
+        ReadOnlySpan<ushort> truth, ReadOnlySpan<ushort> labels, ReadOnlySpan<bool> certified, int classes)
     {
         // A predicted class has four bins: wrong, wrong and certified, right, right and certified.
         var (truths, bins) = (new int[classes], new int[4 * classes]);
@@ -23,7 +24,8 @@ internal sealed record ClassPixels(int Class, int Truth, int Predicted, int Corr
 
         return
         [
-            .. bins.Chunk(4).Select((own, index) => new ClassPixels(index, truths[index], own.Sum(), own[2] + own[3], own[1] + own[3], own[3]))
+            .. bins.Chunk(4)
+                .Select((own, index) => new ClassPixels(index, truths[index], own.Sum(), own[2] + own[3], own[1] + own[3], own[3]))
                 .Where(count => count.Truth + count.Predicted > 0),
         ];
     }

@@ -36,7 +36,8 @@ internal static class MapFile
     {
         <= byte.MaxValue => Png.EncodeGrey(Convert<int, byte>(counts), counts.Length / width, width),
         <= ushort.MaxValue => Png.EncodeGrey16(Convert<int, ushort>(counts), counts.Length / width, width),
-        _ => Png.EncodeRgb([.. counts.SelectMany(count => new[] { (byte)(count >> 16), (byte)(count >> 8), (byte)count })], counts.Length / width, width),
+        _ => Png.EncodeRgb(
+            [.. counts.SelectMany(count => new[] { (byte)(count >> 16), (byte)(count >> 8), (byte)count })], counts.Length / width, width),
     };
 
     public static int[] DecodeCounts(byte[] png) => ImageDecoder.Decode(png).Pixels switch

@@ -12,13 +12,17 @@ internal sealed class MapPicture(SegmentationFacts facts, int height, int width,
 
     private readonly byte[] _palette = Convert.FromHexString(facts.Palette ?? "");
 
-    /// <summary>Where each point of a cloud is drawn, from 0 to 252: the rows of all and then the columns, along its two longest axes.</summary>
+    /// <summary>
+    /// Where each point of a cloud is drawn, from 0 to 252: the rows of all and then the columns, along its two longest axes.
+    /// </summary>
     public static int[] Places(Sample cloud)
     {
-        var axes = cloud.Values.Chunk(cloud.Shape.Width).Take(3).Select(values => (Values: values, Low: (double)values.Min(), High: (double)values.Max()))
+        var axes = cloud.Values.Chunk(cloud.Shape.Width).Take(3)
+            .Select(values => (Values: values, Low: (double)values.Min(), High: (double)values.Max()))
             .OrderBy(axis => axis.High - axis.Low).Skip(1).ToList();
         var span = Math.Max(axes[1].High - axes[1].Low, 1e-30);
-        return [.. axes.SelectMany(axis => axis.Values.Select(value => (int)((0.5 + ((((axis.High + axis.Low) / 2) - value) / span)) * (CloudSide - Dot))))];
+        return [.. axes.SelectMany(
+            axis => axis.Values.Select(value => (int)((0.5 + ((((axis.High + axis.Low) / 2) - value) / span)) * (CloudSide - Dot))))];
     }
 
     /// <param name="none">The grey level of what has no class.</param>
@@ -32,7 +36,8 @@ internal sealed class MapPicture(SegmentationFacts facts, int height, int width,
     // Where the data set has no colours, hues a golden angle apart keep neighbouring classes distinct.
     private byte[] Colour(int index) => 3 * index < _palette.Length - 2
         ? _palette[(3 * index)..((3 * index) + 3)]
-        : [.. Enumerable.Range(0, 3).Select(channel => (byte)(60 + Math.Clamp(Math.Abs(((210 + (137 * index) + (240 * channel)) % 360) - 180) - 60, 0, 60) * 5 / 2))];
+        : [.. Enumerable.Range(0, 3).Select(
+            channel => (byte)(60 + Math.Clamp(Math.Abs(((210 + (137 * index) + (240 * channel)) % 360) - 180) - 60, 0, 60) * 5 / 2))];
 
     private byte[] DrawImage(Func<int, byte[]> colour)
     {

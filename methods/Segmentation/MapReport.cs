@@ -22,7 +22,10 @@ internal sealed class MapReport(SegmentationFacts facts, IReadOnlyList<string>? 
         ],
         [
             .. totals.Classes.Select(own => (IReadOnlyList<Cell>)
-                [names?.ElementAtOrDefault(own.Class) ?? $"{own.Class}", own.Iou, own.CertifiedIou, own.Recall, own.CertifiedRecall, totals.Uncertified(own.Class)]),
+                [
+                    names?.ElementAtOrDefault(own.Class) ?? $"{own.Class}",
+                    own.Iou, own.CertifiedIou, own.Recall, own.CertifiedRecall, totals.Uncertified(own.Class),
+                ]),
         ])
     {
         Note = $"Not certified is a share of the {facts.Element}s that are predicted as the class. Certified IoU is that of the certified "
@@ -41,7 +44,8 @@ internal sealed class MapReport(SegmentationFacts facts, IReadOnlyList<string>? 
         try
         {
             var (height, width) = (evidence.Size[0], evidence.Size[1]);
-            var picture = new MapPicture(facts, height, width, evidence.PlacesMap is { } places ? MapFile.DecodeCounts(artifacts.Read(places)) : null);
+            var picture = new MapPicture(
+                facts, height, width, evidence.PlacesMap is { } places ? MapFile.DecodeCounts(artifacts.Read(places)) : null);
             Picture Drawn(string caption, string name, ushort[] labels, byte none) =>
                 new(caption, artifacts.Write($"pictures/{subject.Idx}-{name}.png", picture.Draw(labels, none)));
 
@@ -51,7 +55,8 @@ internal sealed class MapReport(SegmentationFacts facts, IReadOnlyList<string>? 
             Picture[] truth = evidence.TruthMap is null ? [] : [Drawn("Truth", "truth", Labels(evidence.TruthMap), none: 0)];
             _rows.Add(new PictureRow(
                 $"{subject.Id}: {100.0 * certifiedPixels / height / width:0.0}% of the {facts.Element}s are certified",
-                [.. image, .. truth, Drawn("Prediction", "prediction", predicted, none: 0), Drawn("Certified (white is not)", "certified", certified, byte.MaxValue)]));
+                [.. image, .. truth, Drawn("Prediction", "prediction", predicted, none: 0),
+                    Drawn("Certified (white is not)", "certified", certified, byte.MaxValue)]));
         }
         catch (Exception error) when (error is InputException or ItemFailedException or IndexOutOfRangeException)
         {

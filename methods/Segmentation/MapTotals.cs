@@ -71,7 +71,8 @@ internal sealed class MapTotals(int classes)
     }
 
     /// <summary>The mean of a figure over the classes that have it.</summary>
-    public double? Mean(Func<ClassFigures, double?> figure, bool bigOnly = false) => Classes.Where(own => own.Big || !bigOnly).Average(figure);
+    public double? Mean(Func<ClassFigures, double?> figure, bool bigOnly = false) =>
+        Classes.Where(own => own.Big || !bigOnly).Average(figure);
 
     /// <summary>Of the pixels that are predicted as a class, the share that is not certified.</summary>
     public double? Uncertified(int index) => 1 - Ratio(_classes[index].Certified, _classes[index].Predicted);

@@ -10,7 +10,8 @@ internal static class PointCurves
     /// <param name="erase">Puts a constant in place of the option.</param>
     /// <param name="option">Its name, which a curve's name leaves out.</param>
     public static Figures Of<TSettings>(
-        IMethod method, IEnumerable<(TSettings Settings, PointSummary Summary)> points, Func<TSettings, TSettings> erase, string option, Plot plot, string x, string y)
+        IMethod method, IEnumerable<(TSettings Settings, PointSummary Summary)> points, Func<TSettings, TSettings> erase, string option,
+        Plot plot, string x, string y)
         where TSettings : class
     {
         var curves = points.Where(point => point.Summary.Metrics[x] is not null && point.Summary.Metrics[y] is not null)

@@ -59,7 +59,8 @@ internal record MapEvidence
     public (ushort[] Labels, int[] Counts) Read(IArtifacts artifacts, int most)
     {
         var (labels, counts) = (MapFile.DecodeLabels(artifacts.Read(PredictionMap)), MapFile.DecodeCounts(artifacts.Read(CountsMap)));
-        return labels.Length == (long)Size[0] * Size[1] && counts.Length == labels.Length && !counts.AsSpan().ContainsAnyExceptInRange(0, most)
+        return labels.Length == (long)Size[0] * Size[1] && counts.Length == labels.Length
+            && !counts.AsSpan().ContainsAnyExceptInRange(0, most)
             ? (labels, counts)
             : throw new InvalidDataException("its maps differ in size, or a count is too large");
     }

@@ -56,8 +56,14 @@ internal sealed record SegmentationInspection(SegmentationFacts Facts, Inspectio
 
         var truths = Truths(data, [.. trials.Select(trial => trial.Position)], model.Path, classes, findings);
         var segmenter = new Segmenter(model.Model, settings.Inference, classes, fit.Scores);
-        TryOut(segmenter, fit, needsOfClouds(data.AreClouds), [.. trials.Select(trial => trial.Input).Zip(truths).Take(ItemsRun)], findings);
-        var facts = new SegmentationFacts(largest, classes, fit.Scores) { Clouds = data.AreClouds, Layout = fit.Layout, Palette = data.Rules.Palette };
+        TryOut(
+            segmenter, fit, needsOfClouds(data.AreClouds), [.. trials.Select(trial => trial.Input).Zip(truths).Take(ItemsRun)], findings);
+        var facts = new SegmentationFacts(largest, classes, fit.Scores)
+        {
+            Clouds = data.AreClouds,
+            Layout = fit.Layout,
+            Palette = data.Rules.Palette,
+        };
         var inspection = new Inspection
         {
             Items = data.Count,
@@ -67,7 +73,9 @@ internal sealed record SegmentationInspection(SegmentationFacts Facts, Inspectio
             Inputs = [.. model.Hashes, data.Hash("data")],
             Precision = model.Model.Precision,
             ClassNames = data.ClassNames,
-            Notes = trials.All(trial => trial.Input.Shape == largest) ? [] : [$"The inputs differ in size. This plan takes each to be {largest}."],
+            Notes = trials.All(trial => trial.Input.Shape == largest)
+                ? []
+                : [$"The inputs differ in size. This plan takes each to be {largest}."],
         };
         return new SegmentationInspection(facts, inspection, [.. trials.Select(trial => trial.Input)]);
     }
@@ -94,7 +102,8 @@ internal sealed record SegmentationInspection(SegmentationFacts Facts, Inspectio
 
         if (!data.IsLabelled)
         {
-            findings.Warn("data", "No masks were found, so the maps are certified but not scored. data.labels names the folder of the masks.");
+            findings.Warn(
+                "data", "No masks were found, so the maps are certified but not scored. data.labels names the folder of the masks.");
         }
         else if (Array.TrueForAll(truths, truth => truth is null))
         {
@@ -104,7 +113,8 @@ internal sealed record SegmentationInspection(SegmentationFacts Facts, Inspectio
         // Some models have one more class, for what is ignored.
         if (data.ClassNames is { } names && classes - names.Count is not (0 or 1))
         {
-            findings.Warn("data", $"The data names {names.Count} classes, but {model} has {classes}, so the labels may not be the model's.");
+            findings.Warn(
+                "data", $"The data names {names.Count} classes, but {model} has {classes}, so the labels may not be the model's.");
         }
 
         return truths;

@@ -24,7 +24,8 @@ internal sealed class SegmentationWorker : IDisposable
     private readonly Segmenter _segmenter;
     private readonly int _batch;
 
-    private SegmentationWorker(SegmentationSet data, IModel model, InferenceOptions inference, SegmentationFacts facts, int batch, IWorkspace workspace)
+    private SegmentationWorker(
+        SegmentationSet data, IModel model, InferenceOptions inference, SegmentationFacts facts, int batch, IWorkspace workspace)
     {
         (Data, _model, _facts, _batch, _workspace) = (data, model, facts, batch, workspace);
         _segmenter = new Segmenter(model, inference, facts.Classes, facts.Scores);
@@ -32,7 +33,8 @@ internal sealed class SegmentationWorker : IDisposable
 
     public SegmentationSet Data { get; }
 
-    public static SegmentationWorker Open<TOptions>(SegmentationSettings<TOptions> settings, SegmentationFacts facts, int batch, IWorkspace workspace)
+    public static SegmentationWorker Open<TOptions>(
+        SegmentationSettings<TOptions> settings, SegmentationFacts facts, int batch, IWorkspace workspace)
     {
         var data = SegmentationSet.Open(settings.Data, workspace.Files, facts.Largest.Channels);
         try
@@ -74,7 +76,9 @@ internal sealed class SegmentationWorker : IDisposable
     /// <exception cref="ItemFailedException">The input or its mask is corrupt, or the mask has classes that the model lacks.</exception>
     public Scene Describe(int position) => Scene.Of(Read(position), Data.Label(position), _facts);
 
-    /// <summary>Segments the inputs from <paramref name="first"/> up to <paramref name="end"/>, in batches that follow from the arguments.</summary>
+    /// <summary>
+    /// Segments the inputs from <paramref name="first"/> up to <paramref name="end"/>, in batches that follow from the arguments.
+    /// </summary>
     public void Segment(Shape shape, int first, int end, InputWriter write, MapReader read)
     {
         var batch = (int)Math.Clamp((long)_batch * _facts.Largest.Pixels / shape.Pixels, 1, _batch);

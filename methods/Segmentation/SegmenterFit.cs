@@ -8,11 +8,13 @@ using Certify.Methods.Classifiers;
 namespace Certify.Methods.Segmentation;
 
 /// <summary>A model and its data, opened with the channels and the layout at which the one gives a map of the other.</summary>
-internal sealed record SegmenterFit(ModelInspection Model, SegmentationSet Data, Layout? Layout, int Classes, ScoreKind Scores) : IDisposable
+internal sealed record SegmenterFit(
+    ModelInspection Model, SegmentationSet Data, Layout? Layout, int Classes, ScoreKind Scores) : IDisposable
 {
     /// <summary>A TorchScript file does not state its input, so the usual forms are tried in turn.</summary>
     /// <exception cref="InputException">None fits; the message is that of the first.</exception>
-    public static SegmenterFit Find<TOptions>(SegmentationSettings<TOptions> settings, Func<bool, ModelNeeds> needsOfClouds, IWorkspace workspace)
+    public static SegmenterFit Find<TOptions>(
+        SegmentationSettings<TOptions> settings, Func<bool, ModelNeeds> needsOfClouds, IWorkspace workspace)
     {
         bool clouds;
         int stored;
@@ -23,7 +25,8 @@ internal sealed record SegmenterFit(ModelInspection Model, SegmentationSet Data,
 
         if (clouds && !settings.Inference.IsPlain)
         {
-            throw new InputException($"{settings.Data.Path} holds point clouds, which have no scales, flips or windows. Leave inference out.");
+            throw new InputException(
+                $"{settings.Data.Path} holds point clouds, which have no scales, flips or windows. Leave inference out.");
         }
 
         var stated = settings.Model?.Layout;
@@ -32,7 +35,8 @@ internal sealed record SegmenterFit(ModelInspection Model, SegmentationSet Data,
         foreach (var layout in layouts)
         {
             var model = new ModelInspection(
-                settings with { Model = settings.Model is null ? null : settings.Model with { Layout = layout } }, needsOfClouds(clouds), workspace);
+                settings with { Model = settings.Model is null ? null : settings.Model with { Layout = layout } }, needsOfClouds(clouds),
+                workspace);
             foreach (var channels in new int?[] { null, clouds ? stored - Clouds.Coordinates : 1 })
             {
                 var data = SegmentationSet.Open(settings.Data, workspace.Files, clouds ? channels : channels ?? model.Model.Channels);

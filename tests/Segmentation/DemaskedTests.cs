@@ -15,17 +15,20 @@ public sealed class DemaskedTests : IDisposable
     private const string Files = "model: model\ndata: data.npz\n";
 
     // Every pixel's class depends on every other: on the image's mean, as well as on its own value.
-    private const string Global = "y = torch.sub(torch.add(torch.mean(x, [2, 3], True), torch.mul(x, 0.3)), 0.62)\nreturn torch.cat([torch.neg(y), y], 1)";
+    private const string Global =
+        "y = torch.sub(torch.add(torch.mean(x, [2, 3], True), torch.mul(x, 0.3)), 0.62)\nreturn torch.cat([torch.neg(y), y], 1)";
 
     private static readonly Shape Shape = new(1, 10, 12);
-    private static readonly Sample Image = new(Shape, [.. Enumerable.Range(0, Shape.Pixels).Select(pixel => 0.15f + (0.005f * pixel) + (0.02f * (pixel % 5)))]);
+    private static readonly Sample Image = new(
+        Shape, [.. Enumerable.Range(0, Shape.Pixels).Select(pixel => 0.15f + (0.005f * pixel) + (0.02f * (pixel % 5)))]);
 
     private readonly MapSweep _sweep = new();
 
     public DemaskedTests()
     {
         _sweep.Folder.Write("model", TestModels.Script(Global));
-        _sweep.Folder.Write("mean.pt", TestModels.Script("return torch.add(torch.mul(torch.narrow(x, 1, 0, 1), 0.0), torch.mean(x, [1, 2, 3], True))"));
+        _sweep.Folder.Write(
+            "mean.pt", TestModels.Script("return torch.add(torch.mul(torch.narrow(x, 1, 0, 1), 0.0), torch.mean(x, [1, 2, 3], True))"));
         _sweep.Data(Image.Values, [1, 1, Shape.Height, Shape.Width], new int[Shape.Pixels], 1, Shape.Height, Shape.Width);
     }
 
@@ -43,7 +46,8 @@ public sealed class DemaskedTests : IDisposable
     [InlineData("mode: detection, scheme: row, masks: 4")]
     public void No_patch_anywhere_changes_a_certified_pixel_unnoticed(string options)
     {
-        var sweep = _sweep.Plan(Files + $"method: {{name: demasked, {options}{(options.Contains("patch") ? "" : ", patch: 2")}}}\ninference: {{flip: true}}");
+        var sweep = _sweep.Plan(
+            Files + $"method: {{name: demasked, {options}{(options.Contains("patch") ? "" : ", patch: 2")}}}\ninference: {{flip: true}}");
         var method = ((SegmentationSettings<DemaskedOptions>)sweep.Settings(0)).Method;
         using var defence = (DemaskedEvaluator)sweep.Sampler(0).Prepare(new LocalWorkspace());
         var masks = DemaskedEvaluator.Masks(method, Shape);
@@ -64,7 +68,8 @@ public sealed class DemaskedTests : IDisposable
             // Such content decides every pixel of each view that shows it, which is the most that any patch can do.
             var patched = Image.Values.ToArray();
             patch.Fill(patched, Shape, content);
-            (method.Patches == 1 ? patch : new Region(0, 0, Shape.Height, Shape.Width).Place(masks.Patch, random)).Fill(patched, Shape, content);
+            (method.Patches == 1 ? patch : new Region(0, 0, Shape.Height, Shape.Width).Place(masks.Patch, random))
+                .Fill(patched, Shape, content);
             var (labels, sure) = Answer(patched);
             var changed = Enumerable.Range(0, Shape.Pixels).Where(pixel => labels[pixel] != clean.Labels[pixel]).ToList();
             Assert.DoesNotContain(changed, pixel => clean.Sure[pixel] && (method.Mode == DemaskedMode.Recovery || sure[pixel]));
@@ -84,11 +89,13 @@ public sealed class DemaskedTests : IDisposable
         using var demasker = new Demasker(Options(inpainter), new LocalWorkspace());
         foreach (var scheme in Enum.GetValues<MaskScheme>())
         {
-            var masks = ImageMasks.For(new DemaskingOptions { Scheme = scheme, Patch = PatchSize.Pixels(3, 2), Band = 2, Stride = 3 }, Extent.Of(Shape));
+            var masks = ImageMasks.For(
+                new DemaskingOptions { Scheme = scheme, Patch = PatchSize.Pixels(3, 2), Band = 2, Stride = 3 }, Extent.Of(Shape));
             foreach (var visible in Enumerable.Range(0, masks.Count).Select(masks.Visible))
             {
                 var (expected, actual) = (new float[Shape.Length], new float[Shape.Length]);
-                float[] scrambled = [.. Image.Values.Select((value, pixel) => visible[pixel] ? value : pixel % 3 == 0 ? float.NaN : random.Next())];
+                float[] scrambled =
+                    [.. Image.Values.Select((value, pixel) => visible[pixel] ? value : pixel % 3 == 0 ? float.NaN : random.Next())];
                 demasker.Write(Image, visible, expected);
                 demasker.Write(Image with { Values = scrambled }, visible, actual);
                 Assert.Equal(expected, actual);
@@ -131,14 +138,17 @@ public sealed class DemaskedTests : IDisposable
         var point = (await _sweep.RunAsync(Files + $"method: {{name: demasked, mode: {mode}, patch: 2}}")).Points[0];
         var (row, certified) = (_sweep.Rows[0], _sweep.Map(_sweep.Rows[0], "certified_map"));
         Assert.Equal(mode == "recovery" ? 5 : 12, point.ForwardPasses);
-        Assert.Equal(_sweep.Map(row).Where((label, pixel) => label == 0 && certified[pixel] > 0).Count() / 120.0, (double)point.Metrics["certified_correct"]);
-        Assert.Equal(["Image", "Truth", "Prediction", "Certified"], point.Figures.Galleries[0].Rows[0].Pictures.Select(picture => picture.Caption.Split(' ')[0]));
+        Assert.Equal(_sweep.Map(row).Where((label, pixel) => label == 0 && certified[pixel] > 0).Count() / 120.0,
+            (double)point.Metrics["certified_correct"]);
+        Assert.Equal(["Image", "Truth", "Prediction", "Certified"],
+            point.Figures.Galleries[0].Rows[0].Pictures.Select(picture => picture.Caption.Split(' ')[0]));
 
         var honest = await _sweep.AttackAsync("positions=4", "steps=10");
         Assert.False(AttackSweep.Refuted(honest));
         Assert.True((double)honest.Metrics["undefended_changed"] > 0);
 
-        _sweep.Folder.Write($"out/{row.Get<string>("map")}", Png.EncodeGrey([.. _sweep.Map(row).Select(label => (byte)(1 - label))], Shape.Height, Shape.Width));
+        _sweep.Folder.Write($"out/{row.Get<string>("map")}",
+            Png.EncodeGrey([.. _sweep.Map(row).Select(label => (byte)(1 - label))], Shape.Height, Shape.Width));
         Assert.True(AttackSweep.Refuted(await _sweep.AttackAsync("steps=2")));
     }
 
@@ -154,7 +164,8 @@ public sealed class DemaskedTests : IDisposable
     public void Settings_that_cannot_work_are_refused(string options, string message)
     {
         _sweep.Folder.Write("random.pt", TestModels.Script("return torch.rand_like(torch.narrow(x, 1, 0, 1))"));
-        Assert.Contains(message, Assert.Throws<InputException>(() => _sweep.Plan(Files + $"method: {{name: demasked, {options}}}")).Message);
+        Assert.Contains(
+            message, Assert.Throws<InputException>(() => _sweep.Plan(Files + $"method: {{name: demasked, {options}}}")).Message);
     }
 
     [Fact]

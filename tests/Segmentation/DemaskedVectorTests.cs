@@ -16,7 +16,8 @@ public sealed class DemaskedVectorTests
         var owners = vector.Get<int[][]>("expected.block_owner");
         Assert.Equal((vector.Get<int>("expected.k"), vector.Get<int>("expected.t_nominal")), (masks.Count, masks.Reach));
         Assert.Equal(owners, owners.Select((row, q) => row.Select((_, r) => masks.Owner(q, r)).ToArray()));
-        Assert.Equal(vector.Get<int[]>("expected.visible_pixels"), Enumerable.Range(0, masks.Count).Select(mask => masks.Visible(mask).Count(shown => shown)));
+        Assert.Equal(vector.Get<int[]>("expected.visible_pixels"),
+            Enumerable.Range(0, masks.Count).Select(mask => masks.Visible(mask).Count(shown => shown)));
         Assert.Equal(vector.Get<int>("expected.t_measured"), Reached(masks).Max());
     });
 
@@ -25,7 +26,8 @@ public sealed class DemaskedVectorTests
     {
         var masks = (HiddenBands)Masks(vector, new DemaskingOptions { Mode = DemaskedMode.Detection, Masks = vector.Get<int>("budget") });
         Assert.Equal(vector.Get<int[]>("expected.starts"), masks.Cover.Starts);
-        Assert.Equal(vector.Get<int>("expected.band") * (masks.Rows ? masks.Image.Width : masks.Image.Height), masks.Visible(masks.Count - 1).Count(shown => !shown));
+        Assert.Equal(vector.Get<int>("expected.band") * (masks.Rows ? masks.Image.Width : masks.Image.Height),
+            masks.Visible(masks.Count - 1).Count(shown => !shown));
     });
 
     [Fact]
@@ -54,9 +56,11 @@ public sealed class DemaskedVectorTests
         var maps = Maps(vector);
         var (labels, leads) = PatchCondition.Vote(DemaskedMode.Recovery, maps, vector.Get<int>("classes"));
         Assert.Equal(Flat<ushort>(vector, "expected.segmentation"), labels);
-        foreach (var (field, condition) in new[] { ("certified", RecoveryCondition.Unanimous), ("certified_by_margin", RecoveryCondition.Margin) })
+        foreach (var (field, condition) in new[] { ("certified", RecoveryCondition.Unanimous),
+            ("certified_by_margin", RecoveryCondition.Margin) })
         {
-            var needed = PatchCondition.Needed(new DemaskedOptions { Patches = vector.Get<int>("patches"), Condition = condition }, maps.Count, vector.Get<int>("t"));
+            var needed = PatchCondition.Needed(
+                new DemaskedOptions { Patches = vector.Get<int>("patches"), Condition = condition }, maps.Count, vector.Get<int>("t"));
             Assert.Equal(Flat<bool>(vector, $"expected.{field}"), leads.Select(lead => lead >= needed));
         }
     });
@@ -69,7 +73,8 @@ public sealed class DemaskedVectorTests
     public void Detection_matches() => Assert.All(Vectors.Cases("demasked", "detection"), vector =>
     {
         var maps = Maps(vector);
-        var (labels, support) = PatchCondition.Vote(DemaskedMode.Detection, [.. maps, LabelRuns.Of(Flat<ushort>(vector, "plain"))], classes: 10);
+        var (labels, support) = PatchCondition.Vote(
+            DemaskedMode.Detection, [.. maps, LabelRuns.Of(Flat<ushort>(vector, "plain"))], classes: 10);
         var needed = PatchCondition.Needed(new DemaskedOptions { Mode = DemaskedMode.Detection }, maps.Count, 0);
         Assert.Equal(Flat<ushort>(vector, "expected.segmentation"), labels);
         Assert.Equal(Flat<bool>(vector, "expected.certified"), support.Select(count => count >= needed));
@@ -79,7 +84,8 @@ public sealed class DemaskedVectorTests
     public void Metrics_match() => Assert.All(Vectors.Cases("demasked", "metrics"), vector =>
     {
         var (classes, totals) = (vector.Get<int>("classes"), new MapTotals(vector.Get<int>("classes")));
-        foreach (var (truth, labels, certified) in vector.Get<ushort[][][]>("truths").Zip(vector.Get<ushort[][][]>("predictions"), vector.Get<bool[][][]>("certified")))
+        foreach (var (truth, labels, certified) in vector.Get<ushort[][][]>("truths")
+            .Zip(vector.Get<ushort[][][]>("predictions"), vector.Get<bool[][][]>("certified")))
         {
             ushort[] known = [.. truth.SelectMany(row => row).Select(label => label == 255 ? MapFile.None : label)];
             totals.Add(ClassPixels.Count(known, [.. labels.SelectMany(row => row)], [.. certified.SelectMany(row => row)], classes));
@@ -109,7 +115,8 @@ public sealed class DemaskedVectorTests
         {
             int[] votes = [.. Enumerable.Range(0, 6).Select(index => maps.Count(map => map[pixel] == index))];
             var winner = Array.IndexOf(votes, votes.Max());
-            var lead = Enumerable.Range(0, 6).Where(rival => rival != winner).Min(rival => votes[winner] - votes[rival] - (rival < winner ? 1 : 0));
+            var lead = Enumerable.Range(0, 6).Where(rival => rival != winner)
+                .Min(rival => votes[winner] - votes[rival] - (rival < winner ? 1 : 0));
             Assert.Equal((winner, lead), (vote.Winners[pixel], vote.Leads[pixel]));
         }
     }
@@ -118,12 +125,14 @@ public sealed class DemaskedVectorTests
     [InlineData(255)]
     [InlineData(65_535)]
     [InlineData(10_000_000)]
-    public void Counts_survive_their_file(int most) => Assert.Equal([0, 1, most - 1, most], MapFile.DecodeCounts(MapFile.EncodeCounts([0, 1, most - 1, most], 2, most)));
+    public void Counts_survive_their_file(int most) =>
+        Assert.Equal([0, 1, most - 1, most], MapFile.DecodeCounts(MapFile.EncodeCounts([0, 1, most - 1, most], 2, most)));
 
     private static ImageMasks Masks(JsonElement vector, DemaskingOptions options) => ImageMasks.For(
         options with
         {
-            Scheme = (MaskScheme)OptionSchema.Choices(typeof(MaskScheme)).First(choice => choice.Name == vector.Get<string>("scheme")).Value,
+            Scheme = (MaskScheme)OptionSchema.Choices(typeof(MaskScheme)).First(choice => choice.Name == vector.Get<string>("scheme"))
+                .Value,
             Patch = PatchSize.Pixels(vector.Get<int[]>("patch")[0], vector.Get<int[]>("patch")[1]),
         },
         Extent.Of(vector.Get<int[]>("image")));
@@ -134,7 +143,8 @@ public sealed class DemaskedVectorTests
         var (visible, image, patch) = (Enumerable.Range(0, masks.Count).Select(masks.Visible).ToList(), masks.Image, masks.Patch);
         return from top in Enumerable.Range(0, image.Height - patch.Height + 1)
                from left in Enumerable.Range(0, image.Width - patch.Width + 1)
-               select visible.Count(shown => Enumerable.Range(top, patch.Height).Any(y => shown.AsSpan((y * image.Width) + left, patch.Width).Contains(true)));
+               select visible.Count(shown =>
+                   Enumerable.Range(top, patch.Height).Any(y => shown.AsSpan((y * image.Width) + left, patch.Width).Contains(true)));
     }
 
     private static T[] Flat<T>(JsonElement vector, string field) => [.. vector.Get<T[][]>(field).SelectMany(row => row)];

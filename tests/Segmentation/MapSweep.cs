@@ -28,8 +28,10 @@ internal sealed class MapSweep : IDisposable
     public static byte[] Convolution(int channels, int classes, int side, float[] weights, float[] bias = null, long stride = 1)
     {
         var graph = new OnnxBuilder();
-        string[] inputs = [graph.Input(-1, channels, -1, -1), graph.Constant(weights, classes, channels, side, side), graph.Constant(bias ?? new float[classes], classes)];
-        return graph.ToBytes(graph.Node("Conv", inputs, ("pads", Enumerable.Repeat(side / 2L, 4).ToArray()), ("strides", new[] { stride, stride })));
+        string[] inputs = [graph.Input(-1, channels, -1, -1), graph.Constant(weights, classes, channels, side, side),
+            graph.Constant(bias ?? new float[classes], classes)];
+        return graph.ToBytes(
+            graph.Node("Conv", inputs, ("pads", Enumerable.Repeat(side / 2L, 4).ToArray()), ("strides", new[] { stride, stride })));
     }
 
     public void Data(float[] x, int[] dimensions, int[] y, params int[] labelDimensions)
@@ -38,7 +40,8 @@ internal sealed class MapSweep : IDisposable
         file.Add("x", x, dimensions).Add("y", y, labelDimensions);
     }
 
-    public Sweep Plan(string yaml) => new(SweepPlanner.Plan(Define(yaml), BuiltInMethods.Catalog, new LocalWorkspace(), Findings), BuiltInMethods.Catalog);
+    public Sweep Plan(string yaml) =>
+        new(SweepPlanner.Plan(Define(yaml), BuiltInMethods.Catalog, new LocalWorkspace(), Findings), BuiltInMethods.Catalog);
 
     /// <summary>Runs a sweep file's text into <c>out</c>, afresh, and verifies the result.</summary>
     public async Task<SweepSummary> RunAsync(string yaml)
@@ -56,13 +59,15 @@ internal sealed class MapSweep : IDisposable
     public async Task<PointSummary> AttackAsync(params string[] changes)
     {
         var run = ResultFolder.Open(Folder["out"], BuiltInMethods.Catalog);
-        return (await RunAsync(AttackSweep.Define(run, changes.Select(YamlFile.ParseAssignment), Findings), $"attack-{Guid.NewGuid()}")).Points[0];
+        return (await RunAsync(AttackSweep.Define(run, changes.Select(YamlFile.ParseAssignment), Findings), $"attack-{Guid.NewGuid()}"))
+            .Points[0];
     }
 
     public List<string> Differences() => [.. Verification.Differences(ResultFolder.Open(Folder["out"], BuiltInMethods.Catalog))];
 
     /// <summary>The numbers in the PNG that a field of a row names.</summary>
-    public int[] Map(JsonElement row, string field = "map") => Png.ReadMask(File.ReadAllBytes(Folder[$"out/{row.Get<string>(field)}"])).Values;
+    public int[] Map(JsonElement row, string field = "map") =>
+        Png.ReadMask(File.ReadAllBytes(Folder[$"out/{row.Get<string>(field)}"])).Values;
 
     public void Dispose() => Folder.Dispose();
 

@@ -15,7 +15,8 @@ public sealed class MultipleTestingTests
         var (counts, n, tau) = (vector.Get<int[]>("counts"), vector.Get<int>("n"), vector.Get<double>("tau"));
         var radius = PixelCertificate.ThresholdRadius(new SegCertifyOptions { Sigma = vector.Get<double>("sigma"), Tau = tau });
         Vectors.Close(vector.Get<double>("radius"), radius, 1e-300, 1e-9);
-        Assert.All(counts.Zip(vector.Get<double[]>("pValues")), pair => Vectors.Close(pair.Second, MultipleTesting.PValue(pair.First, n, tau), 1e-300, 1e-9));
+        Assert.All(counts.Zip(vector.Get<double[]>("pValues")), pair =>
+            Vectors.Close(pair.Second, MultipleTesting.PValue(pair.First, n, tau), 1e-300, 1e-9));
         foreach (var (field, correction) in Corrections)
         {
             var least = Least(vector, MultipleTesting.Histogram(counts, n), correction);
@@ -62,12 +63,14 @@ public sealed class MultipleTestingTests
             double[] chances = [.. Enumerable.Range(0, components).Select(place => 1 - ((place < bad ? 5 : 1) * gamma))];
             for (var trial = 0; trial < trials; trial++)
             {
-                var right = Enumerable.Range(0, n).Select(_ => Array.ConvertAll(chances, chance => Bernoulli.Sample(random, chance))).ToList();
+                var right = Enumerable.Range(0, n).Select(_ => Array.ConvertAll(chances, chance => Bernoulli.Sample(random, chance)))
+                    .ToList();
                 int[] counts = [.. Enumerable.Range(0, components).Select(place => right.Sum(sample => sample[place]))];
                 foreach (var correction in Enum.GetValues<Correction>())
                 {
                     var options = new SegCertifyOptions { N = n, Alpha = alpha, Correction = correction };
-                    var least = PixelCertificate.Of(options, MultipleTesting.Histogram(counts, n), right.Count(sample => !sample.Contains(0))).LeastCount;
+                    var least = PixelCertificate.Of(options, MultipleTesting.Histogram(counts, n),
+                        right.Count(sample => !sample.Contains(0))).LeastCount;
                     power[(int)correction] += counts.Count(count => count >= least) / (double)components / trials;
                 }
             }
@@ -75,7 +78,8 @@ public sealed class MultipleTestingTests
             return power;
         }
 
-        const int Holm = (int)Correction.Holm, Bonferroni = (int)Correction.Bonferroni, Joint = (int)Correction.JointClass, Indiv = (int)Correction.IndivClass;
+        const int Holm = (int)Correction.Holm, Bonferroni = (int)Correction.Bonferroni;
+        const int Joint = (int)Correction.JointClass, Indiv = (int)Correction.IndivClass;
         Assert.All(Power(0, 100), power => Assert.Equal(1, power, 9));
         var (low, high, more) = (Power(0.01, 100), Power(0.07, 100), Power(0.07, 1000));
         Assert.True(low[Joint] == 0 && low[Indiv] > 0.99 && low[Holm] > 0.98);

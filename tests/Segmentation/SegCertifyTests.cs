@@ -40,7 +40,8 @@ public sealed class SegCertifyTests : IDisposable
         await _sweep.RunAsync(Files + "method: {name: segcertify, n0: 30, n: 100}");
         var alone = _sweep.Rows.Select(row => _sweep.Map(row, "counts_map")).ToList();
 
-        const string Shared = Files + "method: {name: segcertify, n0: 30, n: 600}\npoints: [{method.n: 100}, {method.tau: 0.6}, {method.tau: 0.97}, "
+        const string Shared = Files
+            + "method: {name: segcertify, n0: 30, n: 600}\npoints: [{method.n: 100}, {method.tau: 0.6}, {method.tau: 0.97}, "
             + "{method.correction: indiv-class}, {method.correction: joint-class}]";
         var summary = await _sweep.RunAsync(Shared);
         Assert.Equal(4 * 630, Assert.Single(_sweep.Plan(Shared).Plan.Samplings).Inspection.ForwardPasses);
@@ -83,7 +84,8 @@ public sealed class SegCertifyTests : IDisposable
         foreach (var (channel, accuracy) in new[] { (3, 1.0), (0, 0.0) })
         {
             _sweep.Folder.Write($"model{channel}", TestModels.Script(
-                $"y = torch.narrow(torch.reshape({channelsFirst}, [-1, 6, 8]), 1, {channel}, 1)\nw = torch.narrow({channelsFirst}, 2, 7, 1)\n"
+                $"y = torch.narrow(torch.reshape({channelsFirst}, [-1, 6, 8]), 1, {channel}, 1)\n"
+                + $"w = torch.narrow({channelsFirst}, 2, 7, 1)\n"
                 + $"z = torch.cat([torch.neg(y), y], 1)\nreturn torch.add({answer}, torch.mul(torch.sum(w), 0.0))"));
             var summary = await _sweep.RunAsync($"model: model{channel}\ndata: data.npz\nmethod: segcertify");
             Assert.Equal(accuracy, (double)summary.Points[0].Metrics["certified_pixel_accuracy"]);
@@ -158,7 +160,8 @@ public sealed class SegCertifyTests : IDisposable
     public void A_classifier_and_labels_outside_the_classes_are_refused()
     {
         _sweep.Data(new float[4], [1, 1, 2, 2], [0, 1, 2, 0], 1, 2, 2);
-        Assert.Contains("class 2, but the model has 2 classes", Assert.Throws<InputException>(() => _sweep.Plan(Files + "method: segcertify")).Message);
+        Assert.Contains(
+            "class 2, but the model has 2 classes", Assert.Throws<InputException>(() => _sweep.Plan(Files + "method: segcertify")).Message);
         _sweep.Folder.Write("model", TestModels.Linear(new(1, 2, 2), [new float[4], new float[4], new float[4]]));
         Assert.Contains("N×classes×height×width", Assert.Throws<InputException>(() => _sweep.Plan(Files + "method: segcertify")).Message);
     }

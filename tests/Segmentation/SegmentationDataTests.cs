@@ -54,7 +54,8 @@ public sealed class SegmentationDataTests : IDisposable
     {
         foreach (var (split, city) in new[] { ("val", "munster"), ("val", "frankfurt"), ("test", "berlin"), ("train", "aachen") })
         {
-            Pair($"leftImg8bit/{split}/{city}/{city}_0_1_leftImg8bit.png", $"gtFine/{split}/{city}/{city}_0_1_gtFine_labelIds.png", 7, 26, 33, 9);
+            Pair($"leftImg8bit/{split}/{city}/{city}_0_1_leftImg8bit.png", $"gtFine/{split}/{city}/{city}_0_1_gtFine_labelIds.png", 7, 26,
+                33, 9);
             _folder.Write($"gtFine/{split}/{city}/{city}_0_1_gtFine_color.png", "unused");
         }
 
@@ -83,7 +84,8 @@ public sealed class SegmentationDataTests : IDisposable
 
         using var context = Open("., format: pascal-context");
         using var sixty = Open("., format: pascal-context, first_class: 0");
-        Assert.Equal(["aeroplane", null, "wood", "person"], context.Label(0).Values.Select(label => context.ClassNames.ElementAtOrDefault(label)));
+        Assert.Equal(
+            ["aeroplane", null, "wood", "person"], context.Label(0).Values.Select(label => context.ClassNames.ElementAtOrDefault(label)));
         Assert.Equal([1, 0, 59, 37], sixty.Label(0).Values);
         Assert.Equal((59, 60), (context.ClassNames.Count, sixty.ClassNames.Count));
     }
@@ -96,7 +98,8 @@ public sealed class SegmentationDataTests : IDisposable
         {
             var file = Mat([2, 458, 1, 284], compressed: trial % 4 == 0);
             file[random.Next(128, file.Length)] = (byte)random.Next(256);
-            Assert.True(Record.Exception(() => MatFile.ReadMatrix(file[..^(trial % 3 == 0 ? random.Next(80) : 0)])) is null or ItemFailedException);
+            Assert.True(
+                Record.Exception(() => MatFile.ReadMatrix(file[..^(trial % 3 == 0 ? random.Next(80) : 0)])) is null or ItemFailedException);
         }
     }
 
@@ -104,8 +107,10 @@ public sealed class SegmentationDataTests : IDisposable
     public void The_ADE20K_samples_shift_by_one_and_CamVid_ignores_its_void()
     {
         using var ade = Open($"'{Paths.Shared("data/ade20k")}'");
-        var stored = Png.ReadMask(File.ReadAllBytes(Paths.Shared("data/ade20k/ADEChallengeData2016/annotations/validation/ADE_val_00000001.png")));
-        Assert.Equal([new Shape(3, 512, 683), new Shape(3, 364, 500), new Shape(3, 300, 400)], Enumerable.Range(0, ade.Count).Select(at => ade.Read(at).Shape));
+        var stored = Png.ReadMask(
+            File.ReadAllBytes(Paths.Shared("data/ade20k/ADEChallengeData2016/annotations/validation/ADE_val_00000001.png")));
+        Assert.Equal([new Shape(3, 512, 683), new Shape(3, 364, 500), new Shape(3, 300, 400)],
+            Enumerable.Range(0, ade.Count).Select(at => ade.Read(at).Shape));
         Assert.True(stored.Values.Select(value => value - 1).SequenceEqual(ade.Label(0).Values));
         Assert.Equal((150, "wall", "sky"), (ade.ClassNames.Count, ade.ClassNames[0], ade.ClassNames[ade.Label(0).Values[(5 * 683) + 300]]));
 
@@ -118,7 +123,8 @@ public sealed class SegmentationDataTests : IDisposable
     {
         _folder.Write("images/a.jpg", File.ReadAllBytes(Paths.InRepository("tests/Fixtures/Data/images/turned6.jpg")));
         var stored = ImageDecoder.Decode(File.ReadAllBytes(_folder["images/a.jpg"])).Pixels;
-        _folder.Write("masks/a.png", Png.EncodeGrey([.. stored.Data.Where((_, at) => at % 3 == 0).Select(red => (byte)(red / 2))], stored.Shape.Height, stored.Shape.Width));
+        _folder.Write("masks/a.png", Png.EncodeGrey(
+            [.. stored.Data.Where((_, at) => at % 3 == 0).Select(red => (byte)(red / 2))], stored.Shape.Height, stored.Shape.Width));
         foreach (var upright in new[] { false, true })
         {
             using var data = Open($"., upright: {upright}");

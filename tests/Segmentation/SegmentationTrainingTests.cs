@@ -18,7 +18,8 @@ public sealed class SegmentationTrainingTests : IDisposable
     {
         Horizons(64, 12);
         Train($"architecture: {{name: unet, width: 6, depth: 1}}\nrecipe: {recipe}");
-        var (input, options) = (new Sample(new Shape(1, 13, 9), [.. Enumerable.Range(0, 117).Select(at => at % 7 / 7f)]), TestModels.Options(_sweep.Folder["model"]));
+        var (input, options) = (new Sample(new Shape(1, 13, 9), [.. Enumerable.Range(0, 117).Select(at => at % 7 / 7f)]),
+            TestModels.Options(_sweep.Folder["model"]));
         using var torch = ModelLoader.LoadDifferentiable(options, null, new LocalWorkspace());
         Assert.All(torch.Answers(input)[0].Zip(TestModels.Answers(options, input)[0]), pair => Assert.Equal(pair.First, pair.Second, 1e-3));
 
@@ -34,7 +35,8 @@ public sealed class SegmentationTrainingTests : IDisposable
         Train("architecture: {name: inpainter, width: 8, depth: 1}\nrecipe: {name: inpainter, patch: 1}");
         _sweep.Folder.Write("threshold.onnx", MapSweep.Convolution(1, 2, 1, [-1, 1], [0.5f, -0.5f]));
         var summary = await _sweep.RunAsync(
-            "model: threshold.onnx\ndata: {path: data.npz, max: 4}\nmethod: {name: demasked, patch: 1}\nsweep: {method.inpainter: [none, model]}");
+            "model: threshold.onnx\ndata: {path: data.npz, max: 4}\nmethod: {name: demasked, patch: 1}\n"
+                + "sweep: {method.inpainter: [none, model]}");
         Assert.True((double)summary.Points[1].Metrics["certified_correct"] > 0.15 + (double)summary.Points[0].Metrics["certified_correct"]);
         Assert.Equal([4 * 5, 4 * 10], summary.Points.Select(point => point.ForwardPasses));
     }

@@ -25,7 +25,8 @@ public sealed class SegmenterTests
         var (random, shape) = (new Random(0), new Shape(3, 19, 30));
         float[] Values(int count) => [.. Enumerable.Range(0, count).Select(_ => random.NextSingle() - 0.5f)];
         var (weights, images) = (Values(Classes * 27), Values(2 * shape.Length));
-        var options = new InferenceOptions { Scales = scales, Flip = flip, Window = window > 0 ? [window] : null, AlignCorners = alignCorners };
+        var options =
+            new InferenceOptions { Scales = scales, Flip = flip, Window = window > 0 ? [window] : null, AlignCorners = alignCorners };
         var path = folder.Write("model.onnx", MapSweep.Convolution(3, Classes, 3, weights, stride: 2));
         using var model = ModelLoader.Load(TestModels.Options(path), null, new LocalWorkspace());
         var segmenter = new Segmenter(model, options, Classes, ScoreKind.Logits);
@@ -57,7 +58,8 @@ public sealed class SegmenterTests
         foreach (var (scale, mirrored) in options.Views)
         {
             Tensor Mirror(Tensor maps) => mirrored ? maps.flip(3) : maps;
-            var x = Mirror(Resize(tensor(images, [2, 3, shape.Height, shape.Width]), (long)((19 * scale) + 0.5), (long)((30 * scale) + 0.5)));
+            var x = Mirror(
+                Resize(tensor(images, [2, 3, shape.Height, shape.Width]), (long)((19 * scale) + 0.5), (long)((30 * scale) + 0.5)));
             total += Mirror(Resize(window > 0 ? Slide(x) : Logits(x), shape.Height, shape.Width).softmax(1));
         }
 

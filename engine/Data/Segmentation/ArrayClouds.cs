@@ -13,8 +13,10 @@ internal sealed class ArrayClouds(ArrayPair arrays, bool pointsLast, Segmentatio
     /// <summary>Null where the arrays are not clouds.</summary>
     public static ArrayClouds? Of(ArrayPair arrays, SegmentationData options, int? channels) => arrays.X switch
     {
-        { Type.IsFloat: true, Shape: [_, var points, 3 or 6] } when (arrays.Y?.RowLength ?? points) == points => new(arrays, false, options, channels),
-        { Type.IsFloat: true, Shape: [_, 3 or 6, var points] } when (arrays.Y?.RowLength ?? points) == points => new(arrays, true, options, channels),
+        { Type.IsFloat: true, Shape: [_, var points, 3 or 6] } when (arrays.Y?.RowLength ?? points) == points =>
+            new(arrays, false, options, channels),
+        { Type.IsFloat: true, Shape: [_, 3 or 6, var points] } when (arrays.Y?.RowLength ?? points) == points =>
+            new(arrays, true, options, channels),
         _ => null,
     };
 
@@ -31,7 +33,9 @@ internal sealed class ArrayClouds(ArrayPair arrays, bool pointsLast, Segmentatio
     protected override StoredCloud Load(int index)
     {
         var (stored, columns) = (arrays.X.ReadRow<float>(index), arrays.X.Shape[pointsLast ? 1 : 2]);
-        var values = pointsLast ? [.. stored.Select((_, at) => stored[(at % columns * (stored.Length / columns)) + (at / columns)])] : stored;
+        var values = pointsLast
+            ? [.. stored.Select((_, at) => stored[(at % columns * (stored.Length / columns)) + (at / columns)])]
+            : stored;
         return new StoredCloud(values, columns, arrays.Y?.ReadRow<int>(index));
     }
 }

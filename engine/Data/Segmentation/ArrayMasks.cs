@@ -34,9 +34,12 @@ internal sealed class ArrayMasks(StoredArray maps, int height, int width, ImageT
 
             var inputs = new ArrayInputs(arrays, location.Options);
             var (_, height, width) = inputs.StoredShape;
-            return arrays.Y is { } y && !y.Shape.Skip(1).Where(side => side != 1).SequenceEqual(new[] { height, width }.Where(side => side != 1))
-                ? throw new InputException($"{y} does not give each pixel of {arrays.X} a class. Segmentation needs N×{height}×{width} labels.")
-                : new MaskedInputs(inputs, arrays.Y is null ? null : new ArrayMasks(arrays.Y, height, width, location.Options.Transform()), rules, files);
+            return arrays.Y is { } y
+                && !y.Shape.Skip(1).Where(side => side != 1).SequenceEqual(new[] { height, width }.Where(side => side != 1))
+                ? throw new InputException(
+                    $"{y} does not give each pixel of {arrays.X} a class. Segmentation needs N×{height}×{width} labels.")
+                : new MaskedInputs(
+                    inputs, arrays.Y is null ? null : new ArrayMasks(arrays.Y, height, width, location.Options.Transform()), rules, files);
         }
         catch
         {

@@ -77,8 +77,10 @@ internal abstract class Clouds(SegmentationData options, int? channels, bool nor
     private static (double[] Centre, double Radius) Ball(StoredCloud cloud)
     {
         var points = Enumerable.Range(0, cloud.Points);
-        double[] centre = [.. Enumerable.Range(0, Coordinates).Select(axis => points.Average(at => (double)cloud.Values[(at * cloud.Columns) + axis]))];
-        var radius = Math.Sqrt(points.Max(at => centre.Select((mean, axis) => Math.Pow(cloud.Values[(at * cloud.Columns) + axis] - mean, 2)).Sum()));
+        double[] centre =
+            [.. Enumerable.Range(0, Coordinates).Select(axis => points.Average(at => (double)cloud.Values[(at * cloud.Columns) + axis]))];
+        var radius = Math.Sqrt(
+            points.Max(at => centre.Select((mean, axis) => Math.Pow(cloud.Values[(at * cloud.Columns) + axis] - mean, 2)).Sum()));
         return (centre, radius > 0 ? radius : 1);
     }
 
@@ -92,7 +94,8 @@ internal abstract class Clouds(SegmentationData options, int? channels, bool nor
     };
 
     private int[] Picked(StoredCloud cloud) =>
-        [.. Enumerable.Range(0, options.Points ?? cloud.Points).Select(place => (int)((long)place * cloud.Points / (options.Points ?? cloud.Points)))];
+        [.. Enumerable.Range(0, options.Points ?? cloud.Points)
+            .Select(place => (int)((long)place * cloud.Points / (options.Points ?? cloud.Points)))];
 
     /// <param name="Values">Point by point, <paramref name="Columns"/> each.</param>
     protected sealed record StoredCloud(float[] Values, int Columns, int[]? Parts, int Category = 0)

@@ -19,7 +19,8 @@ internal sealed class MaskFiles(ImageFiles images, ImageFiles masks, bool uprigh
         var files = maskNames is null ? null : new ImageFiles(location, layout.Masks ?? layout.Images, maskNames, channels: null);
         var masks = files is null ? null : new MaskFiles(images, files, location.Options.Upright);
 
-        var near = Enumerable.Range(0, 4).Select(up => Path.GetFullPath(Path.Join(layout.Images, string.Concat(Enumerable.Repeat("../", up)))));
+        var near = Enumerable.Range(0, 4)
+            .Select(up => Path.GetFullPath(Path.Join(layout.Images, string.Concat(Enumerable.Repeat("../", up)))));
         var format = location.Options.Format is { } stated and not (DataFormat.Folder or DataFormat.Images) ? stated
             : layout.Format ?? FormatOf(Path.GetFileName(imageNames[0]));
         var list = location.ClassesPath ?? near.SelectMany(folder => location.Around(folder))
@@ -78,7 +79,8 @@ internal sealed class MaskFiles(ImageFiles images, ImageFiles masks, bool uprigh
             var byStem = images.ToLookup(MaskNames.Stem);
             var stems = layout.List is null
                 ? masks.Select(MaskNames.Stem)
-                : TextFile.Read(layout.List, ClassListFile.MaxBytes).Split('\n', StringSplitOptions.TrimEntries).Where(line => line.Length > 0);
+                : TextFile.Read(layout.List, ClassListFile.MaxBytes).Split('\n', StringSplitOptions.TrimEntries)
+                    .Where(line => line.Length > 0);
             images = [.. stems.Select(stem => byStem[stem].FirstOrDefault($"{stem}.jpg"))];
         }
 

@@ -26,7 +26,8 @@ internal static partial class MaskNames
         {
             [] => null,
             [var only] => only,
-            var several => throw new InputException($"{folder} has several masks for {Excerpt.Of(image)}: {Excerpt.Of(several)}. Keep one."),
+            var several =>
+                throw new InputException($"{folder} has several masks for {Excerpt.Of(image)}: {Excerpt.Of(several)}. Keep one."),
         }).ToList();
         return found.Exists(mask => mask is not null)
             ? [.. found.Zip(images, (mask, image) => mask ?? $"{Stem(image)}.png")]
@@ -39,7 +40,8 @@ internal static partial class MaskNames
     private static string Key(string name) => ImageWord().Replace(MaskWord().Replace(Stem(name), ""), "").ToUpperInvariant();
 
     [GeneratedRegex(
-        @"[_. -](mask|label|gt|seg|segmentation|annotation|(?-i:L)|gt(Fine|Coarse)_label(Train)?Ids)$|(?<=^|/)(mask|label|gt|seg)([_. -]|(?=\d))",
+        @"[_. -](mask|label|gt|seg|segmentation|annotation|(?-i:L)|gt(Fine|Coarse)_label(Train)?Ids)$"
+            + @"|(?<=^|/)(mask|label|gt|seg)([_. -]|(?=\d))",
         RegexOptions.IgnoreCase)]
     private static partial Regex MaskWord();
 

@@ -12,7 +12,10 @@ internal sealed record PairLayout(string Images, string? Masks)
     private static readonly string[] ImageFolders = ["images", "image", "imgs", "img", "img_dir", "leftImg8bit", "JPEGImages", "rgb"];
 
     private static readonly string[] MaskFolders =
-        ["masks", "mask", "annotations", "ann_dir", "labels", "label", "gtFine", "gtCoarse", "gt", "ground_truth", "segmentations", "targets"];
+    [
+        "masks", "mask", "annotations", "ann_dir", "labels", "label", "gtFine", "gtCoarse", "gt", "ground_truth", "segmentations",
+        "targets",
+    ];
 
     private static readonly string[] MaskFolderEndings = ["annot", "_labels", "_masks", "_annotations", "_gt"];
 
@@ -75,13 +78,14 @@ internal sealed record PairLayout(string Images, string? Masks)
         var context = location.Subfolder(folder, "SegmentationClassContext") ?? location.Subfolder(folder, "trainval");
         var voc = location.Subfolder(folder, "SegmentationClass");
         var isContext = location.Options.Format == DataFormat.PascalContext || (location.Options.Format is null && context is not null);
-        if (location.Subfolder(folder, "JPEGImages") is not { } images || (voc ?? context ?? location.Subfolder(folder, "ImageSets")) is null)
+        if (location.Subfolder(folder, "JPEGImages") is not { } images
+            || (voc ?? context ?? location.Subfolder(folder, "ImageSets")) is null)
         {
             return null;
         }
 
         var masks = (isContext ? context : voc) ?? throw new InputException(
-            $"{folder} has no masks: those lie in {(isContext ? "SegmentationClassContext, or trainval for .mat files" : "SegmentationClass")}.");
+            $"{folder} has no masks: those lie in {(isContext ? "SegmentationClassContext or trainval" : "SegmentationClass")}.");
         var sets = location.Subfolder(folder, "ImageSets");
         var lists = isContext
             ? location.Subfolder(sets, "SegmentationContext") ?? location.Subfolder(sets, "Main")
@@ -103,7 +107,8 @@ internal sealed record PairLayout(string Images, string? Masks)
     {
         List<string> Parts(string folder) =>
         [
-            .. location.Entries(folder).Where(entry => entry.IsFolder && (Splits.Of(entry.Name) is not null || entry.Name == location.Splits.Asked))
+            .. location.Entries(folder)
+                .Where(entry => entry.IsFolder && (Splits.Of(entry.Name) is not null || entry.Name == location.Splits.Asked))
                 .Select(entry => entry.Name),
         ];
 
@@ -121,7 +126,8 @@ internal sealed record PairLayout(string Images, string? Masks)
 
         var cityscapes = Path.GetFileName(images).Equals("leftImg8bit", StringComparison.OrdinalIgnoreCase);
         var part = (cityscapes ? Labelled(location, parts) : location.Splits).Pick(parts, images);
-        return new PairLayout(Path.Join(images, part), location.Subfolder(masks, part) ?? (masks is null || Parts(masks).Count > 0 ? null : masks));
+        return new PairLayout(
+            Path.Join(images, part), location.Subfolder(masks, part) ?? (masks is null || Parts(masks).Count > 0 ? null : masks));
     }
 
     /// <summary>The masks of a folder of images that the user named directly: beside it, or at the same place in a parallel tree.</summary>
@@ -133,7 +139,9 @@ internal sealed record PairLayout(string Images, string? Masks)
         }
 
         var name = Path.GetFileName(folder);
-        var siblings = ImageFolders.Contains(name, StringComparer.OrdinalIgnoreCase) ? MaskFolders : MaskFolderEndings.Select(end => name + end);
+        var siblings = ImageFolders.Contains(name, StringComparer.OrdinalIgnoreCase)
+            ? MaskFolders
+            : MaskFolderEndings.Select(end => name + end);
         return siblings.Select(sibling => location.Subfolder(parent, sibling)).FirstOrDefault(found => found is not null)
             ?? location.Subfolder(Beside(location, parent, depth + 1), name);
     }

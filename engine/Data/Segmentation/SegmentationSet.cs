@@ -32,7 +32,8 @@ internal sealed class SegmentationSet : LabelledSet<IndexMask?>
             null when ArrayMasks.AreAt(location) => ArrayMasks.Open(location, channels),
             null or DataFormat.Pairs or DataFormat.Folder or DataFormat.Images or DataFormat.Camvid or DataFormat.Ade20k
                 or DataFormat.Cityscapes or DataFormat.Voc or DataFormat.PascalContext => MaskFiles.Open(location, channels),
-            DataFormat.Shapenet => throw new InputException($"{options.Path} is not in ShapeNet's layout, which has {ShapeNet.Categories}."),
+            DataFormat.Shapenet =>
+                throw new InputException($"{options.Path} is not in ShapeNet's layout, which has {ShapeNet.Categories}."),
             { } format => throw new InputException(
                 $"data.format = {Core.Options.OptionSchema.NameOf(format)} does not give each pixel a class, as segmentation needs."),
         };

@@ -5,7 +5,9 @@ using Certify.Core.Files;
 
 namespace Certify.Engine.Data.Segmentation;
 
-/// <summary>ShapeNet's parts as text: a folder a category, a file an object, and a line a point with x y z, any normal, and its part.</summary>
+/// <summary>
+/// ShapeNet's parts as text: a folder a category, a file an object, and a line a point with x y z, any normal, and its part.
+/// </summary>
 internal sealed class ShapeNet(DataLocation location, string root, List<string> names, List<string> categories, int? channels)
     : Clouds((SegmentationData)location.Options, channels, normalise: true)
 {
@@ -32,7 +34,8 @@ internal sealed class ShapeNet(DataLocation location, string root, List<string> 
         List<string> categories = [.. Lines(index).Where(line => line.Fields.Length >= 2).Select(line => line.Fields[^1])];
         var lists = location.Around(location.Subfolder(root, "train_test_split"))
             .Where(entry => entry.Name.EndsWith(".json", StringComparison.Ordinal)).ToList();
-        var list = location.Splits.Pick(lists, entry => Splits.In(entry.Name), root).Select(entry => location.Files.Allow(entry.Path)).FirstOrDefault();
+        var list = location.Splits.Pick(lists, entry => Splits.In(entry.Name), root).Select(entry => location.Files.Allow(entry.Path))
+            .FirstOrDefault();
         var listed = list is null ? null : Listed(list);
         List<string> names =
         [
@@ -75,10 +78,13 @@ internal sealed class ShapeNet(DataLocation location, string root, List<string> 
             foreach (var (number, fields) in Lines(PathOf(index)))
             {
                 columns = columns == 0 ? fields.Length : columns;
-                var row = Array.ConvertAll(fields, field => float.TryParse(field, CultureInfo.InvariantCulture, out var value) ? value : float.NaN);
-                if (row.Length is not (4 or 7) || row.Length != columns || !Array.TrueForAll(row, float.IsFinite) || !float.IsInteger(row[^1]))
+                var row = Array.ConvertAll(
+                    fields, field => float.TryParse(field, CultureInfo.InvariantCulture, out var value) ? value : float.NaN);
+                if (row.Length is not (4 or 7) || row.Length != columns || !Array.TrueForAll(row, float.IsFinite)
+                    || !float.IsInteger(row[^1]))
                 {
-                    throw new ItemFailedException($"{name}:{number} is not a point. Every line holds x y z and a part, or x y z nx ny nz and a part.");
+                    throw new ItemFailedException(
+                        $"{name}:{number} is not a point. Every line holds x y z and a part, or x y z nx ny nz and a part.");
                 }
 
                 values.AddRange(row.AsSpan(..^1));

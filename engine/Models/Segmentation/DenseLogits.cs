@@ -12,7 +12,8 @@ internal static class DenseLogits
     {
         var input = new Shape((int)inputs.shape[1], (int)inputs.shape[2], (int)inputs.shape[3]);
         var (shape, classesLast) = ScoreMaps.Form([.. answer.shape.Skip(1).Select(length => (int)length)], input)
-            ?? throw new InputException($"The model returns {string.Join('×', answer.shape)} values, but segmentation needs N×classes×height×width.");
+            ?? throw new InputException(
+                $"The model returns {string.Join('×', answer.shape)} values, but segmentation needs N×classes×height×width.");
         var maps = (classesLast ? answer.transpose(1, 2) : answer).reshape(-1, shape.Channels, shape.Height, shape.Width);
         return Resized(shape.Channels == 1 ? cat([zeros_like(maps), maps], 1) : maps, input, alignCorners);
     }

@@ -7,7 +7,7 @@ internal sealed record InferenceOptions
 {
     private const int MaxScales = 32;
 
-    [Option("The sizes at which the model sees the image, as multiples of its own.", Min = 0.01, Max = 8, Aliases = ["scale"], Shorthand = true)]
+    [Option("The multiples of the image's size that the model sees.", Min = 0.01, Max = 8, Aliases = ["scale"], Shorthand = true)]
     public IReadOnlyList<double> Scales { get; init; } = [1];
 
     [Option("Also runs each scale mirrored left to right. The probabilities of all views are averaged.")]
@@ -44,7 +44,8 @@ internal sealed record InferenceOptions
         }
         else if (Stride is not null && (Window is null || Stride[0] > Window[0] || Stride[^1] > Window[^1]))
         {
-            findings.Error("inference.stride", "inference.stride needs an inference.window at least as large, or pixels would be left out.");
+            findings.Error(
+                "inference.stride", "inference.stride needs an inference.window at least as large, or pixels would be left out.");
         }
     }
 

@@ -8,7 +8,8 @@ internal sealed class ScoreMaps(ScoreKind kind)
     /// <summary>The answer's classes, height and width, and whether the classes come last; null where it is no map of this input.</summary>
     public static (Shape Shape, bool ClassesLast)? Form(int[] answer, Shape input) => answer switch
     {
-        [var classes, var height, var width] when input.Height > 1 || (height, width) == (1, input.Width) => (new(classes, height, width), false),
+        [var classes, var height, var width] when input.Height > 1 || (height, width) == (1, input.Width) =>
+            (new(classes, height, width), false),
         [var classes, var points] when input.Height == 1 && points == input.Width => (new(classes, 1, points), false),
         [var points, var classes] when input.Height == 1 && points == input.Width => (new(classes, 1, points), true),
         [var points] when input.Height == 1 && points == input.Width => (new(1, 1, points), false),

@@ -83,7 +83,8 @@ internal sealed class Segmenter(IModel model, InferenceOptions options, int clas
         if (count * each > BatchSize.MaxValues)
         {
             throw new ItemFailedException(
-                $"The input needs {count * each:N0} values at once, and the limit is {BatchSize.MaxValues:N0}. Lower inference.scales, or set data.resize.");
+                $"The input needs {count * each:N0} values at once, and the limit is {BatchSize.MaxValues:N0}. Lower inference.scales, "
+                    + "or set data.resize.");
         }
 
         buffer = buffer.Length >= count * each ? buffer : GC.AllocateUninitializedArray<T>((int)(count * each));
@@ -115,7 +116,8 @@ internal sealed class Segmenter(IModel model, InferenceOptions options, int clas
         sums.Clear();
         foreach (var (top, left) in options.Corners(size))
         {
-            new Placement(size, window, top, left, Mirrored: false).Apply(_scaled.AsSpan(0, _count * size.Length), model.Input(_count, window), 0f);
+            new Placement(size, window, top, left, Mirrored: false)
+                .Apply(_scaled.AsSpan(0, _count * size.Length), model.Input(_count, window), 0f);
             var output = model.Run();
             for (var row = 0; row < _count; row++)
             {

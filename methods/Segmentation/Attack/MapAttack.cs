@@ -49,7 +49,8 @@ internal abstract class MapAttack<TOptions, TAttack> : Method<MapAttackSettings<
     public sealed override ITallier CreateTallier(Sampling<MapAttackSettings<TOptions, TAttack>, SegmentationFacts> sampling) =>
         new AttemptTallier<MapClaim, MapAttempt>(claim => claim.CertifiedPixels > 0 ? Attempts(sampling.Shared) : 0, _ => false);
 
-    protected abstract (Inspection Inspection, SegmentationFacts Facts) InspectRun(MapAttackSettings<TOptions, TAttack> point, IWorkspace workspace);
+    protected abstract (Inspection Inspection, SegmentationFacts Facts) InspectRun(
+        MapAttackSettings<TOptions, TAttack> point, IWorkspace workspace);
 
     protected abstract int Attempts(MapAttackSettings<TOptions, TAttack> point);
 

@@ -2,7 +2,8 @@ using System.Text.Json.Nodes;
 using Certify.Core.Contract;
 using Certify.Core.Summaries;
 using Certify.Methods.Attacks;
-using Evidence = Certify.Methods.Attacks.AttackEvidence<Certify.Methods.Segmentation.Attack.MapClaim, Certify.Methods.Segmentation.Attack.MapAttempt>;
+using Evidence =
+    Certify.Methods.Attacks.AttackEvidence<Certify.Methods.Segmentation.Attack.MapClaim, Certify.Methods.Segmentation.Attack.MapAttempt>;
 
 namespace Certify.Methods.Segmentation.Attack;
 
@@ -25,11 +26,13 @@ internal sealed class MapAttackCertifier(string search, double rate, int wrongPi
         var attempts = attacked.Select(outcome => outcome.Evidence!.Attempts).ToList();
         var pixels = attacked.Sum(outcome => (double)outcome.Evidence!.Claim!.CertifiedPixels);
         var changed = attempts.SelectMany(own => own).Select(attempt => attempt.Reach).Where(reach => reach > 1).Distinct().Order()
-            .Select(reach => (Reach: reach, Share: attempts.Sum(own => own.Where(at => at.Reach <= reach).Max(at => (double)at.Changed)) / pixels)).ToList();
+            .Select(reach => (Reach: reach,
+                Share: attempts.Sum(own => own.Where(at => at.Reach <= reach).Max(at => (double)at.Changed)) / pixels)).ToList();
         var undefended = attempts.Average(own => own.Max(attempt => attempt.Undefended));
 
         var metrics = verdict.Metrics();
-        metrics["changed_within"] = new JsonArray([.. changed.Select(row => new JsonObject { ["multiple"] = row.Reach, ["share"] = row.Share })]);
+        metrics["changed_within"] = new JsonArray(
+            [.. changed.Select(row => new JsonObject { ["multiple"] = row.Reach, ["share"] = row.Share })]);
         metrics["undefended_changed"] = undefended;
         List<(string Title, double? Share)> shares = [.. changed.Select(row => ($"Changed within {row.Reach}×", row.Share))];
         shares.AddRange(undefended is null ? [] : [("Changed in the bare model", undefended)]);

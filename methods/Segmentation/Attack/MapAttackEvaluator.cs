@@ -15,7 +15,8 @@ namespace Certify.Methods.Segmentation.Attack;
 internal sealed record AttackedMap(int Idx, Sample Input, MapClaim Claim, ushort[] Labels, ushort[] Certified);
 
 /// <summary>Reads the maps under attack as they stand in the run's folder, and holds the model that guides the search.</summary>
-internal abstract class MapAttackEvaluator<TOptions, TAttack>(MapAttackSettings<TOptions, TAttack> point, SegmentationFacts facts, IWorkspace workspace)
+internal abstract class MapAttackEvaluator<TOptions, TAttack>(
+    MapAttackSettings<TOptions, TAttack> point, SegmentationFacts facts, IWorkspace workspace)
     : Evaluator<AttackEvidence<MapClaim, MapAttempt>, int, MapAttempt>
     where TAttack : AttackOptions, new()
 {
@@ -60,7 +61,8 @@ internal abstract class MapAttackEvaluator<TOptions, TAttack>(MapAttackSettings<
     /// <summary>The claimed class's logit less each class's, and 1 where a class is claimed.</summary>
     protected static (Tensor Margins, Tensor Claimed) Margins(Tensor logits, ushort[] labels)
     {
-        var classes = tensor(Array.ConvertAll(labels, label => (long)label), [1, 1, logits.shape[2], logits.shape[3]], device: logits.device);
+        var classes = tensor(
+            Array.ConvertAll(labels, label => (long)label), [1, 1, logits.shape[2], logits.shape[3]], device: logits.device);
         var claimed = classes.ne(MapFile.None);
         return (logits.gather(1, (classes * claimed).expand(logits.shape[0], -1, -1, -1)) - logits, claimed);
     }
@@ -78,7 +80,9 @@ internal abstract class MapAttackEvaluator<TOptions, TAttack>(MapAttackSettings<
         }
     }
 
-    /// <summary>The model at its first scale, without flips or windows. It only guides; the certified pipeline judges what is found.</summary>
+    /// <summary>
+    /// The model at its first scale, without flips or windows. It only guides; the certified pipeline judges what is found.
+    /// </summary>
     private sealed class DenseModel(IDifferentiableModel model, InferenceOptions inference) : IDifferentiableModel
     {
         public nn.Module Module => model.Module;
