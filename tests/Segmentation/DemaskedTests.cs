@@ -43,7 +43,7 @@ public sealed class DemaskedTests : IDisposable
     [InlineData("scheme: derandomized, band: 2, stride: 1")]
     [InlineData("scheme: column, patch: 1, patches: 2")]
     [InlineData("mode: detection, masks: 3")]
-    [InlineData("mode: detection, scheme: row, masks: 4")]
+    [InlineData("mode: detection, scheme: row, masks: 9")]
     public void No_patch_anywhere_changes_a_certified_pixel_unnoticed(string options)
     {
         var sweep = _sweep.Plan(

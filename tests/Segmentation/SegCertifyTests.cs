@@ -54,7 +54,7 @@ public sealed class SegCertifyTests : IDisposable
         Assert.NotEmpty(summary.Figures.Plots);
 
         _sweep.Folder.Write($"out/{_sweep.Rows[0].Get<string>("counts_map")}", Png.EncodeGrey(new byte[8], 2, 4));
-        Assert.Contains(_sweep.Differences(), difference => difference.Contains("maps/0.png"));
+        Assert.Contains(_sweep.Differences(), difference => difference.StartsWith("n=100, idx 0", StringComparison.Ordinal));
     }
 
     [Fact]
