@@ -29,15 +29,20 @@ internal sealed class MultiGuardCertifier(
         return new([.. _radii.Select(Sizes(subject, evidence).At)], evidence.Counts.Leaders(_options.K));
     }
 
-    public override MethodSummary Summarize(IEnumerable<Outcome<VoteEvidence, MultiGuardCertificate>> outcomes, IArtifacts artifacts)
+    public override MethodSummary Summarize(IEnumerable<Outcome<VoteEvidence, MultiGuardCertificate>> outcomes, IArtifacts artifacts) =>
+        Summary(outcomes, otherRadii: null);
+
+    private MethodSummary Summary(IEnumerable<Outcome<VoteEvidence, MultiGuardCertificate>> outcomes, IReadOnlyList<double>? otherRadii)
     {
-        var farthest = Math.Max(_radii.Max(), _options.Sigma);
+        var radii = otherRadii ?? _radii;
+        var farthest = radii.Append(_options.Sigma).Max();
         double[] steps = [.. Enumerable.Range(0, CurveSteps + 1).Select(step => farthest * step / CurveSteps)];
-        var (tabled, drawn) = (new TopKScores(_options.K, _radii), new TopKScores(_options.K, steps));
+        var (tabled, drawn) = (new TopKScores(_options.K, radii), new TopKScores(_options.K, steps));
         foreach (var (subject, evidence, certificate) in outcomes)
         {
-            tabled.Add(Truth(subject).Length, certificate?.Sizes ?? []);
-            drawn.Add(Truth(subject).Length, evidence is null ? [] : steps.Select(Sizes(subject, evidence).At));
+            var (labels, sizes) = (Truth(subject).Length, evidence is null ? null : Sizes(subject, evidence));
+            tabled.Add(labels, sizes is null ? [] : otherRadii?.Select(sizes.At) ?? certificate!.Sizes);
+            drawn.Add(labels, sizes is null ? [] : steps.Select(sizes.At));
         }
 
         var (metrics, tables, plots) = (new JsonObject { ["k"] = _options.K }, new List<Table>(), new List<Plot>());
@@ -45,7 +50,7 @@ internal sealed class MultiGuardCertifier(
         {
             var (id, title, means) = ($"certified-{key}", $"Certified top-k {name}", tabled.Means(measure));
             metrics[$"certified_{key}"] =
-                new JsonArray([.. _radii.Zip(means, (radius, mean) => new JsonObject { ["radius"] = radius, [key] = mean })]);
+                new JsonArray([.. radii.Zip(means, (radius, mean) => new JsonObject { ["radius"] = radius, [key] = mean })]);
             tables.Add(new Table(id, $"{title} by ℓ2 radius", tabled.Columns, [[.. means.Select(mean => (Cell)mean)]]) { Stacked = true });
             plots.Add(
                 new Plot(id, title, new("ℓ2 radius"), new(title, ValueFormat.Percent), [drawn.Curve(measure, title, SeriesStyle.Steps)]));
@@ -53,6 +58,7 @@ internal sealed class MultiGuardCertifier(
 
         var summary = new MethodSummary(Claim(), metrics, new Figures { Tables = tables, Plots = tabled.Items > 0 ? plots : [] })
         {
+            AtRadii = wanted => Summary(outcomes, wanted),
             Warnings = tabled.Empty == 0 ? [] :
                 [$"{tabled.Empty} of {tabled.Items} items have no true label. "
                     + "They score 0 in precision and F1, and are left out of recall."],

@@ -36,8 +36,10 @@ public sealed class MultiGuardRunTests : IDisposable
     [Fact]
     public async Task No_size_exceeds_what_the_worst_shift_leaves()
     {
-        await _sweep.RunAsync($"{Sweep("m.onnx")}\nsweep: {{method.k_base: [1, 2], method.bound: [joint, no-joint, per-label]}}");
+        const string Grid = "sweep: {method.k_base: [1, 2], method.bound: [joint, no-joint, per-label]}";
+        var first = (await _sweep.RunAsync($"{Sweep("m.onnx")}\n{Grid}")).Points[0];
 
+        Assert.Equal($"{first.Metrics["certified_f1"][2]}", $"{first.AtRadii([Radii[2]]).Metrics["certified_f1"][0]}");
         Assert.Equal(2, _sweep.Open().Plan.Samplings.Count);
         foreach (var point in Enumerable.Range(0, 6))
         {

@@ -38,8 +38,13 @@ internal static class RadiusAlignment
         return merged.Count <= MaxMergedRadii ? merged : grids.MaxBy(grid => grid.Max())!;
     }
 
-    private static List<double> RadiiOf(PointSummary point) =>
-        [.. (point.Metrics["certified_accuracy"] as JsonArray ?? []).Select(entry => (double)entry!["radius"]!)];
+    // A method without certified accuracy has other figures by radius, such as certified recall.
+    private static List<double> RadiiOf(PointSummary point)
+    {
+        var lists = point.Metrics.Select(metric => metric.Value).Prepend(point.Metrics["certified_accuracy"]).OfType<JsonArray>();
+        var byRadius = lists.FirstOrDefault(list => list.FirstOrDefault() is JsonObject entry && entry.ContainsKey("radius"));
+        return [.. (byRadius ?? []).Select(entry => (double)entry!["radius"]!)];
+    }
 
     // A method may have added metrics and tables of its own, or left some out; those choices stand.
     private static PointSummary At(PointSummary point, IReadOnlyList<double> radii)
