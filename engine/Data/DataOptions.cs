@@ -93,8 +93,17 @@ internal record DataOptions : IPicturedData
 
     public virtual IReadOnlyList<(int Idx, byte[] Image)> Thumbnails(IReadOnlySet<int> indices, IInputFiles files)
     {
-        using var data = DataSets.OpenClassification(this, files);
-        return Thumbnail.Of(data, Skip, indices);
+        try
+        {
+            using var data = DataSets.OpenClassification(this, files);
+            return Thumbnail.Of(data, Skip, indices);
+        }
+        catch (InputException)
+        {
+            // The same options describe data with a set of classes an input.
+            using var data = DataSets.OpenMultiLabel(this, files);
+            return Thumbnail.Of(data, Skip, indices);
+        }
     }
 
     private static IReadOnlyList<int>? Size(string key, IReadOnlyList<int>? size) => size is null or { Count: 1 or 2 }
