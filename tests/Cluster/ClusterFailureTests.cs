@@ -49,7 +49,8 @@ public sealed class ClusterFailureTests : IDisposable
             first.Running.Until(() => first.Metric("certify_silos") == 1);
             second.Running.Signal("CONT");
         });
-        Assert.Contains("Start it again to rejoin", second.Running.Wait().Error);
+        var (exitCode, _, log) = second.Running.Wait();
+        Assert.True(log.Contains("Start it again to rejoin", StringComparison.Ordinal), $"Exit code {exitCode}.\n{log}");
 
         await SurviveAsync([first], () => first.Running.Signal("KILL"), afterwards: () =>
         {
