@@ -33,8 +33,11 @@ internal record UNet : Architecture
         var (own, lower) = (Width << Math.Min(level, 2), Width << Math.Min(level + 1, 2));
         return level == Depth
             ? Convolution(own, own, 1)
-            : [new Descent(nn.Sequential([.. Convolution(own, lower, 2), .. Level(level + 1), nn.Conv2d(lower, own, 1)])), .. Convolution(
-                own, own, 1)];
+            :
+            [
+                new Descent(nn.Sequential([.. Convolution(own, lower, 2), .. Level(level + 1), nn.Conv2d(lower, own, 1)])),
+                .. Convolution(own, own, 1),
+            ];
     }
 
     /// <summary>x + body(x), with the body's smaller answer resized to fit.</summary>
