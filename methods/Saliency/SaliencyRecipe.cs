@@ -14,7 +14,7 @@ namespace Certify.Methods.Saliency;
 internal sealed record SaliencyRecipe : Recipe
 {
     [Option("The weight of the map's squared change.", Min = 0, Max = 1e6)]
-    public double Lambda { get; init; } = 0.05;
+    public double Lambda { get; init; } = 1;
 
     [Option("The attack's ℓ2 radius, with pixels in [0, 1]. The paper's is ten deviations of MNIST's pixels.", Above = 0,
         Aliases = ["rho", "radius"])]
