@@ -3,7 +3,7 @@
 # The model and data are yours to supply.
 model: { path: models/resnet50.pt, mean: [0.485, 0.456, 0.406], std: [0.229, 0.224, 0.225] }
 data: { path: imagenet/val, resize: 256, crop: 224, skip: 782 }
-method: { name: saliency, sigma: 0.2, n: 8192, alpha: 0.05, k: 20%, radius: 0.03, gamma: 0.01 }
+method: { name: saliency, sigma: 0.2, n: 8192, alpha: 0.05, k: 20%, epsilon: 0.03, gamma: 0.01 }
 points:
   - { method.transform: scaled }
   - { method.transform: quadratic }

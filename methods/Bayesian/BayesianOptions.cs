@@ -25,8 +25,8 @@ internal sealed record BayesianOptions : IBoxOptions
     [Option("The half-width of the ℓ∞ box about each input, with pixels in [0, 1].", Min = 0, Max = 1e12)]
     public required double Epsilon { get; init; }
 
-    [Option("The units of epsilon: the data's own, or the standard deviations by which the model divides its inputs.")]
-    public BoxUnits Units { get; init; }
+    [Option("The unit of epsilon: the data's own, or the standard deviations by which the model divides its inputs.", Aliases = ["units"])]
+    public BoxUnit Unit { get; init; }
 
     [Option("Multiplies epsilon for each feature; 0 holds one fixed.", Min = 0, Max = 1e12)]
     public IReadOnlyList<double>? Widths { get; init; }

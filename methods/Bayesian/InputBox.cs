@@ -7,7 +7,7 @@ using static TorchSharp.torch;
 
 namespace Certify.Methods.Bayesian;
 
-internal enum BoxUnits
+internal enum BoxUnit
 {
     Data,
     Std,
@@ -16,7 +16,7 @@ internal enum BoxUnits
 /// <summary>The options that shape the attacker's box, alike in training and in certifying.</summary>
 internal interface IBoxOptions
 {
-    BoxUnits Units { get; }
+    BoxUnit Unit { get; }
 
     IReadOnlyList<double>? Widths { get; }
 
@@ -44,8 +44,8 @@ internal sealed record InputBox(double[] Radii, bool Clipped)
             throw new InputException($"{key}.widths lists {count} numbers, but an input has {length} values. Give one for each.");
         }
 
-        var factors = options.Units == BoxUnits.Data ? null : (first as Rescale)?.Factors ?? throw new InputException(
-            $"{key}.units = std needs a model that standardises its inputs. Set model.std, or give epsilon in the data's own units.");
+        var factors = options.Unit == BoxUnit.Data ? null : (first as Rescale)?.Factors ?? throw new InputException(
+            $"{key}.unit = std needs a model that standardises its inputs. Set model.std, or give epsilon in the data's own units.");
         return new(
             [.. Enumerable.Range(0, length).Select(value => epsilon * (options.Widths?[value] ?? 1) / (factors?[value] ?? 1))], clipped);
     }

@@ -24,7 +24,7 @@ internal sealed class SaliencyCertifier(SaliencyOptions options, Shape shape, IR
     public override SaliencyCertificate Decide(Subject subject, SaliencyEvidence evidence, IArtifacts artifacts)
     {
         var certificate = Certify(Sums(evidence, artifacts));
-        var (ranks, pixels) = (certificate.Ranks(options.Radius), new byte[shape.Pixels]);
+        var (ranks, pixels) = (certificate.Ranks(options.Epsilon), new byte[shape.Pixels]);
         foreach (var element in Enumerable.Range(0, ranks.Length).Where(element => ranks[element] <= _k))
         {
             pixels[element % shape.Pixels] = byte.MaxValue;
@@ -32,8 +32,8 @@ internal sealed class SaliencyCertifier(SaliencyOptions options, Shape shape, IR
 
         return new SaliencyCertificate(
             _k,
-            options.Radius,
-            certificate.Overlap(_k, options.Radius),
+            options.Epsilon,
+            certificate.Overlap(_k, options.Epsilon),
             [.. options.TableRadii.Select(radius => certificate.Overlap(_k, radius))],
             ranks.Count(rank => rank <= _k),
             artifacts.Write($"ranks/{subject.Idx}.npy", [.. SumsFile.Header("<i4", shape), .. MemoryMarshal.AsBytes(ranks.AsSpan())]),
@@ -57,7 +57,7 @@ internal sealed class SaliencyCertifier(SaliencyOptions options, Shape shape, IR
             if (pictures.Count < SaliencyPictures.Items)
             {
                 var name = classNames?.ElementAtOrDefault(evidence.Explained) ?? $"class {evidence.Explained}";
-                bool[] certified = [.. certificate.Ranks(options.Radius).Select(rank => rank <= _k)];
+                bool[] certified = [.. certificate.Ranks(options.Epsilon).Select(rank => rank <= _k)];
                 pictures.Add(new PictureRow(
                     $"Item {subject.Idx}, explained as {name}: at least {stated!.Overlap} of the top {_k} stay.",
                     SaliencyPictures.Of(subject.Idx, sums, certified, shape, artifacts)));

@@ -85,7 +85,7 @@ internal sealed class SaliencyMethod : Method<Point, ClassifierFacts>
 
         if (largest > 0)
         {
-            RadiusGrid.Check("method.radius", [options.Radius], largest, limits, findings);
+            RadiusGrid.Check("method.epsilon", [options.Epsilon], largest, limits, findings);
             RadiusGrid.Check("method.radii", options.Radii, largest, limits, findings);
         }
         else

@@ -36,17 +36,17 @@ internal sealed record SaliencyOptions
     [Option("The size of the top set: a number of elements, or a share of them.", Aliases = ["top_k"])]
     public TopSize K { get; init; } = TopSize.Share(0.2);
 
-    [Option("The attacker's ℓ2 radius, for the rows and pictures.", Min = 0, Max = 1e9, Aliases = ["rho", "epsilon"])]
-    public double Radius { get; init; } = 0.03;
+    [Option("The attacker's ℓ2 radius, for the rows and pictures.", Min = 0, Max = 1e9, Aliases = ["rho", "radius"])]
+    public double Epsilon { get; init; } = 0.03;
 
-    [Option("The radii of the table. By default 0, and from a third of radius to five times it.", Min = 0, Max = 1e9)]
+    [Option("The radii of the table. By default 0, and from a third of epsilon to five times it.", Min = 0, Max = 1e9)]
     public IReadOnlyList<double>? Radii { get; init; }
 
     [Option("Whose score is explained: the class that the model gives the clean input, or the label.")]
     public ExplainedClass Explain { get; init; } = ExplainedClass.Prediction;
 
     public IReadOnlyList<double> TableRadii =>
-        [.. (Radii ?? [.. DefaultThirds.Select(thirds => (double)((decimal)Radius * thirds / 3))]).Distinct().Order()];
+        [.. (Radii ?? [.. DefaultThirds.Select(thirds => (double)((decimal)Epsilon * thirds / 3))]).Distinct().Order()];
 
     /// <summary>Options that the transform ignores are left out, so points that differ only in those share their sums.</summary>
     public MapTransform Map => Transform switch

@@ -26,10 +26,10 @@ internal sealed class SaliencySummary
     public SaliencySummary(SaliencyOptions options, int elements)
     {
         (_options, _elements, _k) = (options, elements, options.K.Of(elements));
-        var farthest = Math.Max(options.TableRadii[^1], options.Radius);
+        var farthest = Math.Max(options.TableRadii[^1], options.Epsilon);
         _curve = [.. Enumerable.Range(0, CurveSteps + 1).Select(step => farthest * step / CurveSteps).Distinct()];
-        _overlaps = _curve.Concat(options.TableRadii).Append(options.Radius).Select(radius => (_k, radius))
-            .Concat(Shares.Select(share => (SizeOf(share), options.Radius))).Distinct().ToDictionary(key => key, _ => new List<double>());
+        _overlaps = _curve.Concat(options.TableRadii).Append(options.Epsilon).Select(radius => (_k, radius))
+            .Concat(Shares.Select(share => (SizeOf(share), options.Epsilon))).Distinct().ToDictionary(key => key, _ => new List<double>());
     }
 
     public void Add(TopKCertificate certificate, SaliencyCertificate stated)
@@ -51,25 +51,25 @@ internal sealed class SaliencySummary
 
     public MethodSummary Finish(Gallery gallery)
     {
-        var (overlaps, radii) = (_overlaps[(_k, _options.Radius)], _options.TableRadii);
+        var (overlaps, radii) = (_overlaps[(_k, _options.Epsilon)], _options.TableRadii);
         var nonEmpty = new Share(overlaps.Count(overlap => overlap > 0), overlaps.Count);
         var metrics = new JsonObject
         {
             ["k"] = _k,
-            ["radius"] = _options.Radius,
+            ["radius"] = _options.Epsilon,
             ["certified_overlap"] = Mean(overlaps),
             ["certified_overlap_p60"] = Reached(overlaps, Percentile),
             ["certified_elements"] = Mean(_certified),
             ["non_empty"] = nonEmpty.Value,
             ["overlap_by_radius"] = new JsonArray([.. radii.Select(radius => Entry(_k, radius))]),
-            ["overlap_by_k"] = new JsonArray([.. Shares.Select(SizeOf).Distinct().Select(k => Entry(k, _options.Radius))]),
+            ["overlap_by_k"] = new JsonArray([.. Shares.Select(SizeOf).Distinct().Select(k => Entry(k, _options.Epsilon))]),
         };
         Column[] columns =
         [
             new("K", ValueFormat.Integer), new("Radius", ValueFormat.Number),
             Rate("Mean overlap"), Rate("60% of items reach"), Rate("Certified elements"), Rate("Non-empty"),
         ];
-        Cell[] row = [_k, _options.Radius, Mean(overlaps), Reached(overlaps, Percentile), Mean(_certified), nonEmpty.ToCell()];
+        Cell[] row = [_k, _options.Epsilon, Mean(overlaps), Reached(overlaps, Percentile), Mean(_certified), nonEmpty.ToCell()];
         var figures = new Figures
         {
             Tables =
@@ -81,13 +81,13 @@ internal sealed class SaliencySummary
             Plots = overlaps.Count == 0 ? [] :
             [
                 Curve("radius", "ℓ2 radius", ValueFormat.Number, _curve, radius => (_k, radius)),
-                Curve("k", "K as a share of the elements", ValueFormat.Percent, Shares, share => (SizeOf(share), _options.Radius)),
+                Curve("k", "K as a share of the elements", ValueFormat.Percent, Shares, share => (SizeOf(share), _options.Epsilon)),
             ],
             Galleries = [gallery],
         };
         var claim =
             $"For each item, with probability {1 - _options.Alpha:0.##########%}, the certified number of its map's top {_k} elements "
-            + $"stay in the top {_k} of the exact smoothed map at every input within ℓ2 distance {_options.Radius:G4}. "
+            + $"stay in the top {_k} of the exact smoothed map at every input within ℓ2 distance {_options.Epsilon:G4}. "
             + "The map explains one fixed class; nothing is claimed of the prediction.";
         return new MethodSummary(claim, metrics, figures);
     }

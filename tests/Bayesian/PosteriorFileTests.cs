@@ -82,7 +82,7 @@ public sealed class PosteriorFileTests : IDisposable
     [InlineData("0.weight:2x3", "", "the label 2, but")]
     [InlineData("0.weight:3x3", ", costs: [1, 2]", "each of the 3 classes")]
     [InlineData("0.weight:3x3", ", widths: [1, 2]", "an input has 3 values")]
-    [InlineData("0.weight:3x3", ", units: std", "a model that standardises")]
+    [InlineData("0.weight:3x3", ", unit: std", "a model that standardises")]
     [InlineData("0.weight_mean:3x3 0.weight_std:3x3", ", n: 100000", "use from 1 to 2,000")]
     public void Options_that_do_not_fit_the_posterior_are_refused_before_any_work(string arrays, string options, string message)
     {

@@ -66,7 +66,7 @@ public sealed class PosteriorTrainingTests : IDisposable
         var data = $"data: '{Paths.Shared("data/uci/yacht")}'\n";
         new TestTraining().Run(_folder, data + "architecture: {name: mlp, hidden: 16}\nrecipe: bbb\nlr: 0.03\nepochs: 25\n");
         var sweep = _folder.Write(
-            "sweep.yaml", $"model: model\n{data}method: {{name: bayesian, epsilon: 0.01, units: std, tolerance: 8, n: 0}}\n");
+            "sweep.yaml", $"model: model\n{data}method: {{name: bayesian, epsilon: 0.01, unit: std, tolerance: 8, n: 0}}\n");
         var point = (await LinearSweep.RunFileAsync(sweep, _folder["out"])).Summary.Points[0];
 
         // The targets' own deviation is 15.

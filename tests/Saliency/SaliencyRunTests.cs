@@ -126,7 +126,7 @@ public sealed class SaliencyRunTests : IDisposable
 
     [Fact]
     public void A_radius_out_of_reach_is_named() =>
-        Assert.Contains(Plan("method.radius=2").All, finding => finding.Message.Contains("The largest reachable radius at sigma = 0.2"));
+        Assert.Contains(Plan("method.epsilon=2").All, finding => finding.Message.Contains("The largest reachable radius at sigma = 0.2"));
 
     private Findings Plan(params string[] settings)
     {
@@ -138,7 +138,7 @@ public sealed class SaliencyRunTests : IDisposable
 
     private string Sweep(string options, string rest = "") => _folder.Write(
         "sweep.yaml",
-        $"model: model.pt\ndata: data.npz\nmethod: {{name: saliency, tau: 0.5, k: 1, radius: 0.1, alpha: 0.001, {options}}}\n{rest}");
+        $"model: model.pt\ndata: data.npz\nmethod: {{name: saliency, tau: 0.5, k: 1, epsilon: 0.1, alpha: 0.001, {options}}}\n{rest}");
 
     private async Task<SweepSummary> Attack(string run, params string[] changes)
     {

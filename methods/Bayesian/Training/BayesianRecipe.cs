@@ -19,8 +19,8 @@ internal abstract record BayesianRecipe : Recipe, IBoxOptions
     [Option("The half-width of the robust likelihood's box, with pixels in [0, 1]; 0.05 by default.", Min = 0, Max = 1e12)]
     public double? Epsilon { get; init; }
 
-    [Option("The units of epsilon: the data's own, or each channel's or feature's standard deviation.")]
-    public BoxUnits Units { get; init; }
+    [Option("The unit of epsilon: the data's own, or each channel's or feature's standard deviation.", Aliases = ["units"])]
+    public BoxUnit Unit { get; init; }
 
     [Option("Multiplies epsilon for each feature; 0 holds one fixed.", Min = 0, Max = 1e12)]
     public IReadOnlyList<double>? Widths { get; init; }
@@ -48,7 +48,7 @@ internal abstract record BayesianRecipe : Recipe, IBoxOptions
 
     public override void Check(TrainingSet data, Findings findings)
     {
-        if (Radius >= 0.5 && Units == BoxUnits.Data && InputBox.IsClipped(this, data.Shape, null))
+        if (Radius >= 0.5 && Unit == BoxUnit.Data && InputBox.IsClipped(this, data.Shape, null))
         {
             findings.Warn(
                 "recipe.epsilon", $"recipe.epsilon = {Radius} can turn any image grey: pixels are in [0, 1]. Did you mean {Radius}/255?");

@@ -60,10 +60,10 @@ internal sealed class SaliencyAttack : Method<Point, ClassifierFacts>
                 "attack.multiples", $"attack.multiples has {count} values, and the limit is {SaliencyAttackOptions.MaxMultiples}.");
         }
 
-        if (settings.Method.Radius == 0)
+        if (settings.Method.Epsilon == 0)
         {
             findings.Error(
-                "method.radius", $"The point {settings.Target.Point} has method.radius = 0, so no attacker may change anything.");
+                "method.epsilon", $"The point {settings.Target.Point} has method.epsilon = 0, so no attacker may change anything.");
         }
     }
 

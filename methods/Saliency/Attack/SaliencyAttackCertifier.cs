@@ -41,7 +41,7 @@ internal sealed class SaliencyAttackCertifier(SaliencyOptions method, SaliencyAt
 
         double Mean(double sum) => sum / Math.Max(1, items);
         var verdict = new AttackVerdict(attacked, broken, method.Alpha + FlipTest.Alpha);
-        double[] radii = [.. reaches.Select(multiple => (double)((decimal)Math.Max(1, multiple) * (decimal)method.Radius))];
+        double[] radii = [.. reaches.Select(multiple => (double)((decimal)Math.Max(1, multiple) * (decimal)method.Epsilon))];
         var metrics = verdict.Metrics();
         metrics["certified_overlap"] = Mean(certified);
         metrics["overlap_under_attack"] = new JsonArray([.. radii.Select((radius, index) => new JsonObject
@@ -54,7 +54,7 @@ internal sealed class SaliencyAttackCertifier(SaliencyOptions method, SaliencyAt
         [
             new("Smoothed map", radii, [.. smoothed.Select(Mean)]),
             new("Plain gradient", radii, [.. plain.Select(Mean)]),
-            new("Certified", [method.Radius], [Mean(certified)], SeriesStyle.Markers),
+            new("Certified", [method.Epsilon], [Mean(certified)], SeriesStyle.Markers),
         ];
         var sentence = "The top-K attack searched just inside the certified radius, and then at multiples of it. " + verdict.Sentence;
         return new MethodSummary(sentence, metrics, Draw(verdict, radii, series));

@@ -21,10 +21,10 @@ internal sealed record MapAttackSettings<TOptions, TAttack> : SegmentationSettin
 /// <param name="CertifiedMap">Where the map has a class for uncertified pixels too.</param>
 internal sealed record MapClaim(string Map, string? CertifiedMap, double? Radius, int CertifiedPixels);
 
-/// <param name="Reach">The share of what is certified that the search could use: above 1, a change breaks no claim.</param>
+/// <param name="Multiple">The share of what is certified that the search could use: above 1, a change breaks no claim.</param>
 /// <param name="Changed">The certified pixels that the defence no longer answers as claimed.</param>
 /// <param name="Undefended">The share of all pixels whose class the bare model changed, where that was measured.</param>
-internal sealed record MapAttempt(double Reach, int Changed, double? Undefended, long Passes) : IAttempt;
+internal sealed record MapAttempt(double Multiple, int Changed, double? Undefended, long Passes) : IAttempt;
 
 /// <summary>An attack on certified maps. An item is one row of the run, and a unit is one attempt on it.</summary>
 internal abstract class MapAttack<TOptions, TAttack> : Method<MapAttackSettings<TOptions, TAttack>, SegmentationFacts>

@@ -17,7 +17,7 @@ internal sealed record MapAttackResult(bool Broken);
 internal sealed class MapAttackCertifier(string search, double rate, int wrongPixels = 1) : Certifier<Evidence, MapAttackResult>
 {
     public override MapAttackResult Decide(Subject subject, Evidence evidence, IArtifacts artifacts) =>
-        new(evidence.Attempts.Any(attempt => attempt.Reach <= 1 && attempt.Changed >= wrongPixels));
+        new(evidence.Attempts.Any(attempt => attempt.Multiple <= 1 && attempt.Changed >= wrongPixels));
 
     public override MethodSummary Summarize(IEnumerable<Outcome<Evidence, MapAttackResult>> outcomes, IArtifacts artifacts)
     {
@@ -25,9 +25,9 @@ internal sealed class MapAttackCertifier(string search, double rate, int wrongPi
         var verdict = new AttackVerdict(attacked.Count, attacked.Count(outcome => outcome.Certificate!.Broken), rate);
         var attempts = attacked.Select(outcome => outcome.Evidence!.Attempts).ToList();
         var pixels = attacked.Sum(outcome => (double)outcome.Evidence!.Claim!.CertifiedPixels);
-        var changed = attempts.SelectMany(own => own).Select(attempt => attempt.Reach).Where(reach => reach > 1).Distinct().Order()
+        var changed = attempts.SelectMany(own => own).Select(attempt => attempt.Multiple).Where(reach => reach > 1).Distinct().Order()
             .Select(reach => (Reach: reach,
-                Share: attempts.Sum(own => own.Where(at => at.Reach <= reach).Max(at => (double)at.Changed)) / pixels)).ToList();
+                Share: attempts.Sum(own => own.Where(at => at.Multiple <= reach).Max(at => (double)at.Changed)) / pixels)).ToList();
         var undefended = attempts.Average(own => own.Max(attempt => attempt.Undefended));
 
         var metrics = verdict.Metrics();
