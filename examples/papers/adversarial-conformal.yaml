@@ -1,5 +1,5 @@
 # Qian and Xing (2026), CIFAR-10: a model for each strength of FGSM training, calibrated at 8/255 and 16/255.
-# 5 models × 10,000 images × (1 gradient + 12 test strengths) = 650,000 forward passes. The models and data are yours to supply.
+# 5 models × 10,000 images × (1 gradient + 11 test strengths) = 600,000 forward passes. The models and data are yours to supply.
 # The paper calibrates and tests on 12,000 images each, from a 60/20/20 split of all 60,000; this halves the official test set.
 data: cifar-10-batches-bin/test_batch.bin
 method:
