@@ -46,15 +46,21 @@ internal sealed class DelimitedTable : IDisposable
 
     public TableDialect Dialect { get; }
 
+    public bool EncodingIsGuessed { get; private init; }
+
     /// <param name="headings">Names that mark a row as the header. Failing those, it is the last full row above the data.</param>
     /// <param name="isData">Recognises the first row of data; by default, by its numbers.</param>
     /// <exception cref="InputException">The file is absent, not text or too large.</exception>
     public static DelimitedTable Open(string path, IReadOnlyCollection<string>? headings = null, Func<TableRow, bool>? isData = null)
     {
-        var lines = new TableLines(TextFile.Open(path, MaxBytes), path);
+        var reader = TextFile.Open(path, MaxBytes);
+        var lines = new TableLines(reader, path);
         try
         {
-            return new DelimitedTable(path, lines, headings ?? [], isData);
+            return new DelimitedTable(path, lines, headings ?? [], isData)
+            {
+                EncodingIsGuessed = ReferenceEquals(reader.CurrentEncoding, TextEncoding.Western),
+            };
         }
         catch
         {

@@ -22,9 +22,10 @@ internal sealed partial record TableDialect(char Separator, bool DecimalComma = 
     }
 
     /// <summary>
-    /// A comment, or Excel's <c>sep=;</c>. A file name may start with <c>#</c>, so a comment needs a space or a second one.
+    /// A comment, a code fence or Excel's <c>sep=;</c>. A file name may start with <c>#</c>, so a comment needs a space or a second one.
     /// </summary>
-    public static bool IsRemark(string line) => line is ['#'] or ['#', ' ' or '#', ..] || Declaration().IsMatch(line);
+    public static bool IsRemark(string line) =>
+        line is ['#'] or ['#', ' ' or '#', ..] or ['`', '`', '`', ..] || Declaration().IsMatch(line);
 
     /// <summary>Whether a mark in the number might set off thousands, as in <c>1,234</c> and <c>1.234</c>.</summary>
     public static bool MayBeGrouped(string cell) => Grouped().IsMatch(cell);

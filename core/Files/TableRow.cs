@@ -1,7 +1,9 @@
+using System.Text.RegularExpressions;
+
 namespace Certify.Core.Files;
 
 /// <summary>One row of a <see cref="DelimitedTable"/>. Its errors name the file, the line, the column and the value.</summary>
-internal sealed class TableRow(DelimitedTable table, int line, IReadOnlyList<string> cells)
+internal sealed partial class TableRow(DelimitedTable table, int line, IReadOnlyList<string> cells)
 {
     public int Line => line;
 
@@ -9,6 +11,12 @@ internal sealed class TableRow(DelimitedTable table, int line, IReadOnlyList<str
 
     /// <summary>A trimmed cell; empty where the row has none.</summary>
     public string this[int column] => (uint)column < cells.Count ? cells[column] : "";
+
+    /// <summary>A cell that names a file or a class. Garbled, the first would not be found and the second would sort elsewhere.</summary>
+    /// <exception cref="InputException">The table's code page is not the one that was guessed.</exception>
+    public string Name(int column) => table.EncodingIsGuessed && NotWestern().IsMatch(this[column])
+        ? throw Error($"'{Excerpt.Of(this[column])}' is in an encoding other than Unicode or Windows-1252. Save the table as UTF-8.")
+        : this[column];
 
     public bool IsNumber(int column) => TryNumber(column, out _);
 
@@ -35,4 +43,8 @@ internal sealed class TableRow(DelimitedTable table, int line, IReadOnlyList<str
         var name = table.Header?.ElementAtOrDefault(column) is { Length: > 0 } heading ? Excerpt.Of(heading) : $"column {column + 1}";
         return Error($"{name} is {(this[column].Length == 0 ? "empty" : $"'{Excerpt.Of(this[column])}'")}; it must be {expected}.");
     }
+
+    // Western words have their accents among plain letters.
+    [GeneratedRegex(@"[^\x00-\x7F]{4}|^[^\x00-\x7F]{2,}$")]
+    private static partial Regex NotWestern();
 }

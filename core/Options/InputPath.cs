@@ -1,3 +1,5 @@
+using Certify.Core.Files;
+
 namespace Certify.Core.Options;
 
 /// <summary>
@@ -23,6 +25,7 @@ internal sealed record InputPath(string Location)
             return new InputPath(RootScheme + forward[RootScheme.Length..]);
         }
 
+        forward = Spelling.OnDisk(forward, name => Path.Exists(Path.GetFullPath(name, folder)));
         var literal = Path.GetFullPath(text, folder);
         var home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile);
         var path = Path.Exists(literal) ? literal

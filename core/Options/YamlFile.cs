@@ -17,12 +17,13 @@ internal sealed partial class YamlFile
     public const int MaxKeys = 1_000;
 
     private readonly Dictionary<AnchorName, (Setting Value, int Size)> _anchors = [];
+    private readonly string _text;
     private readonly Parser _parser;
     private readonly Func<long, Origin> _origin;
     private int _values;
 
     private YamlFile(string text, Func<long, Origin> origin) =>
-        (_parser, _origin) = (new Parser(new StringReader(KeepBackslashes(text))), origin);
+        (_text, _parser, _origin) = (text, new Parser(new StringReader(KeepBackslashes(Unpaste(text)))), origin);
 
     /// <summary>A sweep or training file: a mapping, whose paths start from the file's folder.</summary>
     /// <exception cref="InputException">It cannot be read, or is not such a file.</exception>
@@ -64,7 +65,10 @@ internal sealed partial class YamlFile
         }
         catch (Exception error) when (error is YamlException or InvalidOperationException)
         {
-            var line = (error as YamlException)?.Start.Line ?? _parser.Current?.End.Line ?? 1;
+            // The parser places some errors about tabs on line 1.
+            var line = error.Message.Contains(" tab ", StringComparison.Ordinal) && TabIndent().Match(_text) is { Success: true } tab
+                ? _text.AsSpan(0, tab.Index).Count('\n') + 1
+                : (error as YamlException)?.Start.Line ?? _parser.Current?.End.Line ?? 1;
             var cause = error is YamlException ? error.Message : "A bracket or quote is not closed.";
             throw new InputException(
                 $"{_origin(line).Place}: not valid YAML. {cause} Check brackets and indentation, which takes spaces, not tabs.");
@@ -174,9 +178,18 @@ internal sealed partial class YamlFile
     private static bool IsNull(Events.Scalar scalar) =>
         scalar.Style == ScalarStyle.Plain && scalar.Value is "" or "~" or "null" or "Null" or "NULL";
 
+    // Text copied from a web page brings its code fence along, and no-break spaces where YAML needs plain ones.
+    private static string Unpaste(string text) => Pasted().Replace(text, found => new string(' ', found.Length));
+
     // In "models\resnet.onnx" YAML would see a carriage return. No setting needs control characters, so such a backslash is a path's.
     private static string KeepBackslashes(string text) => !text.Contains('\\') ? text
         : Quoted().Replace(text, quoted => Escape().Replace(quoted.Value, escape => escape.Length == 1 ? @"\\" : escape.Value));
+
+    [GeneratedRegex(@"^```\w*$|(?<=^|[:,\-\[{])[ \u00A0]+", RegexOptions.Multiline)]
+    private static partial Regex Pasted();
+
+    [GeneratedRegex(@"^ *\t[ \t]*[^\s#]", RegexOptions.Multiline)]
+    private static partial Regex TabIndent();
 
     [GeneratedRegex("\"[^\"\n]*\"")]
     private static partial Regex Quoted();

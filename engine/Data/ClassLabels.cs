@@ -59,8 +59,9 @@ internal static class ClassLabels
             : new ClassList(source, sorted);
     }
 
-    // One stray "Cat" among the cats would make a class of its own, and shift the index of every class after it.
-    private static IEnumerable<string> OneSpellingEach(IReadOnlyCollection<string> names, Func<string, string> place) =>
+    /// <summary>One stray "Cat" among the cats would make a class of its own, and shift the index of every class after it.</summary>
+    /// <exception cref="InputException">Two of the names are spellings of one.</exception>
+    public static IEnumerable<string> OneSpellingEach(IReadOnlyCollection<string> names, Func<string, string> place) =>
         names.GroupBy(ClassList.Loose).FirstOrDefault(spellings => spellings.Count() > 1)?.ToList() is [var one, var other, ..]
             ? throw new InputException(
                 $"{place(other)}: the label '{Excerpt.Of(other)}' is also spelled '{Excerpt.Of(one)}'. "

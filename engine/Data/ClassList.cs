@@ -68,7 +68,7 @@ internal sealed partial class ClassList
     public static ClassList Read(string path) => new(path, ClassListFile.Read(path));
 
     /// <summary>The same for names that differ only in letter case, or in spaces against <c>_</c>, <c>-</c> and <c>/</c>.</summary>
-    public static string Loose(string name) => Joints().Replace(name, " ").ToUpperInvariant();
+    public static string Loose(string name) => Joints().Replace(Spelling.Plain(name), " ").ToUpperInvariant();
 
     /// <summary>The index of the one class of this name, or −1. An exact match comes before a <see cref="Loose"/> one.</summary>
     public int IndexOf(string name) => (_exact.Contains(name) ? _exact[name] : _loose[Loose(name)]).ToList() is [var index] ? index : -1;

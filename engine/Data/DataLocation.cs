@@ -1,5 +1,6 @@
 using Certify.Core;
 using Certify.Core.Contract;
+using Certify.Core.Files;
 
 namespace Certify.Engine.Data;
 
@@ -106,6 +107,9 @@ internal sealed record DataLocation
             return false;
         }
     }
+
+    /// <inheritdoc cref="Spelling.OnDisk"/>
+    public string Respell(string folder, string name) => Spelling.OnDisk(name, form => Has(System.IO.Path.Join(folder, form)));
 
     /// <summary>The same data, one folder further in.</summary>
     /// <param name="isSplit">Whether the folder is the split that was wanted, so that none is looked for inside it.</param>

@@ -88,7 +88,7 @@ internal sealed class ImageFiles(DataLocation location, string root, IReadOnlyLi
     {
     }
 
-    private string PathOf(int index) => location.Files.Allow(Path.GetFullPath(names[index], root));
+    private string PathOf(int index) => location.Files.Allow(Path.GetFullPath(location.Respell(root, names[index]), root));
 
     private byte[] Content(int index)
     {

@@ -62,7 +62,7 @@ internal static class LabelColumn
 
     /// <summary>A label, with a number in its plain form.</summary>
     /// <exception cref="InputException">It is missing or a fraction.</exception>
-    public static string Text(TableRow row, int column) => row[column] switch
+    public static string Text(TableRow row, int column) => row.Name(column) switch
     {
         var missing when IsMissing(missing) => throw row.Error(column, "a class. Fill it in, or remove the row"),
         var digits when digits.All(char.IsAsciiDigit) => digits,

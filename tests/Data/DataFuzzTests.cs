@@ -1,5 +1,4 @@
 using System.Text;
-using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Engine.Arrays;
@@ -11,18 +10,16 @@ namespace Certify.Tests.Data;
 /// <summary>Whatever is done to a file, reading it either works or ends in one of the two errors that users are meant to see.</summary>
 public sealed class DataFuzzTests : IDisposable
 {
-    private static readonly byte[] Telling = [0, 1, 0x7F, 0x80, 0xFF, .. "\n\r\t \",;|#-.9/\\(){}[]:"u8];
-
     private readonly DataFolder _folder = new();
 
     public void Dispose() => _folder.Dispose();
 
     [Fact]
     public void Damaged_images_fail_cleanly() => Assert.All(Directory.GetFiles(DataFolder.Fixture("images")), path =>
-        Fuzz(File.ReadAllBytes(path), 30, file =>
+        Fuzzer.Run(File.ReadAllBytes(path), 30, file =>
         {
             _ = ImageDecoder.Decode(file);
-            _ = path.EndsWith(".png", StringComparison.Ordinal) ? Png.ReadMask(file) : null;
+            _ = Path.GetFileName(path) is "1.png" or "L.png" or "LA.png" or "P.png" ? Png.ReadMask(file) : null;
         }));
 
     [Fact]
@@ -35,7 +32,23 @@ public sealed class DataFuzzTests : IDisposable
             File.ReadAllBytes(_folder["a.npz"]), File.ReadAllBytes(DataFolder.Fixture("arrays/fortran.npz")),
             [.. Npy.Header("<f4", [2, 1, 2, 2]), .. new byte[32]], idx, DataFolder.Gzip(idx),
         ];
-        Assert.All(samples, sample => Fuzz(sample, 400, file => ReadAll("set/data", file, "set/data")));
+        Assert.All(samples, sample => Fuzzer.Run(sample, 400, file => ReadAll("set/data", file, "set/data")));
+    }
+
+    [Theory]
+    [InlineData("test_batch.bin", 3073)]
+    [InlineData("test.bin", 3074)]
+    public void Damaged_CIFAR_records_are_refused_cleanly(string name, int recordBytes)
+    {
+        _folder.Write("set/batches.meta.txt", "cat\ndog\n");
+        Fuzzer.Run(new byte[2 * recordBytes], 150, file => ReadAll($"set/{name}", file, "set"));
+    }
+
+    [Fact]
+    public void Damaged_IDX_labels_are_refused_cleanly()
+    {
+        _folder.Write("set/t10k-images-idx3-ubyte", DataFolder.Idx(new byte[8], 2, 2, 2));
+        Fuzzer.Run(DataFolder.Idx([1, 0], 2), 150, file => ReadAll("set/t10k-labels-idx1-ubyte", file, "set"));
     }
 
     [Theory]
@@ -47,7 +60,7 @@ public sealed class DataFuzzTests : IDisposable
     {
         _folder.Images("set/a.png", "set/b.png");
         _folder.Write("set/labels.csv", "a.png,cat\nb.png,dog\n");
-        Fuzz(Encoding.UTF8.GetBytes(text), 250, file => ReadAll($"set/{name}", file, "set"));
+        Fuzzer.Run(Encoding.UTF8.GetBytes(text), 250, file => ReadAll($"set/{name}", file, "set"));
     }
 
     [Theory]
@@ -66,56 +79,13 @@ public sealed class DataFuzzTests : IDisposable
         var voc = name.Contains('/');
         _folder.Images("set/JPEGImages/a.png", "set/JPEGImages/b.png");
         _folder.Write(voc ? "set/Annotations/a.xml" : "unused", "<annotation/>");
-        Fuzz(Encoding.UTF8.GetBytes(text), 250, file =>
+        Fuzzer.Run(Encoding.UTF8.GetBytes(text), 250, file =>
         {
             _folder.Write($"set/{name}", file);
             var options = new DataOptions { Path = new InputPath(_folder[voc ? "set" : $"set/{name}"]) };
             using var data = DataSets.OpenMultiLabel(options, new LocalFiles());
             ReadAll(data);
         });
-    }
-
-    private static void Fuzz(byte[] sample, int rounds, Action<byte[]> read)
-    {
-        var random = new Random(sample.Length);
-        var refused = 0;
-        for (var round = 0; round < rounds; round++)
-        {
-            var file = Damage(sample, random);
-            var error = Record.Exception(() => read(file));
-            Assert.True(error is null or InputException or ItemFailedException, $"{Convert.ToHexString(file)}\n{error}");
-            refused += error is null ? 0 : 1;
-        }
-
-        Assert.NotEqual(0, refused);
-    }
-
-    private static byte[] Damage(byte[] sample, Random random)
-    {
-        var file = sample.ToList();
-        for (var changes = random.Next(1, 4); changes > 0 && file.Count > 0; changes--)
-        {
-            // Headers come first, and most can go wrong there.
-            var at = random.Next(random.Next(2) == 0 ? Math.Min(file.Count, 64) : file.Count);
-            var value = random.Next(2) == 0 ? Telling[random.Next(Telling.Length)] : (byte)random.Next(256);
-            switch (random.Next(8))
-            {
-                case 0:
-                    file.RemoveRange(at, file.Count - at);
-                    break;
-                case 1:
-                    file.RemoveAt(at);
-                    break;
-                case 2:
-                    file.Insert(at, value);
-                    break;
-                default:
-                    file[at] = value;
-                    break;
-            }
-        }
-
-        return [.. file];
     }
 
     private void ReadAll(string name, byte[] content, string path)

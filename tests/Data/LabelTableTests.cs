@@ -21,6 +21,7 @@ public sealed class LabelTableTests : IDisposable
     [InlineData(",path,target,note\n0,é b.png,2.0,\"two\nlines\"\n1,a.png,0.0,\n2,c.jpg,1.0,\"a, \"\"b\"\"\"\n")]
     [InlineData("id,breed\né b,pug\na,beagle\nc,collie\n")]
     [InlineData("é b|pug\na|beagle\nc|collie\n")]
+    [InlineData("```csv\nfile,label,split\né b.png,2,test.\na.png,0,TEST\nc.jpg,1,test\n```\n")]
     [InlineData("file,label\nC:\\old\\images\\é b.png,2\n/home/me/images/a.png,0\n/c.jpg,1\n", "set/images")]
     public void Tables_as_people_save_them_give_the_same_labels(string table, string data = "set")
     {
@@ -42,6 +43,9 @@ public sealed class LabelTableTests : IDisposable
     [InlineData("file,label\na.png,1\nc.jpg,-1\n", "labels.csv:3: the label -1")]
     [InlineData("file,label\na.png,1\nc.jpg,l\n", "labels.csv:3: the label 'l' is a name")]
     [InlineData("file,label\na.png,cat\nc.jpg,Cat\n", "labels.csv:3: the label 'Cat' is also spelled 'cat'")]
+    [InlineData("file,label\na.png,cat\nc.jpg,cat.\n", "labels.csv:3: the label 'cat.' is also spelled")]
+    [InlineData("file,label\na.png,cat\nc.jpg,\uFF43at\n", "is also spelled 'cat'")]
+    [InlineData("file,label\na.png,\u00E9meu\nc.jpg,e\u0301meu\n", "is also spelled")]
     [InlineData("file,label\na.png,1\na.png,2\n", "another label on line 2")]
     [InlineData("a.png bag\nc.jpg ankle boot\n", "labels.csv:2: the row has 3 cells")]
     [InlineData("file,age,breed\na.png,1,2\n", "one of: file, age, breed")]
@@ -52,6 +56,35 @@ public sealed class LabelTableTests : IDisposable
     {
         _folder.Write("set/labels.csv", table);
         Assert.Contains(reason, _folder.Refusal("set/labels.csv"));
+    }
+
+    [Fact]
+    public void Names_find_their_files_with_accents_stored_apart_or_in_a_stray_byte()
+    {
+        byte[][] tables =
+        [
+            Encoding.UTF8.GetBytes("e\u0301\u00A0b.png,zèbre\na.png,cat\n"),
+            [.. "é b.png,z"u8, 0xE8, .. "bre\na.png,cat\n"u8],
+        ];
+        Assert.All(tables, table =>
+        {
+            _folder.Write("set/labels.csv", table);
+            Assert.Equal([1, 0], _folder.LabelsOf("set"));
+            using var data = _folder.Open("set");
+            Assert.Equal(("zèbre", 12), (data.ClassNames[1], data.Read(0).Values.Length));
+        });
+    }
+
+    [Theory]
+    [InlineData("gbk", "狐狸")]
+    [InlineData("windows-1251", "кошка")]
+    public void Another_code_page_is_refused_only_where_it_garbles_a_name(string page, string word)
+    {
+        var encoding = CodePagesEncodingProvider.Instance.GetEncoding(page);
+        _folder.Write("set/labels.csv", encoding.GetBytes($"file,label,note\na.png,1,{word}\n"));
+        Assert.Equal([1], _folder.LabelsOf("set"));
+        _folder.Write("set/labels.csv", encoding.GetBytes($"file,label\na.png,{word}\n"));
+        Assert.Matches("labels.csv:2: .* Save the table as UTF-8", _folder.Refusal("set"));
     }
 
     [Fact]

@@ -64,6 +64,19 @@ public sealed class MultiLabelTests : IDisposable
     }
 
     [Theory]
+    [InlineData("file_name", "File_Name")]
+    [InlineData("\": 4,", "\": 4.0,")]
+    [InlineData("13}]}", "13},]} // the end")]
+    [InlineData("a.png", " a.png ")]
+    public void Coco_as_other_tools_write_it_gives_the_same_sets(string from, string to)
+    {
+        Images("");
+        _folder.Write("Instances_val.JSON", Coco.Replace(from, to));
+        AssertThreeImages(_folder.Root);
+    }
+
+    [Theory]
+    [InlineData("[[1, 2]]", "NaN", "set.json:3: not valid JSON")]
     [InlineData("\"category_id\": 13", "\"category_id\": 14", "category_id 14")]
     [InlineData("\"id\": 5,", "\"id\": 4,", "image id 4 twice")]
     [InlineData("\"categories\"", "\"kinds\"", "categories (id, name)")]
@@ -90,7 +103,29 @@ public sealed class MultiLabelTests : IDisposable
         AssertThreeImages(_folder.Root);
     }
 
+    [Fact]
+    public void Voc_ignores_letter_case_in_endings_tags_and_its_own_classes()
+    {
+        Voc("<Object><NAME>Dog</NAME></Object><object xmlns='urn:x'><name>CAT</name></object>");
+        File.Move(_folder["Annotations/a.xml"], _folder["Annotations/a.XML"]);
+        using var data = Open(_folder.Root);
+
+        Assert.Equal([[7, 11], [], [7]], Labels(data));
+    }
+
+    [Fact]
+    public void Voc_is_read_in_the_encoding_that_it_declares()
+    {
+        Voc("");
+        _folder.Write("Annotations/a.xml", CodePagesEncodingProvider.Instance.GetEncoding("gbk")
+            .GetBytes("<?xml version='1.0' encoding='GBK'?><annotation><object><name>狐狸</name></object></annotation>"));
+        using var data = Open(_folder.Root);
+
+        Assert.Equal(["cat", "狐狸"], data.ClassNames);
+    }
+
     [Theory]
+    [InlineData("<object><name>Fox</name></object><object><name>fox</name></object>", "a.xml: the label 'fox' is also spelled 'Fox'")]
     [InlineData("<object><name>dog</object>", "a.xml is not a valid VOC annotation")]
     [InlineData("<object></object>", "object with no name")]
     public void Faulty_voc_annotations_are_refused(string objects, string message)
@@ -154,6 +189,13 @@ public sealed class MultiLabelTests : IDisposable
         Assert.Equal([[2], [0, 3]], Labels(data));
         _folder.Write("classes.txt", "dog\ntraffic light\n");
         Assert.Contains("lacks classes that the labels name: cat", Refusal(table));
+    }
+
+    [Fact]
+    public void A_class_in_two_spellings_is_refused()
+    {
+        Images("");
+        Assert.Contains("'cat' is also spelled 'Cat'", Refusal(_folder.Write("labels.csv", "file,labels\na.png,cat dog\nb.png,Cat\n")));
     }
 
     [Fact]

@@ -74,12 +74,22 @@ public sealed class ForeignLogTests : IDisposable
     public void A_file_that_is_no_log_is_refused_with_its_line(string text, string message) =>
         Assert.Contains(message, Assert.Throws<InputException>(() => Read(text)).Message);
 
+    [Theory]
+    [InlineData(Header + Rows)]
+    [InlineData("Radius;Label;Predict;Time\n0,5;tensor(3);3;1 day, 0:02:28\n1e-3;7;-1;\"2,5\"\n")]
+    public void A_damaged_log_is_read_or_refused_cleanly(string log) => Fuzzer.Run(Encoding.UTF8.GetBytes(log), 400, file =>
+    {
+        var path = _folder.Write("log", file);
+        ForeignLog.Recognises(path);
+        Assert.All(Accuracies(ForeignLog.Read(path, "log").Summary.Points.Single()), share => Assert.InRange(share, 0, 1));
+    });
+
     [Fact]
     public void A_folder_is_searched_and_its_logs_are_named_by_what_sets_them_apart()
     {
         _folder.Write("cifar/resnet110/test/sigma_0.25", Header + Rows);
         _folder.Write("cifar/resnet110/test/sigma_0.50", [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(Header + Rows)]);
-        _folder.Write("imagenet/resnet50/test/sigma_0.25", Header + Rows);
+        _folder.Write("imagenet/resnet50/test/sigma_0.25", (Header + Rows).Replace('\n', '\r'));
         _folder.Write("README.md", "The radius is correct.\n");
 
         var report = ReportSources.Read(ReportSources.Find([_folder.Root]), BuiltInMethods.Catalog);

@@ -23,6 +23,7 @@ public sealed class SweepFileTests : IDisposable
     [InlineData("method:\n  name: gaussian\n  sigma: .25\n  n: 100,000")]
     [InlineData("method: gaussian\nmethod.sigma: 0.25\nseed:")]
     [InlineData("method: {<<: {name: gaussian, sigma: 0.5}, sigma: 0.25}\n---\n")]
+    [InlineData("method:\n\u00A0 name:\u00A0gaussian\n  sigma: 0.25\n```\n")]
     public void Other_spellings_give_the_same_sweep(string method) => Assert.Equal(Text(Read(Plain)), Text(Read(Files + method)));
 
     [Theory]
@@ -45,6 +46,12 @@ public sealed class SweepFileTests : IDisposable
         Assert.Equal(Path.GetFullPath(_folder["my models/resnet.onnx"]), At(Read(Plain.Replace("net.onnx", path)).Points[0], "model.path"));
 
     [Theory]
+    [InlineData("mod\u00E8le.onnx", "mode\u0300le.onnx")]
+    [InlineData("mode\u0300le.onnx", "mod\u00E8le.onnx")]
+    public void A_path_finds_its_file_however_the_accents_are_stored(string written, string stored) =>
+        Assert.Equal(_folder.Write(stored, "x"), At(Read(Plain.Replace("net.onnx", written)).Points[0], "model.path"));
+
+    [Theory]
     [InlineData("method:\n  name: gaussian\n  sigam: 0.25", "sweep.yaml:5: unknown key method.sigam. Did you mean sigma?")]
     [InlineData("methd: gaussian", "sweep.yaml:3: unknown key methd. Did you mean method?")]
     [InlineData("method: gausian", "Did you mean gaussian?")]
@@ -59,7 +66,8 @@ public sealed class SweepFileTests : IDisposable
     [InlineData("method: {name: gaussian, sigma: [0.25, 0.5]}", "list them under sweep")]
     [InlineData("method: {name: gaussian, sigma: 0.25, Sigma: 0.5}", "set twice")]
     [InlineData("method:\n  name: gaussian\n  sigma: 0.25\n  n: 5", "sweep.yaml:6: method.n = 5")]
-    [InlineData("method:\n\tname: gaussian", "not valid YAML")]
+    [InlineData("method:\n\tname: gaussian", "sweep.yaml:4: not valid YAML")]
+    [InlineData("method:\n  name: gaussian\n\tsigma: 1", "sweep.yaml:5: not valid YAML")]
     [InlineData("method: {name: gaussian", "not valid YAML")]
     [InlineData("method: {name: gaussian, sigma: 1}\nsweep: {seed: []}", "is empty")]
     [InlineData("method: gaussian\nsweep: {method.sigma: [1]}\npoints: [{method.sigma: 2}]", "both here and under sweep")]

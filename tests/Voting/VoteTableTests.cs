@@ -66,6 +66,14 @@ public sealed class VoteTableTests
         Assert.Contains(message, Assert.Throws<InputException>(() => Read(folder.Write("votes.csv", text))).Message);
     }
 
+    [Fact]
+    public void A_damaged_table_is_read_or_refused_cleanly()
+    {
+        using var folder = new TempFolder();
+        var table = System.Text.Encoding.UTF8.GetBytes(Header + "0,0,9,1,90,10\n20,1,4,6,1e2,0\n");
+        Fuzzer.Run(table, 300, file => Read(folder.Write("votes.csv", file)));
+    }
+
     private static VoteTable Read(string path) =>
         VoteTable.Read(new DataOptions { Path = new InputPath(path) }, new LocalFiles(), selection: true);
 }

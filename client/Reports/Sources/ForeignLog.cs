@@ -50,7 +50,8 @@ internal sealed partial class ForeignLog
             // Without its zero bytes, UTF-16 reads as ASCII.
             return new FileInfo(path).Length > 0
                 && Heading().IsMatch(
-                    string.Concat(InputFile.Start(path, HeaderBytes).Where(code => code is > 0 and < 128).Select(code => (char)code)));
+                    string.Concat(InputFile.Start(path, HeaderBytes).Where(code => code is > 0 and < 128).Select(code => (char)code))
+                        .ReplaceLineEndings("\n"));
         }
         catch (InputException)
         {
@@ -155,7 +156,7 @@ internal sealed partial class ForeignLog
     }
 
     [GeneratedRegex(
-        @"^(?=.*\b(?:certified_)?radius\b)(?=.*\b(?:correct|predict)\b)[\w\t ,;|""().-]+\r?\n\W*[0-9]",
+        @"^(?=.*\b(?:certified_)?radius\b)(?=.*\b(?:correct|predict)\b)[\w\t ,;|""().-]+\n\W*[0-9]",
         RegexOptions.IgnoreCase | RegexOptions.Multiline)]
     private static partial Regex Heading();
 

@@ -96,6 +96,6 @@ internal sealed class ImageRoots
             ? [.. parts.Select((_, skipped) => string.Join('/', parts[skipped..])), Path.GetRelativePath(root, name).Replace('\\', '/')]
             : [name];
         var candidates = ImageDecoder.HasImageEnding(name) ? paths : paths.SelectMany(path => Endings.Select(ending => path + ending));
-        return candidates.FirstOrDefault(path => _location.Has(Path.Join(root, path)));
+        return candidates.FirstOrDefault(path => _location.Has(Path.Join(root, _location.Respell(root, path))));
     }
 }

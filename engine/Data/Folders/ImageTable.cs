@@ -80,7 +80,8 @@ internal sealed class ImageTable : IDisposable
                     $"the row has {row.Cells.Count} cells, where the table has {width}. Put quotes round a name that holds the separator.");
             }
 
-            rows.Add((row[FileColumn] == "" ? throw row.Error(FileColumn, "a file name") : _roots.NameOf(Root, row[FileColumn]), row));
+            var name = row.Name(FileColumn);
+            rows.Add((name == "" ? throw row.Error(FileColumn, "a file name") : _roots.NameOf(Root, name), row));
             if (rows.Count > Selection.MaxItems)
             {
                 throw row.Error($"the table passes the limit of {Selection.MaxItems:N0} rows.");
@@ -96,7 +97,7 @@ internal sealed class ImageTable : IDisposable
     {
         if (Table.Column(LabelColumn.SplitHeadings) is >= 0 and var column)
         {
-            return _location.Splits.Pick(rows, item => item.Row[column].ToLowerInvariant(), Table.Path);
+            return _location.Splits.Pick(rows, item => Spelling.Plain(item.Row[column]).ToLowerInvariant(), Table.Path);
         }
 
         // A table named for a split is all of that split, whichever folders its images were drawn from.

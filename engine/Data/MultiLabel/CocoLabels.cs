@@ -18,6 +18,9 @@ internal static class CocoLabels
     private static readonly JsonSerializerOptions Format = new()
     {
         PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+        PropertyNameCaseInsensitive = true,
+        AllowTrailingCommas = true,
+        ReadCommentHandling = JsonCommentHandling.Skip,
         RespectNullableAnnotations = true,
         RespectRequiredConstructorParameters = true,
         Converters = { new IdConverter() },
@@ -35,8 +38,8 @@ internal static class CocoLabels
         string?[] folders = [location.Subfolder(location.Path, "annotations"), location.Path];
         var files = !location.IsFolder ? [] : folders.OfType<string>().SelectMany(location.Entries).Select(entry => entry.Path)
             .Where(IsJson)
-            .Where(path => Path.GetFileName(path).StartsWith(Prefix, StringComparison.Ordinal)
-                || path.EndsWith(".coco.json", StringComparison.Ordinal));
+            .Where(path => Path.GetFileName(path).StartsWith(Prefix, StringComparison.OrdinalIgnoreCase)
+                || path.EndsWith(".coco.json", StringComparison.OrdinalIgnoreCase));
         var beside = location.Find(
             location.Subfolder(Path.GetDirectoryName(location.Path), "annotations"), $"{Prefix}{Path.GetFileName(location.Path)}.json");
         return (beside is null ? files : [beside]).DistinctBy(Part).ToDictionary(Part);
@@ -67,14 +70,15 @@ internal static class CocoLabels
             labels[Find(imageAt, annotation.ImageId, "image", path)].Add(Find(classAt, annotation.CategoryId, "category", path));
         }
 
-        var names = images.ConvertAll(image => image.FileName.Replace('\\', '/'));
+        var names = images.ConvertAll(image => image.FileName.Trim().Replace('\\', '/'));
         var inputs = new ImageFiles(location, ImageFolder(location, path, names), names, channels);
         return TaggedInputs.Named(inputs, labels, categories.ConvertAll(category => category.Name), ClassList.Find(location), [path]);
     }
 
     private static bool IsJson(string path) => path.EndsWith(".json", StringComparison.OrdinalIgnoreCase);
 
-    private static string Part(string path) => Path.GetFileNameWithoutExtension(path).Replace(Prefix, "", StringComparison.Ordinal);
+    private static string Part(string path) =>
+        Path.GetFileNameWithoutExtension(path).Replace(Prefix, "", StringComparison.OrdinalIgnoreCase);
 
     private static string ImageFolder(DataLocation location, string path, List<string> names)
     {
@@ -100,6 +104,13 @@ internal static class CocoLabels
                 || file.Images.Any(image => image.FileName.Contains('\0'))
                 ? throw new JsonException("It holds a null.")
                 : file;
+        }
+        catch (JsonException error) when (error.InnerException is JsonException syntax)
+        {
+            throw new InputException(
+                $"{path}:{error.LineNumber + 1}: not valid JSON at {Excerpt.Of(error.Path ?? "$")}. "
+                + Excerpt.Of(syntax.Message.Split(" LineNumber:")[0]),
+                error);
         }
         catch (JsonException error)
         {
@@ -148,10 +159,14 @@ internal static class CocoLabels
     private sealed class IdConverter : JsonConverter<Id>
     {
         public override Id Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-            reader.TokenType != JsonTokenType.String ? new Id(reader.GetInt64(), null)
+            reader.TokenType != JsonTokenType.String ? new Id(Whole(reader.GetDecimal()), null)
             : long.TryParse(reader.GetString(), out var number) ? new Id(number, null)
             : new Id(0, reader.GetString());
 
         public override void Write(Utf8JsonWriter writer, Id value, JsonSerializerOptions options) => writer.WriteStringValue($"{value}");
+
+        // Ids that went through pandas are written 12.0.
+        private static long Whole(decimal number) =>
+            decimal.IsInteger(number) && Math.Abs(number) <= long.MaxValue ? (long)number : throw new JsonException();
     }
 }

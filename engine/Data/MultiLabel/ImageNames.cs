@@ -8,7 +8,8 @@ internal static class ImageNames
 
     /// <summary>The first of these folders in which one of the first names is a file.</summary>
     public static string? Root(DataLocation location, IEnumerable<string?> folders, IReadOnlyList<string> names) =>
-        folders.FirstOrDefault(folder => folder is not null && names.Take(Tried).Any(name => location.Has(Path.Join(folder, name))));
+        folders.FirstOrDefault(
+            folder => folder is not null && names.Take(Tried).Any(name => location.Has(Path.Join(folder, location.Respell(folder, name)))));
 
     /// <summary>Names that lack an extension, completed by the images in a folder. One with no image becomes a missing JPEG.</summary>
     public static List<string> Completed(DataLocation location, string folder, IEnumerable<string> stems)

@@ -42,14 +42,16 @@ internal static class TableLabels
         var tags = files.ConvertAll(file => file.SelectMany(row => Split(row[column], bySpaces, known)).ToArray());
 
         // The rows of every split name the classes, so that training and test number them alike.
-        string[] names = [.. rows.SelectMany(item => Split(item.Row[column], bySpaces, known)).Distinct().Order(CodePointOrder.Instance)];
+        string[] names =
+            [.. rows.SelectMany(item => Split(item.Row.Name(column), bySpaces, known)).Distinct().Order(CodePointOrder.Instance)];
         if (names.All(name => ushort.TryParse(name, out _) && known?.IndexOf(name) is null or -1))
         {
             var count = names.Select(int.Parse).DefaultIfEmpty().Max() + 1;
             return Numbered(inputs, tags.ConvertAll(list => Array.ConvertAll(list, int.Parse)), count, known, table.Path);
         }
 
-        var places = names.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
+        var places = (known is null ? ClassLabels.OneSpellingEach(names, _ => table.Path) : names).Index()
+            .ToDictionary(entry => entry.Item, entry => entry.Index);
         var labels = tags.ConvertAll(list => Array.ConvertAll(list, name => places[name]));
         return TaggedInputs.Named(inputs, labels, names, known, [table.Path]) with
         {

@@ -44,26 +44,36 @@ internal static class VocLabels
         };
         var (annotations, images) = (Existing(location, root, "Annotations"), Existing(location, root, "JPEGImages"));
         var list = location.IsFolder ? SplitList(location, root) : location.Path;
+        var stored = location.Entries(annotations).Where(entry => HasEnding(entry, ".xml"))
+            .ToLookup(entry => entry.Name[..^4], entry => entry.Name);
         List<string> ids = list is null
-            ? [.. location.Entries(annotations).Where(entry => Path.GetExtension(entry.Name) == ".xml").Select(entry => entry.Name[..^4])]
+            ? [.. stored.Select(names => names.Key)]
             : [.. TextFile.Read(list, MaxListBytes).Split('\n', StringSplitOptions.TrimEntries).Where(line => line != "").Select(Id)];
 
-        var files = ids.ConvertAll(id => location.Files.Allow(Path.Join(annotations, id + ".xml")));
+        var files = ids.ConvertAll(id => location.Files.Allow(Path.Join(annotations, stored[id].FirstOrDefault(id + ".xml"))));
         var objects = files.ConvertAll(ObjectNames);
         var found = objects.SelectMany(names => names).Distinct().Order(CodePointOrder.Instance).ToArray();
-        var classes = found.All(StandardClasses.Contains) ? StandardClasses : found;
-        var places = classes.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
+        var (standard, listed) = (new ClassList(root, StandardClasses), ClassList.Find(location));
+        var classes = found.All(name => standard.IndexOf(name) >= 0) ? standard : new ClassList(
+            root,
+            listed is null ? [.. ClassLabels.OneSpellingEach(found, name => files[objects.FindIndex(all => all.Contains(name))])] : found);
+        var places = found.ToDictionary(name => name, classes.IndexOf);
         return TaggedInputs.Named(
             new ImageFiles(location, images, ImageNames.Completed(location, images, ids), channels),
             objects.ConvertAll(names => Array.ConvertAll(names, name => places[name])),
-            classes,
-            ClassList.Find(location),
+            classes.Names,
+            listed,
             list is null ? files : [list, .. files]);
     }
 
     // The lists of single classes follow each name with 1, 0 or -1.
     private static string Id(string line) =>
-        line.Split(' ', StringSplitOptions.RemoveEmptyEntries) is [var id, "1" or "0" or "-1"] ? id : line;
+        line.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries) is [var id, "1" or "0" or "-1"] ? id : line;
+
+    private static bool HasEnding(FolderEntry entry, string ending) => entry.Name.EndsWith(ending, StringComparison.OrdinalIgnoreCase);
+
+    private static IEnumerable<XElement> Children(XElement parent, string name) =>
+        parent.Elements().Where(child => child.Name.LocalName.Equals(name, StringComparison.OrdinalIgnoreCase));
 
     private static string Existing(DataLocation location, string root, string name) =>
         location.Subfolder(root, name) ?? throw new InputException($"{root} has no {name} folder.");
@@ -72,8 +82,9 @@ internal static class VocLabels
     {
         var main = location.Subfolder(location.Subfolder(root, "ImageSets"), "Main");
         var lists = (main is null ? [] : location.Entries(main))
-            .Where(entry => Path.GetExtension(entry.Name) == ".txt")
+            .Where(entry => HasEnding(entry, ".txt"))
             .Where(entry => !entry.Name.Contains('_') || entry.Name[..^4] == location.Splits.Asked)
+            .DistinctBy(entry => entry.Name[..^4])
             .ToDictionary(entry => entry.Name[..^4], entry => entry.Path);
         if (lists.Count > 0)
         {
@@ -92,10 +103,10 @@ internal static class VocLabels
             using var reader = XmlReader.Create(new StringReader(TextFile.Read(path, MaxAnnotationBytes).TrimStart()));
 
             // An object's parts, such as a person's hands, have names too, one level down.
-            var objects = XDocument.Load(reader).Root!.Elements("object");
+            var objects = Children(XDocument.Load(reader).Root!, "object");
             return
             [
-                .. objects.Select(item => item.Element("name")?.Value.Trim() is [_, ..] name
+                .. objects.Select(item => Children(item, "name").FirstOrDefault()?.Value.Trim() is [_, ..] name
                     ? name
                     : throw new InputException($"{path} has an object with no name. Give it one, or remove it.")),
             ];
