@@ -54,7 +54,11 @@ public sealed class LinearModelTests
 
         Assert.Equal((Items * 6100, Items * 2100), (summary.Points[0].ForwardPasses, summary.Points[2].ForwardPasses));
         Assert.Equal(summary.Points[8].ForwardPasses, (long)summary.Points[8].Metrics["passes_used"]);
-        Assert.Contains(summary.Figures.Tables[0].Rows, row => row[3].Text == "gain over bernstein" && row[6].Value >= 0);
+        double Certified(int point) => results.Rows(point).Count(row => row.Fields.Get<double>("radius") >= 0.25);
+        var gains = summary.Figures.Tables[0];
+        var column = gains.Columns.ToList().FindIndex(column => column.Title == "r=0.25");
+        var gain = gains.Rows.Single(row => row[3].Text == "gain over bernstein")[column].Value;
+        Assert.Equal((Certified(5) / Certified(4)) - 1, gain.Value, 1e-12);
     }
 
     [Fact]
