@@ -59,7 +59,7 @@ internal sealed class DelimitedTable : IDisposable
         {
             return new DelimitedTable(path, lines, headings ?? [], isData)
             {
-                EncodingIsGuessed = ReferenceEquals(reader.CurrentEncoding, TextEncoding.Western),
+                EncodingIsGuessed = TextEncoding.IsGuess(reader.CurrentEncoding),
             };
         }
         catch

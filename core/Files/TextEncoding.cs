@@ -10,11 +10,13 @@ internal static partial class TextEncoding
     private const int BlockBytes = 1 << 16;
     private const int DeclarationBytes = 200;
 
-    /// <summary>Windows-1252: a guess, made where a file is not Unicode and does not say what it is.</summary>
-    public static Encoding Western { get; } = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+    private static Encoding Western { get; } = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
     // A UTF-8 file that was edited in an older program has a few Western bytes among its own.
     private static Encoding PatchedUtf8 { get; } = Encoding.GetEncoding("utf-8", EncoderFallback.ReplacementFallback, new WesternBytes());
+
+    /// <summary>Whether the file was not clean Unicode and did not say what it is.</summary>
+    public static bool IsGuess(Encoding detected) => ReferenceEquals(detected, Western) || ReferenceEquals(detected, PatchedUtf8);
 
     /// <summary>Null for a file that is not text.</summary>
     public static Encoding? Detect(Stream stream)

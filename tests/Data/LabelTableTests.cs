@@ -77,6 +77,7 @@ public sealed class LabelTableTests : IDisposable
 
     [Theory]
     [InlineData("gbk", "狐狸")]
+    [InlineData("gbk", "猫猫猫狐")]
     [InlineData("windows-1251", "кошка")]
     public void Another_code_page_is_refused_only_where_it_garbles_a_name(string page, string word)
     {
