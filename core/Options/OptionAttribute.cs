@@ -10,7 +10,7 @@ namespace Certify.Core.Options;
 /// Enum values are kebab-case unless they have a <c>JsonStringEnumMemberName</c>. The bounds apply to each number of a list.
 /// </remarks>
 [AttributeUsage(AttributeTargets.Property)]
-internal sealed class OptionAttribute(string help) : Attribute
+internal class OptionAttribute(string help) : Attribute
 {
     public string Help { get; } = help;
 

@@ -7,9 +7,6 @@ namespace Certify.Core.Results;
 /// <summary>One line of <c>results.jsonl</c>.</summary>
 internal sealed class ResultRow(JsonElement fields)
 {
-    /// <summary>The fields that every row has, whatever its method.</summary>
-    public static IReadOnlyList<string> CommonFields { get; } = ["point", "idx", "id", "label", "seconds", "error"];
-
     public JsonElement Fields { get; } = fields;
 
     /// <summary>The point's name.</summary>

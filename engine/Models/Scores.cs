@@ -35,20 +35,6 @@ internal static class Scores
         return top;
     }
 
-    /// <summary>Writes values that lie in [0, 1] and sum to 1, whatever the model returned.</summary>
-    public static void ToProbabilities(this ScoreKind kind, ReadOnlySpan<float> scores, Span<float> probabilities)
-    {
-        var (highest, sum) = (scores[Top(scores)], 0.0);
-        for (var index = 0; index < scores.Length; index++)
-        {
-            sum += probabilities[index] = kind == ScoreKind.Probabilities
-                ? Math.Clamp(scores[index], SmallestProbability, 1)
-                : MathF.Exp(scores[index] - highest);
-        }
-
-        TensorPrimitives.Divide(probabilities[..scores.Length], (float)sum, probabilities);
-    }
-
     /// <summary>Writes logits: for probabilities their logarithms, which differ from the model's own logits by a constant.</summary>
     public static void ToLogits(this ScoreKind kind, ReadOnlySpan<float> scores, Span<float> logits)
     {
@@ -57,10 +43,6 @@ internal static class Scores
             logits[index] = kind == ScoreKind.Probabilities ? MathF.Log(Math.Max(scores[index], SmallestProbability)) : scores[index];
         }
     }
-
-    /// <summary>A multi-label model's confidence in one class, in [0, 1].</summary>
-    public static float ToConfidence(this ScoreKind kind, float score) =>
-        kind == ScoreKind.Logits ? 1 / (1 + MathF.Exp(-score)) : Math.Clamp(score, 0, 1);
 
     /// <summary>The narrowest kind that fits every finite answer. Classes run along the first of the answer's dimensions.</summary>
     public static ScoreKind Detect(IEnumerable<float[]> answers, int classes)

@@ -23,10 +23,10 @@ internal sealed record AblationOptions : IVotingOptions
     [Option("The label must stay among this many classes. By default 3, or 1 for a model with 3 classes or fewer.", Min = 1)]
     public int? K { get; init; }
 
-    [Option("Samples that vote; with stop, the cap.", Min = 1, Max = IVotingOptions.MaxSamples)]
+    [SamplesOption("Samples that vote; with stop, the cap.")]
     public int N { get; init; } = 100_000;
 
-    [Option("The chance that an item's certificate is wrong.", Min = 1e-100, Max = 0.5)]
+    [AlphaOption]
     public double Alpha { get; init; } = 0.001;
 
     [Option("The value of hidden pixels.", Min = -1e6, Max = 1e6)]
@@ -41,13 +41,13 @@ internal sealed record AblationOptions : IVotingOptions
     [Option("Vouches that the model has no randomness of its own, which lets bounds round inwards. It gains only on tiny inputs.")]
     public bool Deterministic { get; init; }
 
-    [Option("For the baseline that adds Gaussian noise, hides nothing, and converts its ℓ2 radius to pixels.", Min = 1e-9, Max = 1e9)]
+    [SigmaOption("For the baseline that adds Gaussian noise, hides nothing, and converts its ℓ2 radius to pixels.")]
     public double? Sigma { get; init; }
 
     [Option("Stops sampling an item early: {radii: [0, 1, 2, 5]} for the table, or {tolerance: 0.5} for each radius.")]
     public StopOptions? Stop { get; init; }
 
-    [Option("With stop, the samples between two decisions.", Min = 1, Max = IVotingOptions.MaxSamples)]
+    [SamplesOption(SamplesOptionAttribute.Chunk)]
     public int Chunk { get; init; } = 100;
 
     [Option("The numbers of changed pixels in the table. By default those of stop, or up to the largest possible.", Min = 0)]

@@ -1,3 +1,4 @@
+using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Sweeps;
 using Certify.Engine.Data;
@@ -26,6 +27,12 @@ internal record AttackSettings<TData, TOptions, TAttack> : Settings<TData, TOpti
 
     [Option("The results under attack.")]
     public required AttackTarget Target { get; init; }
+
+    public AttackedResults<TClaim> Results<TClaim>(IWorkspace workspace)
+        where TClaim : class => new(Target, Attack, workspace.Files);
+
+    /// <summary>The model whose gradients lead the search; null where there are none.</summary>
+    public IDifferentiableModel? OpenGuide(IWorkspace workspace) => Gradients.Open(this, Attack, workspace);
 }
 
 /// <summary>A point of an attack on a classifier.</summary>

@@ -23,10 +23,20 @@ internal sealed record AttackVerdict(long Attacked, long Broken, double Rate)
         ? "Nothing was certified, so nothing was attacked."
         : $"{Broken:N0} of {Attacked:N0} certificates fell, where {Allowed:N0} may{(Refuted ? ": the certificates are refuted" : "")}.";
 
-    public static IReadOnlyList<Column> Columns { get; } =
-        [new("Attacked", ValueFormat.Integer), new("Broken", ValueFormat.Integer, Better.Lower), new("Allowed", ValueFormat.Integer)];
-
-    public IReadOnlyList<Cell> Cells => [Attacked, Broken, Allowed];
+    /// <summary>A table of one row: the verdict, and then an attack's own figures.</summary>
+    public Table ToTable(params IReadOnlyList<(Column Column, Cell Cell)> figures) => new(
+        "attack",
+        "Certificates under attack",
+        [
+            new("Attacked", ValueFormat.Integer),
+            new("Broken", ValueFormat.Integer, Better.Lower),
+            new("Allowed", ValueFormat.Integer),
+            .. figures.Select(figure => figure.Column),
+        ],
+        [[Attacked, Broken, Allowed, .. figures.Select(figure => figure.Cell)]])
+    {
+        Stacked = true,
+    };
 
     /// <summary>The metrics that every attack has. Add an attack's own to them.</summary>
     public JsonObject Metrics() => new()

@@ -1,5 +1,5 @@
 using Certify.Core.Contract;
-using Certify.Engine.Data;
+using Certify.Methods.Classifiers;
 using Certify.Methods.Patches;
 using Certify.Methods.Patches.Attack;
 using TorchSharp;
@@ -27,7 +27,7 @@ internal sealed class BagCertAttack(BagCertMethod defence) : PatchAttack<BagCert
 
     private sealed class Attacker(Point point, BagCertFacts facts, int batch, IWorkspace workspace)
         : PatchAttackEvaluator<BagCertOptions, int, PatchCertificate, LabelAttempt>(
-            point, channels => DataSets.OpenClassification(point.Data, workspace.Files, channels), facts, batch, workspace)
+            point, LabelledData.Classes(point.Data, workspace), facts, batch, workspace)
     {
         private readonly ScoreMap _scores = new(facts.Classes, facts.Cells);
         private readonly PatchReach _reach = facts.Reach();

@@ -6,6 +6,7 @@ using Certify.Engine.Data;
 using Certify.Engine.Models;
 using Certify.Engine.Networks;
 using Certify.Methods.Classifiers;
+using Certify.Methods.Classifiers.Blocks;
 using Certify.Methods.Patches;
 
 namespace Certify.Methods.BagCert;
@@ -54,7 +55,8 @@ internal sealed class BagCertMethod : Method<Settings<BagCertOptions>, BagCertFa
     public override IEvaluator Prepare(Sampling<Settings<BagCertOptions>, BagCertFacts> sampling, IWorkspace workspace) =>
         new BagCertEvaluator(sampling, workspace);
 
-    public override ITallier CreateTallier(Sampling<Settings<BagCertOptions>, BagCertFacts> sampling) => new BagCertTallier();
+    public override ITallier CreateTallier(Sampling<Settings<BagCertOptions>, BagCertFacts> sampling) =>
+        new BlockTallier<MapReading, MapEvidence>(units: 1, passes: _ => 1, (readings, point) => readings[0].Evidence(point));
 
     public override ICertifier CreateCertifier(Settings<BagCertOptions> point, Sampling<Settings<BagCertOptions>, BagCertFacts> sampling) =>
         new BagCertCertifier(point.Method, sampling.Facts, sampling.Inspection.ClassNames);

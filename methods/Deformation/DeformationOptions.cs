@@ -49,13 +49,13 @@ internal sealed record DeformationOptions : IVotingOptions, IDeformationOptions
     [Option(IDeformationOptions.SigmaHelp, Min = 1e-9, Max = IDeformationOptions.MaxScale)]
     public double? Sigma { get; init; }
 
-    [Option("Samples that select the class.", Min = 1, Max = IVotingOptions.MaxSamples)]
+    [SamplesOption(SamplesOptionAttribute.Selection)]
     public int N0 { get; init; } = 100;
 
-    [Option("Samples that bound its probability; with stop, the cap.", Min = 1, Max = IVotingOptions.MaxSamples)]
+    [SamplesOption(SamplesOptionAttribute.Estimation)]
     public int N { get; init; } = 100_000;
 
-    [Option("The chance that an item's certificate is wrong.", Min = 1e-100, Max = 0.5)]
+    [AlphaOption]
     public double Alpha { get; init; } = 0.001;
 
     [Option("The confidence bound.")]
@@ -76,7 +76,7 @@ internal sealed record DeformationOptions : IVotingOptions, IDeformationOptions
     [Option("Stops sampling an item early: {radii: [0, 10, 20]} for the table, or {tolerance: 1} for each radius.")]
     public StopOptions? Stop { get; init; }
 
-    [Option("With stop, the samples between two decisions.", Min = 1, Max = IVotingOptions.MaxSamples)]
+    [SamplesOption(SamplesOptionAttribute.Chunk)]
     public int Chunk { get; init; } = 100;
 
     [Option("The radii of the table. By default those of stop, or round steps up to the largest possible.", Min = 0)]

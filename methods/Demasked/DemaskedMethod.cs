@@ -4,6 +4,7 @@ using Certify.Core.Options;
 using Certify.Core.Summaries;
 using Certify.Engine.Models;
 using Certify.Methods.Classifiers;
+using Certify.Methods.Comparisons;
 using Certify.Methods.Patches;
 using Certify.Methods.Segmentation;
 using Point = Certify.Methods.Segmentation.SegmentationSettings<Certify.Methods.Demasked.DemaskedOptions>;
@@ -73,9 +74,7 @@ internal sealed class DemaskedMethod : Method<Point, SegmentationFacts>
     public override Figures Compare(IReadOnlyList<(Point Settings, PointSummary Summary)> points)
     {
         IReadOnlyList<Plot> ByPatch(string metric, string title) => PointCurves.Of(
-            this,
             points,
-            settings => settings with { Method = settings.Method with { Patch = null } },
             "patch",
             new Plot($"{metric.Replace('_', '-')}-by-patch", $"{title} by patch size", new("Patch area", ValueFormat.Percent),
                 new(title, ValueFormat.Percent), []),

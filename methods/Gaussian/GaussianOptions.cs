@@ -1,5 +1,6 @@
 using Certify.Core.Options;
 using Certify.Methods.Gaussian.Bounds;
+using Certify.Methods.Voting;
 using Certify.Methods.Voting.Stopping;
 
 namespace Certify.Methods.Gaussian;
@@ -14,21 +15,20 @@ internal enum Bound
     Betting,
 }
 
-internal sealed record GaussianOptions : Voting.IVotingOptions
+internal sealed record GaussianOptions : IVotingOptions
 {
     public const int DefaultN = 100_000;
-    public const int MaxSamples = 1_000_000_000;
 
-    [Option("The noise's standard deviation, for pixels in [0, 1].", Min = 1e-9, Max = 1e9)]
+    [SigmaOption]
     public required double Sigma { get; init; }
 
-    [Option("Samples that select the class.", Min = 1, Max = MaxSamples)]
+    [SamplesOption(SamplesOptionAttribute.Selection)]
     public int N0 { get; init; } = 100;
 
-    [Option("Samples that bound its probability; with stop, the cap.", Min = 1, Max = MaxSamples)]
+    [SamplesOption(SamplesOptionAttribute.Estimation)]
     public int N { get; init; } = DefaultN;
 
-    [Option("The chance that an item's certificate is wrong.", Min = 1e-100, Max = 0.5)]
+    [AlphaOption]
     public double Alpha { get; init; } = 0.001;
 
     [Option("The confidence bound. bernstein and betting average the softmax; the others count votes.")]
@@ -49,7 +49,7 @@ internal sealed record GaussianOptions : Voting.IVotingOptions
     [Option("Stops sampling an item early: {radii: [0, 0.25, 0.5]} for the table, or {tolerance: 0.01} for each radius.")]
     public StopOptions? Stop { get; init; }
 
-    [Option("With stop, the samples between two decisions.", Min = 1, Max = MaxSamples)]
+    [SamplesOption(SamplesOptionAttribute.Chunk)]
     public int Chunk { get; init; } = 100;
 
     [Option("The radii of the table. By default those of stop, or steps of 0.25 (finer for a small sigma).", Min = 0)]

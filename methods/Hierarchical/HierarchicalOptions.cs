@@ -10,32 +10,6 @@ internal enum CertificateKind
     MultiClass,
 }
 
-/// <summary>The attacker that points are compared against. Sizes are totals over the changed entities.</summary>
-internal sealed record Threat
-{
-    public const int MaxBits = 1000;
-
-    [Option("Pixels or nodes that are changed.", Min = 1, Shorthand = true)]
-    public int Entities { get; init; } = 1;
-
-    [Option("Under gaussian noise, the ℓ2 length of the change.", Min = 0)]
-    public double Epsilon { get; init; } = 0.35;
-
-    [Option("Under sparse noise, the bits turned from 0 to 1.", Min = 0, Max = MaxBits)]
-    public int Additions { get; init; }
-
-    [Option("Under sparse noise, the bits turned from 1 to 0.", Min = 0, Max = MaxBits)]
-    public int Deletions { get; init; } = 40;
-
-    /// <summary>The size of the change, in words that follow the entities.</summary>
-    public string Size(NoiseKind noise) => noise switch
-    {
-        NoiseKind.Gaussian => $"by an ℓ2 length of {Epsilon:G6}",
-        NoiseKind.Sparse => $"by adding {Additions} ones and deleting {Deletions}",
-        _ => "arbitrarily",
-    };
-}
-
 internal sealed record HierarchicalOptions : IVotingOptions
 {
     public const double DefaultSelect = 0.85;
@@ -52,13 +26,13 @@ internal sealed record HierarchicalOptions : IVotingOptions
     [Option("Gives the model one more channel or attribute, 1 where selected. By default only if the model needs it.")]
     public bool? Indicator { get; init; }
 
-    [Option("Samples that select the class.", Min = 1, Max = IVotingOptions.MaxSamples)]
+    [SamplesOption(SamplesOptionAttribute.Selection)]
     public int N0 { get; init; } = 1000;
 
-    [Option("Samples that bound its probability; with stop, the cap.", Min = 1, Max = IVotingOptions.MaxSamples)]
+    [SamplesOption(SamplesOptionAttribute.Estimation)]
     public int N { get; init; } = 10_000;
 
-    [Option("The chance that an item's certificate is wrong.", Min = 1e-100, Max = 0.5)]
+    [AlphaOption]
     public double Alpha { get; init; } = 0.01;
 
     [Option("binary asks the class to keep a majority; multi-class, only to stay ahead of its strongest rival.")]
@@ -73,7 +47,7 @@ internal sealed record HierarchicalOptions : IVotingOptions
     [Option("Stops sampling an image early: {radii: [0, 1, 2]}, in entities changed by the threat's size.")]
     public StopOptions? Stop { get; init; }
 
-    [Option("With stop, the samples between two decisions.", Min = 1, Max = IVotingOptions.MaxSamples)]
+    [SamplesOption(SamplesOptionAttribute.Chunk)]
     public int Chunk { get; init; } = 100;
 
     [Option("The numbers of entities in the table. By default those of stop, or up to max_entities.", Min = 0)]

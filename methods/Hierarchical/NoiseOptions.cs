@@ -28,7 +28,7 @@ internal sealed record NoiseOptions
         init => _named = value;
     }
 
-    [Option("For gaussian, the standard deviation, with pixels in [0, 1].", Min = 1e-9, Max = 1e9, Aliases = ["size", "gaussian"])]
+    [SigmaOption("For gaussian, the standard deviation, with pixels in [0, 1].", Aliases = ["size", "gaussian"])]
     public double Sigma { get; init; } = 0.25;
 
     [Option("For sparse, the chance that a 0 becomes 1.", Min = 0, Max = 1, Aliases = ["p_plus", "add"])]

@@ -20,7 +20,7 @@ internal sealed record MultiGuardOptions : IVotingOptions
 {
     public const int MaxK = 100;
 
-    [Option("The noise's standard deviation, with pixels in [0, 1].", Min = 1e-9, Max = 1e9)]
+    [SigmaOption]
     public double Sigma { get; init; } = 0.5;
 
     [Option("Labels that the smoothed model returns. The paper has 3 for VOC, and 10 for COCO and NUS-WIDE.", Min = 1, Max = MaxK)]
@@ -29,10 +29,10 @@ internal sealed record MultiGuardOptions : IVotingOptions
     [Option("Labels that the base model returns for a sample. The paper has 1 for VOC, and 3 for the others.", Min = 1, Max = MaxK)]
     public int KBase { get; init; } = 1;
 
-    [Option("Samples that vote.", Min = 1, Max = IVotingOptions.MaxSamples)]
+    [SamplesOption("Samples that vote.")]
     public int N { get; init; } = 1000;
 
-    [Option("The chance that any of an item's sizes is wrong.", Min = 1e-100, Max = 0.5)]
+    [AlphaOption("The chance that any of an item's sizes is wrong.")]
     public double Alpha { get; init; } = 0.001;
 
     [Option("The ℓ2 radii at which sizes are certified. By default round steps up to 4 sigma.", Min = 0)]

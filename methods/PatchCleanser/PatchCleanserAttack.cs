@@ -1,5 +1,4 @@
 using Certify.Core.Contract;
-using Certify.Engine.Data;
 using Certify.Engine.Models;
 using Certify.Methods.Classifiers;
 using Certify.Methods.Patches;
@@ -29,7 +28,7 @@ internal sealed class PatchCleanserAttack(PatchCleanserMethod defence)
 
     private sealed class Attacker(Point point, ClassifierFacts facts, int batch, IWorkspace workspace)
         : PatchAttackEvaluator<MaskingOptions, int, PatchCertificate, LabelAttempt>(
-            point, channels => DataSets.OpenClassification(point.Data, workspace.Files, channels), facts, batch, workspace)
+            point, LabelledData.Classes(point.Data, workspace), facts, batch, workspace)
     {
         private readonly MaskSet _masks = point.Method.For(facts.Shape);
         private (int Position, int[] Masks) _weakest = (-1, []);

@@ -42,7 +42,7 @@ internal sealed class PatchCleanserMethod : Method<Settings<MaskingOptions>, Cla
 
     public override Figures Compare(IReadOnlyList<(Settings<MaskingOptions> Settings, PointSummary Summary)> points) =>
         MaskingComparison.Of(
-            [.. points.Select(point => ((object)point.Settings, point.Summary))],
+            points,
             "Accuracy",
             ("Clean", metrics => metrics["clean_accuracy"]),
             ("Certified", metrics => metrics["certified_accuracy"]));

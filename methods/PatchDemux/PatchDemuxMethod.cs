@@ -63,10 +63,7 @@ internal sealed class PatchDemuxMethod : Method<Settings<PatchDemuxOptions>, Cla
         new PatchDemuxCertifier(point.Method, sampling.Facts, sampling.Inspection.ClassNames);
 
     public override Figures Compare(IReadOnlyList<(Settings<PatchDemuxOptions> Settings, PointSummary Summary)> points) =>
-        MaskingComparison.Of(
-            [.. points.Select(point => ((object)point.Settings, point.Summary))],
-            "Average precision",
-            [.. DemuxReport.MainRegimes.Select(Measure)]);
+        MaskingComparison.Of(points, "Average precision", [.. DemuxReport.MainRegimes.Select(Measure)]);
 
     private static (string, Func<JsonObject, JsonNode?>) Measure(Regime regime) =>
         (DemuxReport.Title(regime), metrics => metrics[DemuxReport.Key(regime)]!["average_precision"]);

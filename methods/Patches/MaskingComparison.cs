@@ -1,7 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Certify.Core.Options;
 using Certify.Core.Summaries;
+using Certify.Methods.Comparisons;
 
 namespace Certify.Methods.Patches;
 
@@ -12,8 +12,8 @@ internal static class MaskingComparison
     public const string MaskCount = "masks";
 
     /// <param name="measures">Each a name and a way to read it from a point's metrics.</param>
-    public static Figures Of(
-        IReadOnlyList<(object Settings, PointSummary Summary)> points, string title,
+    public static Figures Of<TSettings>(
+        IReadOnlyList<(TSettings Settings, PointSummary Summary)> points, string title,
         params (string Name, Func<JsonObject, JsonNode?> Read)[] measures)
     {
         var method = points[0].Summary.Method;
@@ -35,12 +35,11 @@ internal static class MaskingComparison
         return new Figures { Plots = [.. plots.Where(plot => plot.Series.Count > 0)] };
     }
 
-    private static List<Series> Lines(
-        IReadOnlyList<(object Settings, PointSummary Summary)> points, string option, string x,
+    private static List<Series> Lines<TSettings>(
+        IReadOnlyList<(TSettings Settings, PointSummary Summary)> points, string option, string x,
         (string Name, Func<PointSummary, double?> Read)[] measures)
     {
-        var families = points.GroupBy(point => Without(point.Settings, option), point => point.Summary).Where(family => family.Count() > 1)
-            .ToList();
+        var families = points.Along(option).Where(family => family.Count() > 1).ToList();
         return
         [
             .. from family in families
@@ -52,13 +51,6 @@ internal static class MaskingComparison
                    [.. known.Select(point => Number(point.Metrics[x])!.Value)],
                    [.. known.Select(point => measure.Read(point)!.Value)]),
         ];
-    }
-
-    private static string Without(object settings, string option)
-    {
-        var json = OptionWriter.ToJson(settings)!;
-        json["method"]!.AsObject().Remove(option);
-        return json.ToJsonString();
     }
 
     // A point is named by its settings, joined with underscores.

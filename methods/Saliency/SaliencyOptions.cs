@@ -1,5 +1,6 @@
 using Certify.Core.Options;
 using Certify.Methods.Saliency.Maps;
+using Certify.Methods.Voting;
 
 namespace Certify.Methods.Saliency;
 
@@ -15,13 +16,13 @@ internal sealed record SaliencyOptions
 
     private static readonly int[] DefaultThirds = [0, 1, 3, 6, 9, 15];
 
-    [Option("The noise's standard deviation, for pixels in [0, 1].", Min = 1e-9, Max = 1e9)]
+    [SigmaOption]
     public double Sigma { get; init; } = 0.2;
 
     [Option("Noisy copies of each input, each with a backward pass.", Min = 1, Max = MaxSamples)]
     public int N { get; init; } = 8192;
 
-    [Option("The chance that any of an item's certificates is wrong.", Min = 1e-100, Max = 0.5)]
+    [AlphaOption("The chance that any of an item's certificates is wrong.")]
     public double Alpha { get; init; } = 0.05;
 
     [Option("How each copy's absolute gradient is brought into [0, 1].")]

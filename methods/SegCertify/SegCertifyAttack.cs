@@ -25,10 +25,7 @@ internal sealed record DenseAttackOptions : AttackOptions
 
     /// <summary>The share of the radius that each attempt takes. A rotation is tried in both directions.</summary>
     public IReadOnlyList<double> Reaches(SmoothingNoise noise) =>
-    [
-        .. Multiples.Distinct().Order().Prepend(RadiusAttackOptions.Inside)
-            .SelectMany(reach => noise == SmoothingNoise.Rotation ? new[] { reach, -reach } : [reach]),
-    ];
+        [.. RadiusMultiples.Reaches(Multiples).SelectMany(reach => noise == SmoothingNoise.Rotation ? new[] { reach, -reach } : [reach])];
 }
 
 /// <summary>Searches each certified ball, and larger ones, for an input at which certified pixels lose their majority.</summary>

@@ -1,6 +1,7 @@
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Summaries;
+using Certify.Methods.Comparisons;
 using Certify.Methods.Segmentation;
 using Certify.Methods.Voting;
 using Certify.Methods.Voting.Radii;
@@ -80,9 +81,7 @@ internal sealed class SegCertifyMethod : Method<Point, SegmentationFacts>
 
     /// <summary>Accuracy against radius, with a curve through the points that differ only in tau.</summary>
     public override Figures Compare(IReadOnlyList<(Point Settings, PointSummary Summary)> points) => PointCurves.Of(
-        this,
         points.Where(point => !point.Settings.Method.IsBaseline),
-        settings => settings with { Method = settings.Method with { Tau = 0.5 } },
         "tau",
         new Plot("accuracy-by-radius", "Certified accuracy by radius", new("Radius"), new("Certified accuracy", ValueFormat.Percent), []),
         "radius",

@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using Certify.Core.Options;
 using Certify.Methods.Segmentation;
+using Certify.Methods.Voting;
 
 namespace Certify.Methods.SegCertify;
 
@@ -36,7 +37,7 @@ internal sealed record SegCertifyOptions
 {
     public const int MaxSamples = 10_000_000;
 
-    [Option("The noise's standard deviation: for pixels in [0, 1], for a cloud's coordinates, or in degrees.", Min = 1e-9, Max = 1e9)]
+    [SigmaOption("The noise's standard deviation: for pixels in [0, 1], for a cloud's coordinates, or in degrees.")]
     public double Sigma { get; init; } = 0.25;
 
     [Option("The probability that a pixel's class must be shown to exceed. The radius is sigma × Φ⁻¹(tau).", Min = 0.5, Below = 1)]
@@ -48,7 +49,7 @@ internal sealed record SegCertifyOptions
     [Option("Samples that test it. The paper takes 1,000 or more for point clouds.", Min = 1, Max = MaxSamples)]
     public int N { get; init; } = 100;
 
-    [Option("The chance that any certified pixel of an item is wrong.", Min = 1e-100, Max = 0.5)]
+    [AlphaOption("The chance that any certified pixel of an item is wrong.")]
     public double Alpha { get; init; } = 0.001;
 
     [Option("The correction for testing many pixels, or one of the baselines joint-class and indiv-class.")]

@@ -15,7 +15,7 @@ internal sealed record SerializedOptions : IVotingOptions
 {
     public const int DefaultAudit = 1000;
 
-    [Option("The noise's standard deviation, for pixels in [0, 1].", Min = 1e-9, Max = 1e9)]
+    [SigmaOption]
     public required double Sigma { get; init; }
 
     [Option("Samples that select the class, on the reference model.", Min = 1, Max = 1_000_000)]
@@ -27,7 +27,7 @@ internal sealed record SerializedOptions : IVotingOptions
     [Option("How many of those are drawn to be checked on the reference model; at most n are.", Min = 1, Max = 1_000_000)]
     public int Audit { get; init; } = DefaultAudit;
 
-    [Option("The chance that an item's certificate is wrong.", Min = 1e-100, Max = 0.5)]
+    [AlphaOption]
     public double Alpha { get; init; } = 0.001;
 
     [Option("Solver steps of a fast prediction.", Min = 1, Max = SolverOptions.MaxSteps)]

@@ -5,8 +5,6 @@ namespace Certify.Methods.Voting;
 /// <summary>The options that say how many votes a method takes. Each method has its own defaults.</summary>
 internal interface IVotingOptions
 {
-    const int MaxSamples = 1_000_000_000;
-
     /// <summary>0 for a method that certifies the true labels, and so selects nothing.</summary>
     int N0 => 0;
 

@@ -5,6 +5,7 @@ using Certify.Engine;
 using Certify.Engine.Data;
 using Certify.Engine.Models;
 using Certify.Methods.Classifiers;
+using Certify.Methods.PredictionSets;
 
 namespace Certify.Tests.Models;
 
@@ -135,13 +136,12 @@ public sealed class ClassifierInspectionTests : IDisposable
         var input = new Sample(Shape, new float[784]);
         input.Values[403] = MathF.Log(11);
         var answer = TestModels.Answers(model, input)[0];
-        var (probabilities, logits) = (new float[10], new float[10]);
-        scores.ToProbabilities(answer, probabilities);
+        var (probabilities, logits) = (LabelScores.Probabilities(scores, answer), new float[10]);
         scores.ToLogits(answer, logits);
         Assert.Equal(3, Scores.Top(answer));
         if (scores == ScoreKind.UnitInterval)
         {
-            Vectors.Close(11 / 12.0, scores.ToConfidence(answer[3]), 1e-6);
+            Vectors.Close(11 / 12.0, answer[3], 1e-6);
         }
         else
         {

@@ -62,16 +62,10 @@ internal sealed class RadiusAttackCertifier(RadiusAttackOptions options, int cla
             ["accuracy"] = curves.Empirical(radius).Value,
             ["certified"] = curves.Certified(radius).Value,
         })]);
-        Column[] columns =
-            [.. AttackVerdict.Columns, .. fell.Select(row => new Column($"Fell within {row.Multiple}×", ValueFormat.Percent))];
+        var shares = fell.ConvertAll(row => (new Column($"Fell within {row.Multiple}×", ValueFormat.Percent), row.Share.ToCell()));
         var figures = new Figures
         {
-            Tables =
-            [
-                new Table("attack", "Certificates under attack", columns,
-                    [[.. verdict.Cells, .. fell.Select(row => row.Share.ToCell())]]) { Stacked = true },
-                Accuracies(curves, radii),
-            ],
+            Tables = [verdict.ToTable(shares), Accuracies(curves, radii)],
             Plots = largest > 0 ? [Plot(curves, largest * options.Reaches[^1])] : [],
         };
         var sentence = $"{search} looked for another prediction just inside each radius, and then at multiples of it. {verdict.Sentence}";

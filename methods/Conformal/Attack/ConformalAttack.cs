@@ -33,13 +33,8 @@ internal sealed class ConformalAttack : Method<Point, ConformalAttackFacts>
 
         // The run has already given its warnings about the model.
         var run = ClassifierInspection.Of(shared.Run, new ModelNeeds(), workspace, new Findings());
-        var gradients = Gradients.Inspect(shared, attack, run.Facts.Shape, workspace, findings);
-        if (!gradients)
-        {
-            findings.Warn("model", $"The attack is a gradient-free search, which is slower and may be weaker. {Gradients.Advice}.");
-        }
-
-        var results = new AttackedResults<ItemScore>(shared.Target, attack, workspace.Files);
+        var gradients = GradientFacts.Of(run.Facts, shared, attack, workspace, findings).Gradients;
+        var results = shared.Results<ItemScore>(workspace);
         var draws = attack.DrawsFor(shared.Method, run.Facts.Shape, gradients);
         var inspection = results.Inspect(run.Base, ((long)attack.Steps * draws) + points.Max(point => point.Method.Draws));
         var radius = attack.Epsilon ?? (shared.Method.Epsilon > 0 ? shared.Method.Epsilon : LargestEpsilon(results.Folder));

@@ -17,8 +17,8 @@ internal sealed class ConformalAttackEvaluator(
     // The noise with which the gradient-free search feels the slope of a plain score.
     private const double ProbeSigma = 0.02;
 
-    private readonly AttackedResults<ItemScore> _results = new(point.Target, point.Attack, workspace.Files);
-    private readonly IDifferentiableModel? _gradients = Gradients.Open(point, point.Attack, workspace);
+    private readonly AttackedResults<ItemScore> _results = point.Results<ItemScore>(workspace);
+    private readonly IDifferentiableModel? _gradients = point.OpenGuide(workspace);
     private readonly (double Sigma, double Radius, int Steps, int Draws) _search =
         (point.Method.Noise, facts.Radius, point.Attack.Steps, facts.Draws);
 

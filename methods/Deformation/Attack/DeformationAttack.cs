@@ -26,7 +26,7 @@ internal sealed class DeformationAttack : Method<Point, ClassifierFacts>
 
     public override void Check(Point settings, Findings findings)
     {
-        settings.Attack.Check(findings);
+        RadiusMultiples.Check(settings.Attack.Multiples, findings);
         if (settings.Attack.Twin is not null)
         {
             findings.Error(Gradients.TwinKey, "The search over a deformation's parameters uses no gradients. Remove the twin.");
@@ -38,7 +38,7 @@ internal sealed class DeformationAttack : Method<Point, ClassifierFacts>
     {
         var (run, attack) = (ClassifierInspection.Of(points[0].Run, new ModelNeeds(), workspace, new Findings()), points[0].Attack);
         var passes = attack.Reaches.Count * (((long)attack.Steps * attack.Draws) + attack.N);
-        return (new AttackedResults<RadiusCertificate>(points[0].Target, attack, workspace.Files).Inspect(run.Base, passes), run.Facts);
+        return (points[0].Results<RadiusCertificate>(workspace).Inspect(run.Base, passes), run.Facts);
     }
 
     public override IEvaluator Prepare(Sampling<Point, ClassifierFacts> sampling, IWorkspace workspace) =>

@@ -16,25 +16,22 @@ namespace Certify.Methods.Deformation.Attack;
 /// </summary>
 internal sealed class DeformationAttackEvaluator(
     AttackSettings<DeformationOptions, DeformationAttackOptions> point, ClassifierFacts facts, int batch, IWorkspace workspace)
-    : ClassifierEvaluator<AttackEvidence<RadiusCertificate, RadiusAttempt>, int, RadiusAttempt>(point, point.Data, facts, batch, workspace)
+    : AttemptEvaluator<int, RadiusCertificate, RadiusAttempt>(
+        point, point.Results<RadiusCertificate>(workspace), guide: null,
+        LabelledData.Classes(point.Data, workspace), facts, batch, workspace)
 {
-    private readonly AttackedResults<RadiusCertificate> _results = new(point.Target, point.Attack, workspace.Files);
     private readonly DeformationAttackOptions _attack = point.Attack;
     private readonly DeformationNoise _deformation = new(point.Method);
     private readonly ParameterNoise _noise = ParameterNoise.Of(point.Method);
 
-    public override IReadOnlyList<Subject> Identify(int item) => base.Identify(_results.Position(item));
+    protected override string? Objection(RadiusCertificate claim) => RadiusAttempt.Objection(claim, Facts.Classes);
 
-    public override AttackEvidence<RadiusCertificate, RadiusAttempt> Start(int item) =>
-        RadiusAttempt.None(_results.Claim(item), Facts.Classes);
-
-    public override RadiusAttempt Evaluate(int item, int unit)
+    protected override RadiusAttempt Attempt(AttemptOn<RadiusCertificate> on)
     {
-        var (claim, position, multiple) = (_results.Claim(item)!, _results.Position(item), _attack.Reaches[unit]);
-        var (input, idx) = (Read(position), Data.Identify(position).Idx);
-        var shift = Search(input, claim.Predict, multiple * claim.Radius, AttackNoise.Search(Seed, idx, unit));
+        var (claim, input, multiple) = (on.Claim, Read(on.Position), _attack.Reaches[on.Number]);
+        var shift = Search(input, claim.Predict, multiple * claim.Radius, on.Search);
         var votes = new FlipTest(Facts.Classes, _attack.N)
-            .Run(claim.Predict, (first, end) => Vote(input, shift, AttackNoise.Confirmation(Seed, idx, unit), first, end));
+            .Run(claim.Predict, (first, end) => Vote(input, shift, on.Confirmation, first, end));
         return new RadiusAttempt(multiple, Length(shift), votes, ((long)_attack.Steps * _attack.Draws) + votes.N);
     }
 

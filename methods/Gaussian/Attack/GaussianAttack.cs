@@ -32,7 +32,7 @@ internal sealed class GaussianAttack : Method<Point, GradientFacts>
 
     public override void Check(Point settings, Findings findings)
     {
-        settings.Attack.Check(findings);
+        RadiusMultiples.Check(settings.Attack.Multiples, findings);
         if (settings.Model is null)
         {
             findings.Error("model", $"The point {settings.Target.Point} certifies a table of votes, so there is no model to attack.");
@@ -48,7 +48,7 @@ internal sealed class GaussianAttack : Method<Point, GradientFacts>
         var run = ClassifierInspection.Of(point.Run, new ModelNeeds(), workspace, new Findings());
         var facts = GradientFacts.Of(run.Facts, point, attack, workspace, findings);
         var passes = attack.Reaches.Count * (((long)attack.StepsFor(facts) * attack.DrawsFor(facts)) + attack.N);
-        return (new AttackedResults<RadiusCertificate>(point.Target, attack, workspace.Files).Inspect(run.Base, passes), facts);
+        return (point.Results<RadiusCertificate>(workspace).Inspect(run.Base, passes), facts);
     }
 
     public override IEvaluator Prepare(Sampling<Point, GradientFacts> sampling, IWorkspace workspace) =>

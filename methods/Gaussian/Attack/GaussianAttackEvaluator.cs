@@ -14,42 +14,31 @@ namespace Certify.Methods.Gaussian.Attack;
 /// <summary>One attempt: a search, and then a vote of the certified model at what it found, on noise that nothing else has used.</summary>
 internal sealed class GaussianAttackEvaluator(
     AttackSettings<GaussianOptions, GaussianAttackOptions> point, GradientFacts facts, int batch, IWorkspace workspace)
-    : ClassifierEvaluator<AttackEvidence<RadiusCertificate, RadiusAttempt>, int, RadiusAttempt>(point, point.Data, facts, batch, workspace)
+    : AttemptEvaluator<int, RadiusCertificate, RadiusAttempt>(
+        point, point.Results<RadiusCertificate>(workspace), point.OpenGuide(workspace),
+        LabelledData.Classes(point.Data, workspace), facts, batch, workspace)
 {
-    private readonly AttackedResults<RadiusCertificate> _results = new(point.Target, point.Attack, workspace.Files);
-    private readonly IDifferentiableModel? _gradients = Gradients.Open(point, point.Attack, workspace);
     private readonly GaussianOptions _method = point.Method;
     private readonly GaussianAttackOptions _attack = point.Attack;
     private readonly int _steps = point.Attack.StepsFor(facts);
     private readonly int _draws = point.Attack.DrawsFor(facts);
 
-    public override IReadOnlyList<Subject> Identify(int item) => base.Identify(_results.Position(item));
+    protected override string? Objection(RadiusCertificate claim) => RadiusAttempt.Objection(claim, Facts.Classes);
 
-    public override AttackEvidence<RadiusCertificate, RadiusAttempt> Start(int item) =>
-        RadiusAttempt.None(_results.Claim(item), Facts.Classes);
-
-    public override RadiusAttempt Evaluate(int item, int unit)
+    protected override RadiusAttempt Attempt(AttemptOn<RadiusCertificate> on)
     {
-        var (claim, position, multiple) = (_results.Claim(item)!, _results.Position(item), _attack.Reaches[unit]);
-        var (input, idx, radius) = (Read(position), Data.Identify(position).Idx, multiple * claim.Radius);
-        var key = AttackNoise.Search(Seed, idx, unit);
+        var (claim, input, multiple) = (on.Claim, Read(on.Position), _attack.Reaches[on.Number]);
+        var (radius, key) = (multiple * claim.Radius, on.Search);
         var found = input with
         {
-            Values = _gradients is null
+            Values = Guide is null
                 ? new SlopeSearch(Model, Facts.Scores, Batch, _method.Sigma, _draws / 2)
                     .Ascend(input, claim.Predict, radius, _steps, key, Workspace.Cancellation)
-                : new SmoothedPgd(_gradients, Workspace.Device, _method.Sigma, _draws)
+                : new SmoothedPgd(Guide, Workspace.Device, _method.Sigma, _draws)
                     .Ascend(input, radius, _steps, key, logits => SmoothedPgd.LostShare(logits, claim.Predict), Workspace.Cancellation),
         };
-        var votes = new FlipTest(Facts.Classes, _attack.N)
-            .Run(claim.Predict, (first, end) => Vote(found, AttackNoise.Confirmation(Seed, idx, unit), first, end));
+        var votes = new FlipTest(Facts.Classes, _attack.N).Run(claim.Predict, (first, end) => Vote(found, on.Confirmation, first, end));
         return new RadiusAttempt(multiple, found.DistanceTo(input), votes, ((long)_steps * _draws) + votes.N);
-    }
-
-    public override void Dispose()
-    {
-        _gradients?.Dispose();
-        base.Dispose();
     }
 
     private VoteCounts Vote(Sample input, NoiseKey key, int first, int end)

@@ -44,7 +44,7 @@ internal sealed class MultiGuardAttack : Method<Point, GradientFacts>
         var run = MultiLabelInspection.Of(point.Run, new ModelNeeds(), workspace, new Findings());
         var facts = GradientFacts.Of(run.Facts, point, attack, workspace, findings);
         var passes = point.Method.UsedRadii.Count * (((long)attack.Steps * attack.DrawsFor(facts.Gradients)) + attack.N);
-        return (new AttackedResults<SizeClaim>(point.Target, attack, workspace.Files).Inspect(run.Base, passes), facts);
+        return (point.Results<SizeClaim>(workspace).Inspect(run.Base, passes), facts);
     }
 
     public override IEvaluator Prepare(Sampling<Point, GradientFacts> sampling, IWorkspace workspace) =>

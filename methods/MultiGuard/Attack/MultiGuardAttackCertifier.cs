@@ -59,7 +59,7 @@ internal sealed class MultiGuardAttackCertifier(MultiGuardOptions method, MultiG
         Column[] columns = [new("Score", ValueFormat.Text), .. empirical.Columns];
         Table[] tables =
         [
-            new("attack", "Certificates under attack", AttackVerdict.Columns, [verdict.Cells]) { Stacked = true },
+            verdict.ToTable(),
             new("empirical-top-k", "Top-k scores by ℓ2 radius", columns, rows) { Stacked = true },
         ];
         var claim = $"{facts.Search(attack)} looked for fewer true labels in the top {method.K} at each radius. {verdict.Sentence}";

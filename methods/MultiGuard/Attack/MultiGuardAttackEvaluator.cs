@@ -1,9 +1,7 @@
 using System.Numerics.Tensors;
-using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Engine;
 using Certify.Engine.Attacks;
-using Certify.Engine.Models;
 using Certify.Engine.Noise;
 using Certify.Methods.Attacks;
 using Certify.Methods.Attacks.Radii;
@@ -15,49 +13,33 @@ namespace Certify.Methods.MultiGuard.Attack;
 /// <summary>One radius: a search, and then a vote of the certified model at what it found, on noise that nothing else has used.</summary>
 internal sealed class MultiGuardAttackEvaluator(
     AttackSettings<MultiGuardOptions, MultiGuardAttackOptions> point, GradientFacts facts, int batch, IWorkspace workspace)
-    : MultiLabelEvaluator<AttackEvidence<SizeClaim, SizeAttempt>, int, SizeAttempt>(point, point.Data, facts, batch, workspace)
+    : AttemptEvaluator<int[], SizeClaim, SizeAttempt>(
+        point, point.Results<SizeClaim>(workspace), point.OpenGuide(workspace),
+        LabelledData.ClassSets(point.Data, workspace), facts, batch, workspace)
 {
-    private readonly AttackedResults<SizeClaim> _results = new(point.Target, point.Attack, workspace.Files);
-    private readonly IDifferentiableModel? _gradients = Gradients.Open(point, point.Attack, workspace);
     private readonly MultiGuardOptions _method = point.Method;
     private readonly MultiGuardAttackOptions _attack = point.Attack;
     private readonly int _draws = point.Attack.DrawsFor(facts.Gradients);
 
-    public override IReadOnlyList<Subject> Identify(int item) => base.Identify(_results.Position(item));
+    protected override string? Objection(SizeClaim claim) => claim.Sizes?.Count == _method.UsedRadii.Count && claim.Counts is not null
+        ? null
+        : $"The row must have counts, and a size for each of the {_method.UsedRadii.Count} radii.";
 
-    public override AttackEvidence<SizeClaim, SizeAttempt> Start(int item)
+    protected override SizeAttempt Attempt(AttemptOn<SizeClaim> on)
     {
-        var claim = _results.Claim(item);
-        return claim is null || (claim.Sizes?.Count == _method.UsedRadii.Count && claim.Counts is not null)
-            ? new(claim, [])
-            : throw new ItemFailedException($"The row must have counts, and a size for each of the {_method.UsedRadii.Count} radii.");
-    }
-
-    public override SizeAttempt Evaluate(int item, int unit)
-    {
-        var (claim, position, radius) = (_results.Claim(item)!, _results.Position(item), _method.UsedRadii[unit]);
-        var (input, idx) = (Read(position), Data.Identify(position).Idx);
-        var size = Math.Clamp(claim.Sizes[unit], 1, _method.K);
-        var swap = radius > 0 ? LabelSwap.Of(claim.Counts, Data.Label(position), Facts.Classes, _method.K, size) : null;
-        var found = swap is null
-            ? input
-            : input with { Values = Search(input, swap, RadiusAttackOptions.Inside * radius, AttackNoise.Search(Seed, idx, unit)) };
-        var votes = Vote(found, ModelNeeds.Gaussian(_method.Sigma), AttackNoise.Confirmation(Seed, idx, unit), 0, _attack.N);
-        var distance = Math.Sqrt(found.Values.Zip(input.Values, (moved, original) => Math.Pow((double)moved - original, 2)).Sum());
-        return new SizeAttempt(distance, votes, _attack.N + (swap is null ? 0 : (long)_attack.Steps * _draws));
-    }
-
-    public override void Dispose()
-    {
-        _gradients?.Dispose();
-        base.Dispose();
+        var (claim, input, radius) = (on.Claim, Read(on.Position), _method.UsedRadii[on.Number]);
+        var size = Math.Clamp(claim.Sizes[on.Number], 1, _method.K);
+        var swap = radius > 0 ? LabelSwap.Of(claim.Counts, Data.Label(on.Position), Facts.Classes, _method.K, size) : null;
+        var found = swap is null ? input : input with { Values = Search(input, swap, RadiusMultiples.Inside * radius, on.Search) };
+        var votes = Vote(found, ModelNeeds.Gaussian(_method.Sigma), on.Confirmation, 0, _attack.N);
+        return new SizeAttempt(found.DistanceTo(input), votes, _attack.N + (swap is null ? 0 : (long)_attack.Steps * _draws));
     }
 
     private float[] Search(Sample input, LabelSwap swap, double radius, NoiseKey key)
     {
-        if (_gradients is not null)
+        if (Guide is not null)
         {
-            return new SmoothedPgd(_gradients, Workspace.Device, _method.Sigma, _draws)
+            return new SmoothedPgd(Guide, Workspace.Device, _method.Sigma, _draws)
                 .Ascend(input, radius, _attack.Steps, key, scores => swap.Loss(scores, _method.KBase), Workspace.Cancellation);
         }
 

@@ -51,14 +51,12 @@ internal sealed class DemuxAttackCertifier(PatchDemuxOptions options, string sea
         metrics["threshold"] = options.Thresholds[at];
         metrics["empirical"] = new JsonObject { ["fn"] = found.Fn, ["fp"] = found.Fp };
         metrics["location_aware"] = new JsonObject { ["fn"] = bound.Fn, ["fp"] = bound.Fp };
-        string[] titles = ["FN found", "FN bound", "FP found", "FP bound"];
-        var table = new Table(
-            "patchdemux-attack",
-            "Bounds under attack",
-            [.. AttackVerdict.Columns, .. titles.Select(title => new Column(title, ValueFormat.Integer))],
-            [[.. verdict.Cells, found.Fn, bound.Fn, found.Fp, bound.Fp]])
+        (Column, Cell) Count(string title, long errors) => (new Column(title, ValueFormat.Integer), errors);
+        var table = verdict.ToTable(
+            Count("FN found", found.Fn), Count("FN bound", bound.Fn), Count("FP found", found.Fp), Count("FP bound", bound.Fp)) with
         {
-            Stacked = true,
+            Id = "patchdemux-attack",
+            Title = "Bounds under attack",
             Note =
                 $"Errors are those of each image's worst attempt at threshold {options.Thresholds[at]}, beside the location-aware bounds.",
         };

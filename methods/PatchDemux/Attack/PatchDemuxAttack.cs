@@ -1,5 +1,4 @@
 using Certify.Core.Contract;
-using Certify.Engine.Data;
 using Certify.Methods.Attacks;
 using Certify.Methods.Classifiers;
 using Certify.Methods.Patches;
@@ -31,7 +30,7 @@ internal sealed class PatchDemuxAttack(PatchDemuxMethod defence) : PatchAttack<P
 
     private sealed class Attacker(Point point, ClassifierFacts facts, int batch, IWorkspace workspace)
         : PatchAttackEvaluator<PatchDemuxOptions, int[], DemuxClaim, DemuxAttempt>(
-            point, channels => DataSets.OpenMultiLabel(point.Data, workspace.Files, channels), facts, batch, workspace)
+            point, LabelledData.ClassSets(point.Data, workspace), facts, batch, workspace)
     {
         private const double Edge = 1e-6;
 

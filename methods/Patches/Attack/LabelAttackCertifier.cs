@@ -55,13 +55,11 @@ internal sealed class LabelAttackCertifier(Shape shape, IReadOnlyList<string>? c
         metrics["clean_accuracy"] = accuracy.Clean.Value;
         metrics["empirical_accuracy"] = empirical.Value;
         metrics["certified_accuracy"] = accuracy.Certified.Value;
-        var table = new Table(
-            "patch-attack",
-            "Certificates and accuracy under attack",
-            [.. AttackVerdict.Columns, .. PatchAccuracy.Columns, new("Empirical", ValueFormat.Percent, Better.Higher)],
-            [[.. verdict.Cells, accuracy.Clean.ToCell(), accuracy.Certified.ToCell(), empirical.ToCell()]])
+        Column[] columns = [.. PatchAccuracy.Columns, new("Empirical", ValueFormat.Percent, Better.Higher)];
+        var table = verdict.ToTable([.. columns.Zip([accuracy.Clean.ToCell(), accuracy.Certified.ToCell(), empirical.ToCell()])]) with
         {
-            Stacked = true,
+            Id = "patch-attack",
+            Title = "Certificates and accuracy under attack",
             Note = "Empirical accuracy counts the correct inputs that this attack did not change. A stronger attack can only lower it.",
         };
         var figures = new Figures

@@ -1,7 +1,6 @@
 using Certify.Core.Contract;
 using Certify.Engine;
 using Certify.Engine.Data;
-using Certify.Engine.Models;
 using Certify.Engine.Noise;
 using Certify.Methods.Attacks;
 using Certify.Methods.Classifiers;
@@ -21,32 +20,17 @@ internal delegate Tensor PatchLoss(Tensor image, Func<Tensor, Tensor> model, Ran
 internal abstract class PatchAttackEvaluator<TOptions, TLabel, TClaim, TAttempt>(
     AttackSettings<TOptions, PatchAttackOptions> point, Func<int?, IDataSet<TLabel>> open, ClassifierFacts facts, int batch,
     IWorkspace workspace)
-    : ModelEvaluator<TLabel, AttackEvidence<TClaim, TAttempt>, int, TAttempt>(point, open, facts, batch, workspace, gradients: false)
+    : AttemptEvaluator<TLabel, TClaim, TAttempt>(
+        point, point.Results<TClaim>(workspace), point.OpenGuide(workspace), open, facts, batch, workspace)
     where TClaim : class
 {
-    private readonly AttackedResults<TClaim> _results = new(point.Target, point.Attack, workspace.Files);
-    private readonly IDifferentiableModel? _gradients = Gradients.Open(point, point.Attack, workspace);
     private readonly PatchAttackOptions _attack = point.Attack;
 
-    public override IReadOnlyList<Subject> Identify(int item) => base.Identify(_results.Position(item));
+    protected sealed override string? Objection(TClaim claim) =>
+        IsPossible(claim) ? null : "The row claims what no run of this model and these options gives.";
 
-    public override AttackEvidence<TClaim, TAttempt> Start(int item) =>
-        _results.Claim(item) is var claim && claim is not null && !IsPossible(claim)
-            ? throw new Core.ItemFailedException("The row claims what no run of this model and these options gives.")
-            : new(claim, []);
-
-    public override TAttempt Evaluate(int item, int unit)
-    {
-        var position = _results.Position(item);
-        var seed = new RandomStream(AttackNoise.Search(Seed, Data.Identify(position).Idx, unit), 0).NextInt(int.MaxValue);
-        return Attempt(position, _results.Claim(item)!, unit, new Random(seed));
-    }
-
-    public override void Dispose()
-    {
-        _gradients?.Dispose();
-        base.Dispose();
-    }
+    protected sealed override TAttempt Attempt(AttemptOn<TClaim> on) =>
+        Attempt(on.Position, on.Claim, on.Number, new Random(new RandomStream(on.Search, 0).NextInt(int.MaxValue)));
 
     protected abstract bool IsPossible(TClaim claim);
 
@@ -60,7 +44,7 @@ internal abstract class PatchAttackEvaluator<TOptions, TLabel, TClaim, TAttempt>
         Tensor Forward(Tensor images)
         {
             passes += images.shape[0];
-            return _gradients?.Forward(images) ?? Answer(images);
+            return Guide?.Forward(images) ?? Answer(images);
         }
 
         // A search that compares losses needs the same choices each time.
@@ -71,7 +55,7 @@ internal abstract class PatchAttackEvaluator<TOptions, TLabel, TClaim, TAttempt>
             return loss(PatchPgd.AsBatch(input with { Values = image }, Workspace), Forward, new Random(choices)).sum().item<float>();
         }
 
-        var found = _gradients is null
+        var found = Guide is null
             ? PatchRandomSearch.Ascend(input, patches, _attack.Steps, random, Value, Workspace.Cancellation)
             : new PatchPgd(_attack.Steps, _attack.StepSize)
                 .Ascend(input, patches, random, Workspace, image => loss(image, Forward, random));

@@ -14,8 +14,6 @@ namespace Certify.Methods.Saliency.Attack;
 
 internal sealed record SaliencyAttackOptions : AttackOptions
 {
-    public const int MaxMultiples = 100;
-
     [Option("The multiples of the certified radius to attack at, after the attempt just inside it.", Above = 1, Max = 100_000)]
     public IReadOnlyList<double> Multiples { get; init; } = [10, 30, 100];
 
@@ -31,8 +29,7 @@ internal sealed record SaliencyAttackOptions : AttackOptions
     [Option("Fresh copies for the map at what a search finds. By default the run's n.", Min = 1, Max = SaliencyOptions.MaxSamples)]
     public int? N { get; init; }
 
-    /// <summary>The share of the radius that each attempt may use, rising.</summary>
-    public IReadOnlyList<double> Reaches => [RadiusAttackOptions.Inside, .. Multiples.Distinct().Order()];
+    public IReadOnlyList<double> Reaches => RadiusMultiples.Reaches(Multiples);
 }
 
 /// <summary>The fields of a row that are attacked.</summary>
@@ -54,12 +51,7 @@ internal sealed class SaliencyAttack : Method<Point, ClassifierFacts>
 
     public override void Check(Point settings, Findings findings)
     {
-        if (settings.Attack.Multiples.Count is > SaliencyAttackOptions.MaxMultiples and var count)
-        {
-            findings.Error(
-                "attack.multiples", $"attack.multiples has {count} values, and the limit is {SaliencyAttackOptions.MaxMultiples}.");
-        }
-
+        RadiusMultiples.Check(settings.Attack.Multiples, findings);
         if (settings.Method.Epsilon == 0)
         {
             findings.Error(
@@ -75,7 +67,7 @@ internal sealed class SaliencyAttack : Method<Point, ClassifierFacts>
         // The run has already given its warnings about the model.
         var run = ClassifierInspection.Of(point.Run, new ModelNeeds { Gradients = true }, workspace, new Findings());
         Gradients.Inspect(point, attack, run.Facts.Shape, workspace, findings);
-        using var guide = Gradients.Open(point, attack, workspace)!;
+        using var guide = point.OpenGuide(workspace)!;
         if (!IsCurved(guide, run.Facts.Shape, workspace))
         {
             findings.Warn(
@@ -86,7 +78,7 @@ internal sealed class SaliencyAttack : Method<Point, ClassifierFacts>
         var searches =
             (long)attack.Restarts * (attack.Steps + 1) * (attack.Draws + 1 + (2 * TopKSearch.Halvings)) + (2 * TopKSearch.StartingAttempts);
         var passes = attack.Reaches.Count * (searches + (attack.N ?? point.Method.N) + 4);
-        return (new AttackedResults<SaliencyClaim>(point.Target, attack, workspace.Files).Inspect(run.Base, passes), run.Facts);
+        return (point.Results<SaliencyClaim>(workspace).Inspect(run.Base, passes), run.Facts);
     }
 
     public override IEvaluator Prepare(Sampling<Point, ClassifierFacts> sampling, IWorkspace workspace) =>

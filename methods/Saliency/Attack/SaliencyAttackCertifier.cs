@@ -69,7 +69,7 @@ internal sealed class SaliencyAttackCertifier(SaliencyOptions method, SaliencyAt
         {
             Tables =
             [
-                new Table("attack", "Certificates under attack", AttackVerdict.Columns, [verdict.Cells]) { Stacked = true },
+                verdict.ToTable(),
                 new Table("attacked-overlap", Title, columns, [.. series.Select(Row)]) { Stacked = true },
             ],
             Plots =

@@ -1,4 +1,3 @@
-using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Results;
 using Certify.Engine;
@@ -17,37 +16,30 @@ namespace Certify.Methods.Saliency.Attack;
 /// </summary>
 internal sealed class SaliencyAttackEvaluator(
     AttackSettings<SaliencyOptions, SaliencyAttackOptions> point, ClassifierFacts facts, int batch, IWorkspace workspace)
-    : ClassifierEvaluator<AttackEvidence<SaliencyClaim, SaliencyAttempt>, int, SaliencyAttempt>(
-        point, point.Data, facts, batch, workspace, true)
+    : AttemptEvaluator<int, SaliencyClaim, SaliencyAttempt>(
+        point, point.Results<SaliencyClaim>(workspace), point.Attack.Twin is null ? null : point.OpenGuide(workspace),
+        LabelledData.Classes(point.Data, workspace), facts, batch, workspace, gradients: true)
 {
-    private readonly AttackedResults<SaliencyClaim> _results = new(point.Target, point.Attack, workspace.Files);
-    private readonly IDifferentiableModel? _twin = point.Attack.Twin is null ? null : Gradients.Open(point, point.Attack, workspace);
     private readonly SaliencyOptions _method = point.Method;
     private readonly SaliencyAttackOptions _attack = point.Attack;
     private long _passes;
 
     private IDifferentiableModel Certified => (IDifferentiableModel)Model;
 
-    public override IReadOnlyList<Subject> Identify(int item) => base.Identify(_results.Position(item));
+    protected override string? Objection(SaliencyClaim claim) =>
+        claim.Explained < 0 || claim.Explained >= Facts.Classes || claim.K < 1 || claim.K > Facts.Shape.Length
+        || !float.IsFinite((float)claim.Radius) || claim.Radius <= 0 || claim.Sums is null
+            ? $"The row claims the top {claim.K} of class {claim.Explained} at radius {claim.Radius}, which no run gives."
+            : null;
 
-    public override AttackEvidence<SaliencyClaim, SaliencyAttempt> Start(int item) => _results.Claim(item) switch
+    protected override SaliencyAttempt Attempt(AttemptOn<SaliencyClaim> on)
     {
-        { } claim when claim.Explained < 0 || claim.Explained >= Facts.Classes || claim.K < 1 || claim.K > Facts.Shape.Length
-            || !float.IsFinite((float)claim.Radius) || claim.Radius <= 0 || claim.Sums is null =>
-            throw new ItemFailedException(
-                $"The row claims the top {claim.K} of class {claim.Explained} at radius {claim.Radius}, which no run gives."),
-        var claim => new(claim, []),
-    };
-
-    public override SaliencyAttempt Evaluate(int item, int unit)
-    {
-        var (claim, position, multiple) = (_results.Claim(item)!, _results.Position(item), _attack.Reaches[unit]);
-        var (input, idx, n) = (Read(position), Data.Identify(position).Idx, _attack.N ?? _method.N);
-        var (search, confirmation) = (AttackNoise.Search(Seed, idx, unit), AttackNoise.Confirmation(Seed, idx, unit));
+        var (claim, position, number, search, confirmation) = on;
+        var (input, multiple, n) = (Read(position), _attack.Reaches[number], _attack.N ?? _method.N);
         double[] PlainMap(Sample at) => Smoothing(0).Sums(at, claim.Explained, [MapTransform.Plain], confirmation, 0, 1);
 
         _passes = n + 2L;
-        var top = new TopSet(SumsFile.Read(claim.Sums, _method.N, Facts.Shape, new FolderArtifacts(_results.Folder).Of(0)), claim.K);
+        var top = new TopSet(SumsFile.Read(claim.Sums, _method.N, Facts.Shape, new FolderArtifacts(Results.Folder).Of(0)), claim.K);
         var found = Search(input, claim.Explained, multiple * claim.Radius, top, smoothed: true, search);
         var sums = Smoothing(_method.Sigma).Sums(found, claim.Explained, [_method.Map], confirmation, 0, n);
         var largest = top.LargestOverlap(sums, new MapBounds(sums.Length, n, FlipTest.Alpha, _method.Map.IsBinary));
@@ -55,12 +47,6 @@ internal sealed class SaliencyAttackEvaluator(
         var plainTop = new TopSet(PlainMap(input), claim.K);
         var plain = PlainMap(Search(input, claim.Explained, multiple * claim.Radius, plainTop, smoothed: false, search));
         return new SaliencyAttempt(multiple, found.DistanceTo(input), top.Overlap(sums), largest, plainTop.Overlap(plain), _passes);
-    }
-
-    public override void Dispose()
-    {
-        _twin?.Dispose();
-        base.Dispose();
     }
 
     private SmoothGrad Smoothing(double sigma) => new(Certified, sigma, Batch, Workspace);
@@ -81,7 +67,7 @@ internal sealed class SaliencyAttackEvaluator(
         var (origin, zero) = (Smoothing(0).Copies(input, key, 0, 1), input with { Values = new float[input.Values.Length] });
         var mask =
             tensor([.. Enumerable.Range(0, input.Values.Length).Select(element => top.Contains(element) ? 1f : 0)], device: origin.device);
-        var (classes, guide) = (tensor((long)explained, device: origin.device), Counted(_twin ?? Certified));
+        var (classes, guide) = (tensor((long)explained, device: origin.device), Counted(Guide ?? Certified));
         IEnumerable<Tensor> Saliency(Tensor variable, int round)
         {
             for (var first = 0; first < draws; first += Batch)

@@ -36,11 +36,8 @@ internal sealed class MapAttackCertifier(string search, double rate, int wrongPi
         metrics["undefended_changed"] = undefended;
         List<(string Title, double? Share)> shares = [.. changed.Select(row => ($"Changed within {row.Reach}×", row.Share))];
         shares.AddRange(undefended is null ? [] : [("Changed in the bare model", undefended)]);
-        var table = new Table(
-            "attack",
-            "Maps under attack",
-            [.. AttackVerdict.Columns, .. shares.Select(share => new Column(share.Title, ValueFormat.Percent))],
-            [[.. verdict.Cells, .. shares.Select(share => (Cell)share.Share)]]);
-        return new MethodSummary($"{search} {verdict.Sentence}", metrics, new Figures { Tables = [table with { Stacked = true }] });
+        var table = verdict.ToTable(shares.ConvertAll(share => (new Column(share.Title, ValueFormat.Percent), (Cell)share.Share)));
+        return new MethodSummary(
+            $"{search} {verdict.Sentence}", metrics, new Figures { Tables = [table with { Title = "Maps under attack" }] });
     }
 }

@@ -1,21 +1,16 @@
-using Certify.Core.Contract;
 using Certify.Core.Summaries;
-using Certify.Core.Sweeps;
 
-namespace Certify.Methods.Segmentation;
+namespace Certify.Methods.Comparisons;
 
 /// <summary>Plots one metric against another, with a curve through each set of points that differ in one option alone.</summary>
 internal static class PointCurves
 {
-    /// <param name="erase">Puts a constant in place of the option.</param>
     /// <param name="option">Its name, which a curve's name leaves out.</param>
     public static Figures Of<TSettings>(
-        IMethod method, IEnumerable<(TSettings Settings, PointSummary Summary)> points, Func<TSettings, TSettings> erase, string option,
-        Plot plot, string x, string y)
-        where TSettings : class
+        IEnumerable<(TSettings Settings, PointSummary Summary)> points, string option, Plot plot, string x, string y)
     {
         var curves = points.Where(point => point.Summary.Metrics[x] is not null && point.Summary.Metrics[y] is not null)
-            .GroupBy(point => PointSettings.Write("", method, erase(point.Settings)).Settings.ToJsonString(), point => point.Summary)
+            .Along(option)
             .Select(curve => curve.OrderBy(point => (double)point.Metrics[x]!).ToList()).ToList();
         Series[] series =
         [

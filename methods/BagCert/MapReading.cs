@@ -1,5 +1,3 @@
-using Certify.Core;
-using Certify.Core.Contract;
 using Certify.Methods.Patches;
 
 namespace Certify.Methods.BagCert;
@@ -14,15 +12,16 @@ internal readonly record struct PatchQuestion(Extent Patch, bool BuildsMaps)
 
 internal readonly record struct PatchAnswer(WorstCase Worst, bool? Wins);
 
-/// <summary>All that is kept of one image's score map, or why there is none.</summary>
+/// <summary>All that is kept of one image's score map.</summary>
 /// <param name="Answers">One for each of the sampling's points.</param>
-internal sealed record MapReading(int Top, double CleanMargin, int[] Widths, PatchAnswer[] Answers, string? Error = null)
+internal sealed record MapReading(int Top, double CleanMargin, int[] Widths, PatchAnswer[] Answers)
 {
-    public static MapReading Failed(string error) => new(-1, 0, [], [], error);
+    public MapEvidence Evidence(int point)
+    {
+        var (worst, wins) = Answers[point];
+        return new MapEvidence(Top, CleanMargin, worst.Margin, [worst.Top, worst.Left], worst.Rival, wins, Widths);
+    }
 }
-
-/// <summary>The readings of a block of images; none before its one unit has run.</summary>
-internal sealed record BlockTally(MapReading[] Readings);
 
 /// <summary>Margins are those of the label, or of the top class where there is no label.</summary>
 /// <param name="Top">The class with the highest sum of scores.</param>
@@ -34,20 +33,3 @@ internal sealed record BlockTally(MapReading[] Readings);
 /// <param name="Widths">For patch heights 1, 2 and so on, the greatest width that Condition 3.2 certifies.</param>
 internal sealed record MapEvidence(
     int Top, double CleanMargin, double WorstMargin, int[] WorstPosition, int WorstClass, bool? WinsWorstCase, int[] Widths);
-
-/// <summary>An item is a block of images, and its one unit runs each of them once.</summary>
-internal sealed class BagCertTallier : Tallier<BlockTally, int, BlockTally, MapEvidence>
-{
-    public override IEnumerable<int> Plan(BlockTally tally) => tally.Readings.Length == 0 ? [0] : [];
-
-    public override BlockTally Merge(BlockTally tally, int unit, BlockTally partial) => partial;
-
-    public override long Passes(BlockTally tally, int point) => tally.Readings.Count(reading => reading.Error is null);
-
-    public override MapEvidence Evidence(BlockTally tally, int point, int row, IArtifacts artifacts)
-    {
-        var reading = tally.Readings[row];
-        var (worst, wins) = reading.Error is null ? reading.Answers[point] : throw new ItemFailedException(reading.Error);
-        return new MapEvidence(reading.Top, reading.CleanMargin, worst.Margin, [worst.Top, worst.Left], worst.Rival, wins, reading.Widths);
-    }
-}
