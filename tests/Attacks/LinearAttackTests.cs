@@ -1,5 +1,3 @@
-using System.Text.Json;
-using System.Text.Json.Nodes;
 using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Options;
@@ -14,8 +12,6 @@ using Certify.Methods;
 using Certify.Methods.Attacks;
 using Certify.Methods.Attacks.Radii;
 using Certify.Methods.Voting;
-using Certify.Silo;
-using Certify.Silo.Local;
 
 namespace Certify.Tests.Attacks;
 
@@ -54,7 +50,7 @@ public sealed class LinearAttackTests : IDisposable
         SetRadii((item, _) => TrueRadius(item));
         var run = ResultFolder.Open(_folder["out"], BuiltInMethods.Catalog);
         string[] changes = ["multiples=1.08", .. variant == "twin" ? [$"twin={_folder["linear.pt"]}"] : Array.Empty<string>()];
-        var (_, summary) = await Run(AttackSweep.Define(run, changes.Select(YamlFile.ParseAssignment), new Findings()), "out/attack");
+        var (_, summary) = await LocalSweeps.AttackAsync(run, _folder["out/attack"], changes);
 
         Assert.False(AttackSweep.Refuted(summary.Points[0]));
         Assert.Equal(model == "linear.onnx" && variant == "", summary.Points[0].Claim.Contains("gradient-free"));
@@ -89,7 +85,8 @@ public sealed class LinearAttackTests : IDisposable
 
         Assert.Contains("unknown key attack.method", Assert.Throws<InputException>(() => Define("method.sigma=1")).Message);
         var other = Define($"model.path={_folder["linear.onnx"]}");
-        Assert.Contains("The model has changed", (await Assert.ThrowsAsync<InputException>(() => Run(other, "out/attack"))).Message);
+        var refusal = await Assert.ThrowsAsync<InputException>(() => LocalSweeps.RunAsync(other, _folder["out/attack"]));
+        Assert.Contains("The model has changed", refusal.Message);
 
         File.WriteAllLines(_folder["out/results.jsonl"], File.ReadAllLines(_folder["out/results.jsonl"])[..3]);
         run = ResultFolder.Open(_folder["out"], BuiltInMethods.Catalog);
@@ -145,17 +142,9 @@ public sealed class LinearAttackTests : IDisposable
     {
         var sweep =
             _folder.Write("sweep.yaml", $"model: {model}\ndata: data.npz\nmethod: {{name: gaussian, sigma: 0.25, n: 4000{options}}}");
-        await Run(SweepFile.Read(sweep, [], BuiltInMethods.Catalog, new Findings()), "out");
+        await LocalSweeps.RunFileAsync(sweep, _folder["out"], workers: 1);
     }
 
-    private Task<(ResultFolder, Core.Summaries.SweepSummary)> Run(SweepDefinition definition, string folder) =>
-        new LocalRun(definition, _folder[folder], new EmbeddedOptions("", 1, Device.Cpu, new LocalFiles())).RunAsync(default);
-
     private void SetRadii(Func<int, double, double> radius) =>
-        File.WriteAllLines(_folder["out/results.jsonl"], [.. Cli.Rows(_folder["out"]).Select(row =>
-    {
-        var edited = JsonObject.Create(row);
-        edited["radius"] = radius(row.Get<int>("idx"), row.Get<double>("radius"));
-        return JsonSerializer.Serialize(edited);
-    })]);
+        LocalSweeps.EditRows(_folder["out"], row => row["radius"] = radius((int)row["idx"], (double)row["radius"]));
 }

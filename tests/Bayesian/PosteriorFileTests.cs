@@ -8,7 +8,6 @@ using Certify.Engine.Networks;
 using Certify.Methods;
 using Certify.Methods.Bayesian;
 using Certify.Methods.Bayesian.Posteriors;
-using Certify.Tests.Gaussian;
 using static TorchSharp.torch;
 
 namespace Certify.Tests.Bayesian;
@@ -111,7 +110,7 @@ public sealed class PosteriorFileTests : IDisposable
             method: {name: bayesian, epsilon: 0.1, tolerance: 1.5}
             points: [{method.decision: mean}, {method.decision: median}, {method.n: 3}, {method.n: 50}]
             """);
-        var (results, summary) = await LinearSweep.RunFileAsync(sweep, _folder["out"]);
+        var (results, summary) = await LocalSweeps.RunFileAsync(sweep, _folder["out"]);
 
         var rows = Enumerable.Range(0, 4).Select(point => results.Rows(point).Single().Read<BayesianCertificate>()).ToList();
         (double Safe, double NotUnsafe, double Low, double High)[] expected = [(0.6, 0.6, 2.4, 2.4), (0.6, 0.6, 2, 2), (0.4, 0.8, 1, 10),

@@ -1,7 +1,6 @@
 using Certify.Core;
 using Certify.Engine.Networks;
 using Certify.Methods.Bayesian.Posteriors;
-using Certify.Tests.Gaussian;
 using Certify.Tests.Training;
 
 namespace Certify.Tests.Bayesian;
@@ -56,7 +55,7 @@ public sealed class PosteriorTrainingTests : IDisposable
             TestTraining.SampleData + "architecture: {name: cnn, width: 2, hidden: 16}\nrecipe: {name: vogn, epsilon: 0.01}\nepochs: 5\n");
         var sweep = _folder.Write("sweep.yaml",
             $"model: model\n{TestTraining.SampleData}data.max: 12\nmethod: {{name: bayesian, epsilon: 0.002, n: 0, centred: 0.9}}\n");
-        var (_, summary) = await LinearSweep.RunFileAsync(sweep, _folder["out"]);
+        var (_, summary) = await LocalSweeps.RunFileAsync(sweep, _folder["out"]);
         Assert.InRange((double)summary.Points[0].Metrics["p_safe_lower"], 0.2, 0.9);
     }
 
@@ -67,7 +66,7 @@ public sealed class PosteriorTrainingTests : IDisposable
         new TestTraining().Run(_folder, data + "architecture: {name: mlp, hidden: 16}\nrecipe: bbb\nlr: 0.03\nepochs: 25\n");
         var sweep = _folder.Write(
             "sweep.yaml", $"model: model\n{data}method: {{name: bayesian, epsilon: 0.01, unit: std, tolerance: 8, n: 0}}\n");
-        var point = (await LinearSweep.RunFileAsync(sweep, _folder["out"])).Summary.Points[0];
+        var point = (await LocalSweeps.RunFileAsync(sweep, _folder["out"])).Summary.Points[0];
 
         // The targets' own deviation is 15.
         Assert.Equal((31, 0), (point.Items, point.Failed));
@@ -82,7 +81,7 @@ public sealed class PosteriorTrainingTests : IDisposable
         _folder.Write("test.csv", "height,age,target\n2,1,0.5\n");
         new TestTraining().Run(_folder, "data: train.csv\narchitecture: {name: mlp, hidden: []}\nrecipe: vogn\nepochs: 1\n");
         var sweep = _folder.Write("sweep.yaml", "model: model\ndata: test.csv\nmethod: {name: bayesian, epsilon: 0, tolerance: 1}\n");
-        var error = await Assert.ThrowsAsync<InputException>(() => LinearSweep.RunFileAsync(sweep, _folder["out"]));
+        var error = await Assert.ThrowsAsync<InputException>(() => LocalSweeps.RunFileAsync(sweep, _folder["out"]));
         Assert.Contains("was trained on age, height", error.Message);
     }
 

@@ -1,7 +1,6 @@
 using Certify.Core.Results;
 using Certify.Engine.Arrays;
 using Certify.Methods.Bayesian;
-using Certify.Tests.Gaussian;
 using MathNet.Numerics.Distributions;
 
 namespace Certify.Tests.Bayesian;
@@ -123,6 +122,6 @@ public sealed class QuadratureTests : IDisposable
 
         var sweep = _folder.Write(
             "sweep.yaml", $"model: model.npz\ndata: data.npz\nmethod: {{name: bayesian, epsilon: {Epsilon}}}\n{points}\n");
-        return (await LinearSweep.RunFileAsync(sweep, _folder["out"])).Results;
+        return (await LocalSweeps.RunFileAsync(sweep, _folder["out"])).Results;
     }
 }

@@ -1,7 +1,6 @@
 using System.Text.Json;
 using Certify.Grains.Storage;
 using Certify.Silo.Storage;
-using Certify.Tests.Gaussian;
 using Microsoft.Data.Sqlite;
 
 namespace Certify.Tests.Cluster;
@@ -24,7 +23,7 @@ public sealed class StoredFormatTests : IDisposable
     public async Task An_embedded_state_of_each_format_is_finished(int format)
     {
         Unpack(format);
-        await LinearSweep.RunFileAsync(_folder["sweep.yaml"], _folder["embedded"]);
+        await LocalSweeps.RunFileAsync(_folder["sweep.yaml"], _folder["embedded"]);
         AssertFinished("embedded");
     }
 
@@ -42,7 +41,7 @@ public sealed class StoredFormatTests : IDisposable
             command.ExecuteNonQuery();
         }
 
-        var refusal = await Assert.ThrowsAsync<StoreException>(() => LinearSweep.RunFileAsync(_folder["sweep.yaml"], _folder["embedded"]));
+        var refusal = await Assert.ThrowsAsync<StoreException>(() => LocalSweeps.RunFileAsync(_folder["sweep.yaml"], _folder["embedded"]));
         Assert.Contains(message, refusal.Message);
     }
 

@@ -110,7 +110,7 @@ public sealed class LinearModelTests
             (sweep.Folder["unlabelled.npz"], Enumerable.Range(0, 6).Select(idx => $"{LinearSweep.Label(idx)}").Prepend("predict"));
         var file = sweep.Folder.Write(
             "two.yaml", "model: linear.onnx\ndata: {path: inputs.npz, max: 2}\nmethod: {name: gaussian, sigma: 0.25, n: 3000}");
-        await LinearSweep.RunFileAsync(file, sweep.Folder["out"]);
+        await LocalSweeps.RunFileAsync(file, sweep.Folder["out"]);
 
         var fromFlags = Cli.Run("predict", "--model", sweep.Folder["linear.onnx"], "--data", data, "--sigma", "0.25", "--n", "3000")
             .Expect();

@@ -17,7 +17,7 @@ public sealed class BagCertTests : IDisposable
     private static readonly int[] Labels = [.. Enumerable.Range(0, Items).Select(item => item % 2)];
 
     private readonly float[][] _images;
-    private readonly TinySweep _sweep;
+    private readonly PatchSweep _sweep;
 
     public BagCertTests()
     {
@@ -25,7 +25,7 @@ public sealed class BagCertTests : IDisposable
         var random = new Random(6);
         float Pixel(int item) => 0.5f + (0.2f * (random.NextSingle() - 0.5f)) + ((Labels[item] - 0.5f) * 0.004f * (item + 1));
         _images = [.. Enumerable.Range(0, Items).Select(item => Enumerable.Range(0, Shape.Length).Select(_ => Pixel(item)).ToArray())];
-        _sweep = new TinySweep(Shape, _images);
+        _sweep = new PatchSweep(Shape, _images);
     }
 
     public void Dispose() => _sweep.Dispose();
@@ -56,7 +56,7 @@ public sealed class BagCertTests : IDisposable
         Assert.Contains("conditional on the declared field", run.Claim);
         Assert.False(AttackSweep.Refuted(await _sweep.AttackAsync("honest", "steps=12", "step_size=0.1")));
 
-        _sweep.Forge(row => row["certified"] = true);
+        _sweep.EditRows(row => row["certified"] = true);
         Assert.True(AttackSweep.Refuted(await _sweep.AttackAsync("forged", "steps=12", "step_size=0.1")));
     }
 

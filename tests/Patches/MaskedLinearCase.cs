@@ -30,14 +30,14 @@ internal sealed class MaskedLinearCase : IDisposable
             .. Enumerable.Range(0, items).Select(item =>
                 Pixels(pixel => 0.25f + (0.2f * random.NextSingle()) + (bright(item, pixel % Classes) ? Contrast(item) : 0))),
         ];
-        Sweep = new TinySweep(Shape, Images);
+        Sweep = new PatchSweep(Shape, Images);
         Sweep.Folder.Write("linear.pt", TestModels.LinearScript(_weights));
         Sweep.Folder.Write("linear.onnx", TestModels.Linear(Shape, _weights));
     }
 
     public float[][] Images { get; }
 
-    public TinySweep Sweep { get; }
+    public PatchSweep Sweep { get; }
 
     public static int Predict(int[][] table)
     {

@@ -102,7 +102,7 @@ public sealed class PatchCleanserTests : IDisposable
             (double)honest.Metrics["empirical_accuracy"], (double)honest.Metrics["certified_accuracy"],
             (double)honest.Metrics["clean_accuracy"] - 0.01);
 
-        _case.Sweep.Forge(row => row["certified"] = true);
+        _case.Sweep.EditRows(row => row["certified"] = true);
         Assert.True(AttackSweep.Refuted(await _case.Sweep.AttackAsync("forged", "steps=12", "step_size=0.1")));
     }
 

@@ -58,7 +58,7 @@ public sealed class PatchDemuxTests : IDisposable
         await _case.Sweep.RunAsync("linear.pt", Method, [.. Marks.SelectMany(marks => marks)]);
         Assert.False(AttackSweep.Refuted(await _case.Sweep.AttackAsync("honest", "steps=12", "step_size=0.1")));
 
-        _case.Sweep.Forge(row => row["location_aware"] = row["defended"].DeepClone());
+        _case.Sweep.EditRows(row => row["location_aware"] = row["defended"].DeepClone());
         Assert.True(AttackSweep.Refuted(await _case.Sweep.AttackAsync("forged", "steps=12", "step_size=0.1")));
     }
 

@@ -7,9 +7,6 @@ using Certify.Core.Sweeps;
 using Certify.Engine.Arrays;
 using Certify.Engine.Images;
 using Certify.Methods;
-using Certify.Silo;
-using Certify.Silo.Local;
-using Certify.Tests.Gaussian;
 
 namespace Certify.Tests.Saliency;
 
@@ -42,7 +39,7 @@ public sealed class SaliencyRunTests : IDisposable
     public async Task The_certificate_reaches_the_true_radius_and_the_attack_refutes_a_larger_one()
     {
         var (results, summary) =
-            await LinearSweep.RunFileAsync(Sweep("radii: [0.1, 0.25]", "sweep: {method.transform: [sparsified, relaxed]}"), _folder["out"]);
+            await LocalSweeps.RunFileAsync(Sweep("radii: [0.1, 0.25]", "sweep: {method.transform: [sparsified, relaxed]}"), _folder["out"]);
         foreach (var row in Cli.Rows(_folder["out"]))
         {
             var (item, holds) = (row.Get<int>("idx"), Distances[row.Get<int>("idx")] > 0.1 ? 1 : 0);
@@ -79,7 +76,7 @@ public sealed class SaliencyRunTests : IDisposable
             method: {name: saliency, n: 512}
             sweep: {method.transform: [sparsified, relaxed]}
             """);
-        await LinearSweep.RunFileAsync(sweep, _folder["real"]);
+        await LocalSweeps.RunFileAsync(sweep, _folder["real"]);
         await Attack("real", "multiples=100", "steps=6", "restarts=1", "draws=4");
         Assert.All(Cli.Rows(_folder["real/attack"]), row =>
         {
@@ -94,7 +91,7 @@ public sealed class SaliencyRunTests : IDisposable
     {
         // The logit is finite everywhere, and its gradient is NaN where noise makes a pixel negative.
         _folder.Write("model.pt", TestModels.Script("y = torch.flatten(x, 1)\nreturn torch.where(torch.gt(y, 0.), torch.sqrt(y), y)"));
-        var (_, summary) = await LinearSweep.RunFileAsync(Sweep(""), _folder["out"]);
+        var (_, summary) = await LocalSweeps.RunFileAsync(Sweep(""), _folder["out"]);
         Assert.Equal((6, 0.0), (summary.Points[0].Failed, (double)summary.Points[0].Metrics["certified_overlap"]));
         Assert.All(Cli.Rows(_folder["out"]), row => Assert.Contains("NaN", row.Get<string>("error")));
     }
@@ -117,7 +114,7 @@ public sealed class SaliencyRunTests : IDisposable
     public async Task An_attack_on_a_model_without_second_derivatives_warns_and_still_runs()
     {
         _folder.Write("model.pt", TestModels.Script("return torch.relu(torch.flatten(x, 1))"));
-        var (run, _) = await LinearSweep.RunFileAsync(Sweep("n: 100"), _folder["out"]);
+        var (run, _) = await LocalSweeps.RunFileAsync(Sweep("n: 100"), _folder["out"]);
         var findings = new Findings();
         SweepPlanner.Plan(AttackSweep.Define(run, [], findings), BuiltInMethods.Catalog, new LocalWorkspace(), findings);
         Assert.Contains(findings.All, finding => finding.Message.Contains("has no second derivatives"));
@@ -140,11 +137,6 @@ public sealed class SaliencyRunTests : IDisposable
         "sweep.yaml",
         $"model: model.pt\ndata: data.npz\nmethod: {{name: saliency, tau: 0.5, k: 1, epsilon: 0.1, alpha: 0.001, {options}}}\n{rest}");
 
-    private async Task<SweepSummary> Attack(string run, params string[] changes)
-    {
-        var definition = AttackSweep.Define(
-            ResultFolder.Open(_folder[run], BuiltInMethods.Catalog), changes.Select(YamlFile.ParseAssignment), new Findings());
-        return (await new LocalRun(definition, _folder[$"{run}/attack"], new EmbeddedOptions("", 1, Device.Cpu, new LocalFiles()))
-            .RunAsync(default)).Item2;
-    }
+    private async Task<SweepSummary> Attack(string run, params string[] changes) =>
+        (await LocalSweeps.AttackAsync(LocalSweeps.Open(_folder[run]), _folder[$"{run}/attack"], changes)).Summary;
 }

@@ -2,7 +2,6 @@ using System.Text.RegularExpressions;
 using Certify.Core;
 using Certify.Engine;
 using Certify.Engine.Equilibria;
-using Certify.Tests.Gaussian;
 using Certify.Tests.Training;
 
 namespace Certify.Tests.Serialized;
@@ -60,7 +59,7 @@ public sealed class EquilibriumTrainingTests
             data: {path: '{{Paths.InRepository("examples/data/fashion-mnist")}}', max: 4}
             method: {name: serialized, sigma: 0.25, n: 500, audit: 100}
             """);
-        var (results, _) = await LinearSweep.RunFileAsync(sweep, folder["out"]);
+        var (results, _) = await LocalSweeps.RunFileAsync(sweep, folder["out"]);
         Assert.Contains(results.Rows(0), row => row.Fields.Get<int>("correct") == 1);
         Cli.Run("attack", folder["out"], "--set", "steps=3", "--set", "n=200", "--workers", "1").Expect();
     }

@@ -103,7 +103,7 @@ public sealed class ScriptModelTests
     }
 
     private static Task<(ResultFolder Results, SweepSummary Summary)> RunAsync(LinearSweep sweep, string methods, string rest) =>
-        LinearSweep.RunFileAsync(Write(sweep, methods, rest), sweep.Folder["out"]);
+        LocalSweeps.RunFileAsync(Write(sweep, methods, rest), sweep.Folder["out"]);
 
     private static string Refusal(string file) => Assert.Throws<InputException>(() => SweepPlanner.Plan(
         SweepFile.Read(file, [], BuiltInMethods.Catalog, new Findings()), BuiltInMethods.Catalog, new LocalWorkspace(), new Findings()))

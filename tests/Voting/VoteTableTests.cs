@@ -4,7 +4,6 @@ using Certify.Core.Options;
 using Certify.Engine.Data;
 using Certify.Methods.Voting.Radii;
 using Certify.Methods.Voting.Tables;
-using Certify.Tests.Gaussian;
 
 namespace Certify.Tests.Voting;
 
@@ -19,7 +18,7 @@ public sealed class VoteTableTests
         folder.Write("votes.csv", Header + "0,0,100,0,99000,1000\n20,0,0,100,0,100000\n40,1,40,60,99000,1000\n");
         var file = folder.Write("sweep.yaml", "data: votes.csv\nmethod: {name: gaussian, sigma: 0.5}");
 
-        var (results, summary) = await LinearSweep.RunFileAsync(file, folder["out"]);
+        var (results, summary) = await LocalSweeps.RunFileAsync(file, folder["out"]);
 
         Assert.Equal(
             [(0, 0, 1.145, 1), (20, 1, 1.90573, 0), (40, -1, 0, 0)],

@@ -1,32 +1,21 @@
-using System.Text.Json;
-using System.Text.Json.Nodes;
 using Certify.Core.Contract;
-using Certify.Core.Options;
 using Certify.Core.Results;
 using Certify.Core.Summaries;
-using Certify.Core.Sweeps;
 using Certify.Engine;
 using Certify.Engine.Arrays;
 using Certify.Engine.Models;
-using Certify.Methods;
 using Certify.Methods.Patches;
 using Certify.Methods.Patches.Attack;
-using Certify.Silo;
-using Certify.Silo.Local;
 using TorchSharp;
 
 namespace Certify.Tests.Patches;
 
 /// <summary>Grey images so small that a test can try every patch, with runs and attacks on them through real grains.</summary>
-internal sealed class TinySweep(Shape shape, float[][] images) : IDisposable
+internal sealed class PatchSweep(Shape shape, float[][] images) : SweepFolder
 {
-    public TempFolder Folder { get; } = new();
-
-    public IReadOnlyList<JsonElement> Rows => Cli.Rows(Folder["out"]);
-
     /// <param name="labels">A class for each image, or its marks.</param>
-    /// <param name="model">The name of a file in <see cref="Folder"/>.</param>
-    public Task<PointSummary> RunAsync(string model, string method, int[] labels)
+    /// <param name="model">The name of a file in <see cref="SweepFolder.Folder"/>.</param>
+    public async Task<PointSummary> RunAsync(string model, string method, int[] labels)
     {
         using (var data = new NpzWriter(Folder["data.npz"]))
         {
@@ -34,24 +23,16 @@ internal sealed class TinySweep(Shape shape, float[][] images) : IDisposable
                 .Add("y", labels, labels.Length == images.Length ? [labels.Length] : [images.Length, labels.Length / images.Length]);
         }
 
-        var file = Folder.Write("sweep.yaml", $"model: {model}\ndata: data.npz\nmethod: {method}");
-        return RunAsync(SweepFile.Read(file, [], BuiltInMethods.Catalog, new Findings()), "out");
+        return (await RunVerifiedAsync($"model: {model}\ndata: data.npz\nmethod: {method}")).Points[0];
     }
 
     /// <param name="name">The folder of the attack's results.</param>
-    public Task<PointSummary> AttackAsync(string name, params string[] options)
+    public async Task<PointSummary> AttackAsync(string name, params string[] options)
     {
-        var run = ResultFolder.Open(Folder["out"], BuiltInMethods.Catalog);
-        return RunAsync(AttackSweep.Define(run, options.Select(YamlFile.ParseAssignment), new Findings()), name);
+        var (results, summary) = await LocalSweeps.AttackAsync(Open(), Folder[name], options);
+        Assert.Empty(Verification.Differences(results));
+        return summary.Points[0];
     }
-
-    /// <summary>Makes the rows claim what the run did not find.</summary>
-    public void Forge(Action<JsonObject> edit) => File.WriteAllLines(Folder["out/results.jsonl"], Rows.Select(row =>
-    {
-        var edited = JsonObject.Create(row);
-        edit(edited);
-        return edited.ToJsonString();
-    }));
 
     public IEnumerable<Region> Positions(Extent patch) =>
         from top in Enumerable.Range(0, shape.Height - patch.Height + 1)
@@ -80,14 +61,4 @@ internal sealed class TinySweep(Shape shape, float[][] images) : IDisposable
 
     public bool Holds(Region region, int pixel) =>
         (uint)((pixel / shape.Width) - region.Top) < region.Height && (uint)((pixel % shape.Width) - region.Left) < region.Width;
-
-    public void Dispose() => Folder.Dispose();
-
-    private async Task<PointSummary> RunAsync(SweepDefinition definition, string folder)
-    {
-        var run = new LocalRun(definition, Folder[folder], new EmbeddedOptions("", 1, Device.Cpu, new LocalFiles()));
-        var (results, summary) = await run.RunAsync(default);
-        Assert.Empty(Verification.Differences(results));
-        return summary.Points[0];
-    }
 }
