@@ -112,9 +112,9 @@ internal abstract class Method<TSettings, TFacts> : IMethod
     ISampler IMethod.Bind(Sampling<object, JsonElement> sampling) =>
         new Sampler(
             this, new([.. sampling.Points.Cast<TSettings>()], sampling.Facts.Deserialize<TFacts>(Json.Compact)!, sampling.Inspection)
-        {
-            Earlier = [.. sampling.Earlier.Select(run => run.Cast<TSettings>().ToList())],
-        });
+            {
+                Earlier = [.. sampling.Earlier.Select(run => run.Cast<TSettings>().ToList())],
+            });
 
     Figures IMethod.Compare(IReadOnlyList<(object Settings, PointSummary Summary)> points) =>
         Compare([.. points.Select(point => ((TSettings)point.Settings, point.Summary))]);

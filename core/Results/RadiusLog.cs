@@ -19,10 +19,10 @@ internal static class RadiusLog
 
     private static double? Number(ResultRow row, string field) =>
         !row.Fields.TryGetProperty(field, out var value) ? null : value.ValueKind switch
-    {
-        JsonValueKind.Number => value.GetDouble(),
-        JsonValueKind.True => 1,
-        JsonValueKind.False => 0,
-        _ => null,
-    };
+        {
+            JsonValueKind.Number => value.GetDouble(),
+            JsonValueKind.True => 1,
+            JsonValueKind.False => 0,
+            _ => null,
+        };
 }

@@ -91,11 +91,11 @@ internal static class ModelLoader
 
     private static IBackend OpenBackend(ModelFile file, ModelOptions options, string key, Device device, bool gradients) =>
         file.Format switch
-    {
-        ModelFormat.Onnx when gradients => throw new InputException(
-            $"{options.Path} is an ONNX model, which gives no gradients. Use the model's TorchScript form, or one from certify train."),
-        ModelFormat.Onnx => OnnxBackend.Open(file.Path, options, key, device),
-        ModelFormat.TorchScript => TorchScript.Open(file.Path, options, key, device, gradients),
-        _ => TrainedModels.Open(file.Path, options, key, device, gradients),
-    };
+        {
+            ModelFormat.Onnx when gradients => throw new InputException(
+                $"{options.Path} is an ONNX model, which gives no gradients. Use the model's TorchScript form, or one from certify train."),
+            ModelFormat.Onnx => OnnxBackend.Open(file.Path, options, key, device),
+            ModelFormat.TorchScript => TorchScript.Open(file.Path, options, key, device, gradients),
+            _ => TrainedModels.Open(file.Path, options, key, device, gradients),
+        };
 }

@@ -30,7 +30,8 @@ internal static class ParetoFronts
             new("Certified", ValueFormat.Percent, Better.Higher),
         ];
         return new Table(
-            "threat", "Accuracy against the threat", columns, [[family, threat, smoothed.ToCell(), certified.ToCell()]]) { Stacked = true };
+            "threat", "Accuracy against the threat", columns, [[family, threat, smoothed.ToCell(), certified.ToCell()]])
+        { Stacked = true };
     }
 
     /// <summary>One plot for each threat that several points share.</summary>

@@ -105,8 +105,14 @@ public sealed class GraphTests : IDisposable
         {
             var arrays = new Dictionary<string, int[]>
             {
-                ["adj_indptr"] = [0, 1, 3, 3], ["adj_indices"] = [1, 0, 2], ["adj_shape"] = [3, 3], ["labels"] = [0, 1, 0],
-                ["attr_indptr"] = [0, 1, 1, 3], ["attr_indices"] = [1, 0, 1], ["attr_shape"] = [3, 2], ["idx_test"] = [0, 2],
+                ["adj_indptr"] = [0, 1, 3, 3],
+                ["adj_indices"] = [1, 0, 2],
+                ["adj_shape"] = [3, 3],
+                ["labels"] = [0, 1, 0],
+                ["attr_indptr"] = [0, 1, 1, 3],
+                ["attr_indices"] = [1, 0, 1],
+                ["attr_shape"] = [3, 2],
+                ["idx_test"] = [0, 2],
             };
             var (name, values) = arrays.ElementAt(random.Next(arrays.Count));
             values[random.Next(values.Length)] = random.GetItems([-2, -1, 0, 1, 2, 3, 4, int.MaxValue, int.MinValue], 1)[0];

@@ -108,7 +108,7 @@ internal static partial class PosteriorLayout
 
     private static (long, long)? Pair(string? text) =>
         text?.Split('x').Select(side => int.TryParse(side, out var number) && number is >= 0 and <= MaxNumber ? number : -1).ToList() is
-            { Count: 1 or 2 } sides && !sides.Contains(-1) ? (sides[0], sides[^1]) : null;
+        { Count: 1 or 2 } sides && !sides.Contains(-1) ? (sides[0], sides[^1]) : null;
 
     // Only names that differ in a number say in which order they come.
     private static IEnumerable<string> Numbered(StoredWeights stored) =>
