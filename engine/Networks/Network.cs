@@ -1,4 +1,5 @@
 using Certify.Engine.Equilibria;
+using Certify.Engine.Models.Torch;
 using Certify.Engine.Networks.Onnx;
 using static TorchSharp.torch;
 
@@ -28,6 +29,8 @@ internal sealed class Network : Block, IOnnxLayer
             register_buffer("mean", tensor([.. Normalisation.Mean], [1, input.Channels, 1, 1]));
             register_buffer("std", tensor([.. Normalisation.Std], [1, input.Channels, 1, 1]));
         }
+
+        LiveTensors.NoteParameters(parameters().Count());
 
         // The network owns its tensors, whatever scope it was made in.
         foreach (var value in state_dict().Values)

@@ -34,6 +34,8 @@ internal sealed class SegCertifyAttack : MapAttack<SegCertifyOptions, DenseAttac
     public override MethodDescription Description { get; } =
         new("segcertify/attack", "segmentation", "dense PGD in ℓ2 on the smoothed segmenter", "Salman et al., 2019");
 
+    public override void Check(Point settings, Findings findings) => RadiusMultiples.Check(settings.Attack.Multiples, findings);
+
     public override IEvaluator Prepare(Sampling<Point, SegmentationFacts> sampling, IWorkspace workspace) =>
         new DenseAttackEvaluator(sampling.Shared, sampling.Facts, sampling.Inspection.Batch, workspace);
 

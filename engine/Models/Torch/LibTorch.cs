@@ -81,7 +81,7 @@ internal static unsafe class LibTorch
         }
 
         torch.InitializeDeviceType(DeviceType.CPU);
-        EngineMetrics.WatchTensors(() => torch.Tensor.TotalCount);
+        EngineMetrics.WatchTensors(() => LiveTensors.Count);
         NativeLibrary.TryLoad("torch_cpu", typeof(torch).Assembly, null, out var library);
 
         // NNPACK warns on every convolution where it does not know the processor, and no log level stops that.
