@@ -75,7 +75,7 @@ public sealed class DispatchTests
 
         // In this process the simulated method does not crash.
         await using var mended = new SimulatedSilo(cluster.Address(), workers: 1, settings => settings with { Port = int.Parse(port) });
-        Assert.Equal(SweepPhase.Finished, (await sweep.ProgressAsync(default)).Phase);
+        Assert.Equal(SweepPhase.Finished, (await sweep.UntilAsync(_ => true)).Phase);
         await connection.CommandAsync(plan.Id, grain => grain.ResumeAsync(), default);
         await sweep.ExpectAsync(options);
         Assert.All(mended.Method.Ran, unit => Assert.Equal(1, unit.Item));
