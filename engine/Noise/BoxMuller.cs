@@ -9,9 +9,9 @@ namespace Certify.Engine.Noise;
 /// </summary>
 internal static class BoxMuller
 {
-    /// <summary>The distance from the origin, sqrt(−2 ln u), for u = <paramref name="scaled"/> / 2^31 in (0, 1].</summary>
+    /// <summary>The squared distance from the origin, −2 ln u, for u = <paramref name="scaled"/> / 2^31 in (0, 1].</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector256<float> Radius(Vector256<float> scaled)
+    public static Vector256<float> SquaredRadius(Vector256<float> scaled)
     {
         // With u = m 2^−e, m in [sqrt ½, sqrt 2) and s = (1 − m) / (1 + m): −2 ln u = 2e ln 2 + 4 (s + s³/3 + s⁵/5 + …).
         var exponent = (scaled.AsInt32() - Vector256.Create(0x3F3504F3)) >> 23;
@@ -20,7 +20,7 @@ internal static class BoxMuller
         var s2 = s * s;
         var series = Step(Step(Step(Step(Vector256.Create(4f / 9), s2, 4f / 7), s2, 4f / 5), s2, 4f / 3), s2, 4f);
         var e = Vector256.ConvertToSingle(Vector256.Create(31) - exponent);
-        return Vector256.Sqrt((e * Vector256.Create(1.3862944f)) + (s * series));
+        return (e * Vector256.Create(1.3862944f)) + (s * series);
     }
 
     /// <summary>A uniform point on the unit circle: 24 bits give an angle within a quarter, and two more choose the quarter.</summary>

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace Certify.Engine.Noise;
@@ -45,23 +46,38 @@ internal static class GaussianNoise
         }
     }
 
+    // Of every 16 words, the first eight give radii and the rest directions. One loop for both would be a chain of dependent
+    // instructions too long for a processor to overlap its turns.
+    [SkipLocalsInit]
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Transform(
         in Philox philox, uint group, ReadOnlySpan<uint> words, float sigma, ReadOnlySpan<float> source, Span<float> destination)
     {
-        for (var at = 0; at < words.Length; at += 16)
+        var bits = MemoryMarshal.Cast<uint, Vector256<uint>>(words);
+        Span<Vector256<float>> squares = stackalloc Vector256<float>[Stride / 16];
+        squares = squares[..(bits.Length / 2)];
+        var least = Vector256.Create(uint.MaxValue);
+        for (var at = 0; at < squares.Length; at++)
         {
-            var pairs = words.Slice(at, 16);
-            var whole = (Vector256.Create(pairs) >>> 1).AsInt32();
-            var scaled = Vector256.LessThanAny(whole, Vector256.Create(CoarseBelow))
-                ? Refine(philox, group, at, pairs)
-                : Vector256.ConvertToSingle(whole) + Vector256.Create(0.5f);
-            var radius = BoxMuller.Radius(scaled) * sigma;
-            var (x, y) = BoxMuller.Direction(Vector256.Create(pairs[8..]));
-            var from = source.Slice(at, 16);
-            var to = destination.Slice(at, 16);
-            (Vector256.Create(from) + (radius * x)).CopyTo(to);
-            (Vector256.Create(from[8..]) + (radius * y)).CopyTo(to[8..]);
+            var whole = bits[2 * at] >>> 1;
+            least = Vector256.Min(least, whole);
+            squares[at] = BoxMuller.SquaredRadius(Vector256.ConvertToSingle(whole.AsInt32()) + Vector256.Create(0.5f));
+        }
+
+        for (var at = 0; at < squares.Length && Vector256.LessThanAny(least, Vector256.Create((uint)CoarseBelow)); at++)
+        {
+            squares[at] = BoxMuller.SquaredRadius(Refine(philox, group, 16 * at, words[(16 * at)..]));
+        }
+
+        var from = MemoryMarshal.Cast<float, Vector256<float>>(source);
+        var to = MemoryMarshal.Cast<float, Vector256<float>>(destination);
+        var scale = Vector256.Create(sigma);
+        for (var at = 0; at < squares.Length; at++)
+        {
+            var radius = Vector256.Sqrt(squares[at]) * scale;
+            var (x, y) = BoxMuller.Direction(bits[(2 * at) + 1]);
+            to[2 * at] = from[2 * at] + (radius * x);
+            to[(2 * at) + 1] = from[(2 * at) + 1] + (radius * y);
         }
     }
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 
@@ -21,6 +22,7 @@ internal readonly record struct Philox(uint Key0, uint Key1, uint Counter1, uint
     /// <summary>Words come in groups: the first word of eight consecutive counters, then their second, third and fourth.</summary>
     public const int Group = 32;
 
+    private const int Rounds = 10;
     private const long MaxSample = (1L << 39) - 1;
     private const uint TwinBit = 1 << 7;
     private const ulong Multiplier0 = 0xD2511F53;
@@ -40,31 +42,39 @@ internal readonly record struct Philox(uint Key0, uint Key1, uint Counter1, uint
     }
 
     /// <summary>Writes whole groups, from group number <paramref name="first"/> on.</summary>
+    [SkipLocalsInit]
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Fill(uint first, Span<uint> words)
     {
         // Each word sits in the low half of a 64-bit lane, where its product fits. The high halves hold rubbish that nothing reads.
+        Span<Vector256<ulong>> keys = stackalloc Vector256<ulong>[2 * Rounds];
+        for (var round = 0; round < Rounds; round++)
+        {
+            keys[2 * round] = Vector256.Create(Key0 + ((ulong)round * KeyStep0));
+            keys[(2 * round) + 1] = Vector256.Create(Key1 + ((ulong)round * KeyStep1));
+        }
+
         var position = Vector256.Create(8ul * first) + Vector256.Create(0ul, 2, 4, 6);
-        for (; !words.IsEmpty; words = words[Group..], position += Vector256.Create(8ul))
+        var groups = MemoryMarshal.Cast<uint, Vector256<uint>>(words);
+        for (; !groups.IsEmpty; groups = groups[4..], position += Vector256.Create(8ul))
         {
             var (even0, odd0) = (position, position + Vector256<ulong>.One);
             var even1 = Vector256.Create((ulong)Counter1);
             var even2 = Vector256.Create((ulong)Counter2);
             var even3 = Vector256.Create((ulong)Counter3);
             var (odd1, odd2, odd3) = (even1, even2, even3);
-            var (key0, key1) = (Vector256.Create((ulong)Key0), Vector256.Create((ulong)Key1));
-            for (var round = 0; round < 10; round++)
+            for (var key = 0; key < 2 * Rounds; key += 4)
             {
-                Round(ref even0, ref even1, ref even2, ref even3, key0, key1);
-                Round(ref odd0, ref odd1, ref odd2, ref odd3, key0, key1);
-                key0 += Vector256.Create(KeyStep0);
-                key1 += Vector256.Create(KeyStep1);
+                Round(ref even0, ref even1, ref even2, ref even3, keys[key], keys[key + 1]);
+                Round(ref odd0, ref odd1, ref odd2, ref odd3, keys[key], keys[key + 1]);
+                Round(ref even0, ref even1, ref even2, ref even3, keys[key + 2], keys[key + 3]);
+                Round(ref odd0, ref odd1, ref odd2, ref odd3, keys[key + 2], keys[key + 3]);
             }
 
-            Interleave(even0, odd0).CopyTo(words);
-            Interleave(even1, odd1).CopyTo(words[8..]);
-            Interleave(even2, odd2).CopyTo(words[16..]);
-            Interleave(even3, odd3).CopyTo(words[24..]);
+            groups[3] = Interleave(even3, odd3);
+            groups[2] = Interleave(even2, odd2);
+            groups[1] = Interleave(even1, odd1);
+            groups[0] = Interleave(even0, odd0);
         }
     }
 

@@ -29,10 +29,11 @@ public sealed class GaussianNoiseTests
     {
         for (var scaled = MathF.Pow(2, -33); scaled <= 1L << 31; scaled *= 1.0003f)
         {
-            Vectors.Close(Math.Sqrt(-2 * Math.Log(scaled / Math.Pow(2, 31))), BoxMuller.Radius(Vector256.Create(scaled))[0], 2e-6);
+            var radius = MathF.Sqrt(BoxMuller.SquaredRadius(Vector256.Create(scaled))[0]);
+            Vectors.Close(Math.Sqrt(-2 * Math.Log(scaled / Math.Pow(2, 31))), radius, 2e-6);
         }
 
-        Assert.Equal(0, BoxMuller.Radius(Vector256.Create((float)(1L << 31)))[0]);
+        Assert.Equal(0, BoxMuller.SquaredRadius(Vector256.Create((float)(1L << 31)))[0]);
     }
 
     [Fact]
