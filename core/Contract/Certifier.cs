@@ -13,10 +13,11 @@ internal sealed record Outcome<TEvidence, TCertificate>(Subject Subject, TEviden
 /// <summary><see cref="Certifier{TEvidence, TCertificate}"/> over JSON.</summary>
 internal interface ICertifier
 {
+    /// <summary>The certificate as a compact JSON object.</summary>
     /// <param name="evidence">The evidence's fields; any others are ignored, so a whole result row will do.</param>
-    JsonObject Decide(Subject subject, JsonObject evidence, IArtifacts artifacts);
+    byte[] Decide(Subject subject, ReadOnlySpan<byte> evidence, IArtifacts artifacts);
 
-    /// <summary>The certificate that a row states, in the form that <see cref="Decide"/> gives.</summary>
+    /// <summary>The certificate that a row states.</summary>
     JsonObject Stated(ResultRow row);
 
     MethodSummary Summarize(IEnumerable<ResultRow> rows, IArtifacts artifacts);
@@ -37,9 +38,8 @@ internal abstract class Certifier<TEvidence, TCertificate> : ICertifier
     /// <param name="outcomes">By rising index, streamed anew for each enumeration. Of an unfinished run there may be few, or none.</param>
     public abstract MethodSummary Summarize(IEnumerable<Outcome<TEvidence, TCertificate>> outcomes, IArtifacts artifacts);
 
-    JsonObject ICertifier.Decide(Subject subject, JsonObject evidence, IArtifacts artifacts) =>
-        JsonSerializer.SerializeToNode(Decide(subject, evidence.Deserialize<TEvidence>(Json.Compact)!, artifacts),
-            Json.Compact)!.AsObject();
+    byte[] ICertifier.Decide(Subject subject, ReadOnlySpan<byte> evidence, IArtifacts artifacts) => JsonSerializer.SerializeToUtf8Bytes(
+        Decide(subject, JsonSerializer.Deserialize<TEvidence>(evidence, Json.Compact)!, artifacts), Json.Compact);
 
     JsonObject ICertifier.Stated(ResultRow row) => JsonSerializer.SerializeToNode(row.Read<TCertificate>(), Json.Compact)!.AsObject();
 

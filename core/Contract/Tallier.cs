@@ -26,7 +26,8 @@ internal interface ITally
 
     long Passes(int point);
 
-    JsonObject Evidence(int point, int row, IArtifacts artifacts);
+    /// <summary>A compact JSON object.</summary>
+    byte[] Evidence(int point, int row, IArtifacts artifacts);
 }
 
 /// <summary>
@@ -79,7 +80,7 @@ internal abstract class Tallier<TTally, TUnit, TPartial, TEvidence> : ITallier
 
         public long Passes(int point) => tallier.Passes(_tally, point);
 
-        public JsonObject Evidence(int point, int row, IArtifacts artifacts) =>
-            JsonSerializer.SerializeToNode(tallier.Evidence(_tally, point, row, artifacts), Json.Compact)!.AsObject();
+        public byte[] Evidence(int point, int row, IArtifacts artifacts) =>
+            JsonSerializer.SerializeToUtf8Bytes(tallier.Evidence(_tally, point, row, artifacts), Json.Compact);
     }
 }

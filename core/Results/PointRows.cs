@@ -1,4 +1,4 @@
-using System.Text.Json.Nodes;
+using System.Text.Json;
 using Certify.Core.Contract;
 
 namespace Certify.Core.Results;
@@ -40,5 +40,5 @@ internal sealed record PointRows(int Point, IReadOnlyList<string> Rows, int Fail
         new(point, [.. subjects.Select(subject => ErrorRow(sweep.Plan.Points[point].Name, subject, error))], subjects.Count, 0);
 
     private static string ErrorRow(string point, Subject subject, string error) =>
-        ResultRow.Format(point, subject, 0, new JsonObject { ["error"] = error });
+        ResultRow.Format(point, subject, 0, JsonSerializer.SerializeToUtf8Bytes(new { error }, Json.Compact));
 }

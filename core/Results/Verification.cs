@@ -49,7 +49,7 @@ internal static class Verification
         try
         {
             var fields = row.ToObject();
-            var derived = certifier.Decide(row.Subject, fields, folder.Artifacts.Of(point));
+            var derived = JsonNode.Parse(certifier.Decide(row.Subject, row.Text, folder.Artifacts.Of(point)))!.AsObject();
             var names = derived.Concat(certifier.Stated(row)).Select(field => field.Key).Distinct();
             return [.. names.SelectMany(name => Compare(name, fields[name], derived[name])), .. OfArtifacts(folder.Artifacts)];
         }
