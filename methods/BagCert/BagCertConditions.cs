@@ -31,6 +31,7 @@ internal sealed class BagCertConditions(ScoreMap scores, PatchReach reach)
     private readonly List<SummedAreaTable> _tables = [];
     private readonly SummedAreaTable _againstSilence = new(scores.Cells);
     private readonly float[] _silence = new float[scores.Cells.Height * scores.Cells.Width];
+    private ((CellRun[] Rows, CellRun[] Columns)? Rectangles, bool Suffices) _last;
     private int _filledTables;
     private int _class;
 
@@ -43,7 +44,7 @@ internal sealed class BagCertConditions(ScoreMap scores, PatchReach reach)
     /// <summary>Names the class to certify. Call it whenever the scores have changed.</summary>
     public void Defend(int c)
     {
-        (_class, _filledTables) = (c, 0);
+        (_class, _filledTables, _last) = (c, 0, default);
         for (var i = 0; i < _rivals.Length; i++)
         {
             _rivals[i] = i < c ? i : i + 1;
@@ -82,7 +83,7 @@ internal sealed class BagCertConditions(ScoreMap scores, PatchReach reach)
     public WorstCase Worst(Extent patch)
     {
         var (rows, columns) = (reach.Rows(patch), reach.Columns(patch));
-        var mostLost = MostLostToAnyRival(patch);
+        var mostLost = MostLostToAnyRival(rows, columns);
         var worst = new WorstCase(double.PositiveInfinity, 0, 0, 0);
         for (var i = 0; i < _rivals.Length && _leads[i] - mostLost <= worst.Margin; i++)
         {
@@ -99,21 +100,13 @@ internal sealed class BagCertConditions(ScoreMap scores, PatchReach reach)
     /// <summary>Condition 3.2, without the search for the worst case.</summary>
     public bool MarginOutsideSuffices(Extent patch)
     {
-        var mostLost = 2.0 * reach.MostCells(patch);
-        for (var i = 0; i < _rivals.Length && _leads[i] <= mostLost; i++)
+        var rectangles = reach.Outermost(patch);
+        if (rectangles != _last.Rectangles)
         {
-            if (Table(i).Largest(reach.Rows(patch), reach.Columns(patch), enough: _leads[i]).Sum >= _leads[i])
-            {
-                return false;
-            }
-
-            if (i == 0 && _rivals.Length > 1 && _leads[1] <= mostLost)
-            {
-                mostLost = MostLostToAnyRival(patch);
-            }
+            _last = (rectangles, NoRivalCatchesUp(patch, rectangles.Rows, rectangles.Columns));
         }
 
-        return true;
+        return _last.Suffices;
     }
 
     /// <summary>For each patch height from 1 on, the greatest width that is certified; it ends where none is.</summary>
@@ -137,8 +130,27 @@ internal sealed class BagCertConditions(ScoreMap scores, PatchReach reach)
         return [.. widths];
     }
 
+    private bool NoRivalCatchesUp(Extent patch, CellRun[] rows, CellRun[] columns)
+    {
+        var mostLost = 2.0 * reach.MostCells(patch);
+        for (var i = 0; i < _rivals.Length && _leads[i] <= mostLost; i++)
+        {
+            if (Table(i).Largest(rows, columns, enough: _leads[i]).Sum >= _leads[i])
+            {
+                return false;
+            }
+
+            if (i == 0 && _rivals.Length > 1 && _leads[1] <= mostLost)
+            {
+                mostLost = MostLostToAnyRival(rows, columns);
+            }
+        }
+
+        return true;
+    }
+
     // No rival gains more from a patch than one with no score under it, so this rules out most rivals without a table of their own.
-    private double MostLostToAnyRival(Extent patch) => _againstSilence.Largest(reach.Rows(patch), reach.Columns(patch)).Sum;
+    private double MostLostToAnyRival(CellRun[] rows, CellRun[] columns) => _againstSilence.Largest(rows, columns).Sum;
 
     // Rivals are visited from the strongest on, so the filled tables are always the first ones.
     private SummedAreaTable Table(int rank)

@@ -24,6 +24,11 @@ internal sealed class PatchReach(ReceptiveField field, Extent image, Extent cell
 
     public CellRun[] Columns(Extent patch) => Across(patch).Runs;
 
+    /// <summary>
+    /// The rectangles that lie inside no other, and so include the worst. Patches that share them get the same two arrays.
+    /// </summary>
+    public (CellRun[] Rows, CellRun[] Columns) Outermost(Extent patch) => (Down(patch).Outermost, Across(patch).Outermost);
+
     /// <summary>The paper's R^max: the most cells that the patch reaches from any position.</summary>
     public int MostCells(Extent patch) => Down(patch).Longest * Across(patch).Longest;
 
@@ -43,8 +48,14 @@ internal sealed class PatchReach(ReceptiveField field, Extent image, Extent cell
             }
         }
 
-        return new Axis([.. runs], runs.Max(run => run.End - run.Start));
+        // Starts and ends both rise, so a run that lies inside another lies inside a neighbour.
+        bool Inside(int run, int other) =>
+            other >= 0 && other < runs.Count && runs[other].Start <= runs[run].Start && runs[run].End <= runs[other].End;
+
+        CellRun[] outermost = [.. runs.Where((_, i) => !Inside(i, i - 1) && !Inside(i, i + 1)).Select(run => run with { Position = 0 })];
+        var known = _rows.Concat(_columns).FirstOrDefault(axis => axis is not null && axis.Outermost.SequenceEqual(outermost));
+        return new Axis([.. runs], known?.Outermost ?? outermost, runs.Max(run => run.End - run.Start));
     }
 
-    private sealed record Axis(CellRun[] Runs, int Longest);
+    private sealed record Axis(CellRun[] Runs, CellRun[] Outermost, int Longest);
 }
