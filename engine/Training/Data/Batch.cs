@@ -14,5 +14,5 @@ internal record Batch(Tensor Inputs, Tensor Targets)
         times == 1 ? this : this with { Inputs = Inputs.repeat_interleave(times, 0), Targets = Targets.repeat_interleave(times, 0) };
 }
 
-/// <summary>Values that the loading thread has gathered. The training thread calls it to make tensors of them, in its own scope.</summary>
+/// <summary>Values that the loading thread has gathered. The training thread calls it once, to make tensors in its own scope.</summary>
 internal delegate T Pending<out T>(Device device);

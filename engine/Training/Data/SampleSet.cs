@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Collections.Concurrent;
 using Certify.Core;
 using Certify.Engine.Data;
@@ -14,6 +15,9 @@ internal abstract class SampleSet : TrainingSet
 {
     private const long CacheBytes = 1L << 30;
     private const int MeasuredValues = 1 << 22;
+
+    // A new array for each batch would be a large object, and bring on full collections that walk the whole cache.
+    private static readonly ArrayPool<float> s_batches = ArrayPool<float>.Create(maxArrayLength: 1 << 22, maxArraysPerBucket: 8);
 
     private readonly IDataSet _data;
     private readonly Augmentation _augmentation;
@@ -70,7 +74,7 @@ internal abstract class SampleSet : TrainingSet
     public sealed override Pending<Batch>? Load(int[] positions, Random? random)
     {
         var shape = Shape;
-        var values = GC.AllocateUninitializedArray<float>(checked(positions.Length * shape.Length));
+        var values = s_batches.Rent(checked(positions.Length * shape.Length));
         List<(int Position, Placement Placement)> items = [];
         foreach (var position in positions)
         {
@@ -100,6 +104,7 @@ internal abstract class SampleSet : TrainingSet
     {
         var result = empty(dimensions, ScalarType.Float32);
         System.Runtime.InteropServices.MemoryMarshal.AsBytes(values.AsSpan(0, (int)result.NumberOfElements)).CopyTo(result.bytes);
+        s_batches.Return(values);
         return result;
     }
 
