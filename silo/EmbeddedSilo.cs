@@ -11,6 +11,7 @@ using Certify.Methods;
 using Certify.Silo.Storage;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using Orleans.Configuration;
 
 namespace Certify.Silo;
 
@@ -48,7 +49,10 @@ internal sealed class EmbeddedSilo : IAsyncDisposable
 
         var workers = WorkerLayouts.Choose(options.Workers, options.Device, options.EveryGpu, threads: null);
         var builder = CallerLifetime.CreateBuilder();
-        builder.UseOrleans(silo => silo.UseLocalhostClustering(Ports.Free(IPAddress.Loopback), gatewayPort: 0));
+
+        // A lone silo never dials the port that it advertises, so the system picks the one that it listens on, and none can be taken.
+        builder.UseOrleans(silo => silo.UseLocalhostClustering(siloPort: 1, gatewayPort: 0)
+            .Configure<EndpointOptions>(endpoints => endpoints.SiloListeningEndpoint = new IPEndPoint(IPAddress.Loopback, 0)));
         builder.Services
             .AddCertifyGrains(new GrainOptions { Clustered = false }, workers, options.Catalog)
             .AddSingleton<ISweepInputs>(new OwnInputs(options.Files))
