@@ -4,8 +4,9 @@ using Certify.Core;
 
 var names = new Argument<string[]>("NAME") { Description = "Benchmarks, or groups such as share. With none, they are listed." };
 var seconds = new Option<double>("--seconds") { Description = "The length of one measurement.", DefaultValueFactory = _ => 4 };
+var rounds = new Option<int>("--rounds") { Description = "How often compared speeds are measured.", DefaultValueFactory = _ => 3 };
 var certify = new Option<string>("--certify") { Description = "A published certify command to measure, in place of this build's." };
-var command = new RootCommand("Measures certify. Leave the machine otherwise idle.") { names, seconds, certify };
+var command = new RootCommand("Measures certify. Leave the machine otherwise idle.") { names, seconds, rounds, certify };
 command.SetAction(async parsed =>
 {
     var asked = parsed.GetValue(names) ?? [];
@@ -15,7 +16,7 @@ command.SetAction(async parsed =>
         return asked.Length == 0 ? 0 : 2;
     }
 
-    using var bench = new Bench(TimeSpan.FromSeconds(parsed.GetValue(seconds)), parsed.GetValue(certify));
+    using var bench = new Bench(TimeSpan.FromSeconds(parsed.GetValue(seconds)), Math.Max(1, parsed.GetValue(rounds)), parsed.GetValue(certify));
     var failed = false;
     foreach (var benchmark in BenchmarkList.All.Where(benchmark => asked.Any(benchmark.IsNamed)))
     {

@@ -14,38 +14,37 @@ internal sealed class SiloScaling(ComparedModel model)
             "sweep.yaml",
             $"model: '{await model.FileAsync("onnx")}'\ndata: '{bench.Images(model.Shape, 500)}'\n"
             + "method: {name: gaussian, sigma: 0.25}\n");
-        var local = await CertifyRun.MeasureAsync(bench, sweep, "--workers", "2");
-        Report("certify run --workers 2", Describe(local));
+        var speeds = new Rounds();
+        for (var round = 0; round < bench.Rounds; round++)
+        {
+            speeds.Add("certify run --workers 1", (await CertifyRun.MeasureAsync(bench, sweep, "--workers", "1")).PassesPerSecond);
+            speeds.Add("certify run --workers 2", (await CertifyRun.MeasureAsync(bench, sweep, "--workers", "2")).PassesPerSecond);
+            using var storage = await LocalStorage.StartAsync(bench);
+            using var first = new SiloProcess(bench, storage);
+            await Bench.RunAsync(bench.Certify, ["submit", sweep, "--storage", storage.Connection]);
+            speeds.Add("one silo", await MeasureAsync(bench, first));
+            using var second = new SiloProcess(bench, storage);
+            speeds.Add("joining", (await second.UntilWorkingAsync()).Seconds);
+            speeds.Add("two silos", await MeasureAsync(bench, first, second));
+        }
 
-        using var storage = await LocalStorage.StartAsync(bench);
-        using var first = new SiloProcess(bench, storage);
-        await Bench.RunAsync(bench.Certify, ["submit", sweep, "--storage", storage.Connection]);
-        var one = await MeasureAsync(bench, first);
-        Report("one silo", Describe(one));
+        foreach (var name in new[] { "certify run --workers 1", "certify run --workers 2", "one silo", "two silos" })
+        {
+            Report(name, $"{speeds.Median(name):N0} passes a second");
+        }
 
-        using var second = new SiloProcess(bench, storage);
-        Report("a new silo's first pass comes after", $"{(await second.UntilWorkingAsync()).Seconds:0.0} s");
-        var two = await MeasureAsync(bench, first, second);
-        Report("two silos", Describe(two));
-        Report(
-            "two silos against one, and against run",
-            $"{two.PassesPerSecond / one.PassesPerSecond:0.00} times, {100 * two.PassesPerSecond / local.PassesPerSecond:0}%");
+        Report("two workers against one", speeds.Ratio("certify run --workers 2", "certify run --workers 1"));
+        Report("two silos against one", speeds.Ratio("two silos", "one silo"));
+        Report("two silos against two workers", speeds.Ratio("two silos", "certify run --workers 2"));
+        Report("a new silo's first pass comes after", $"{speeds.Median("joining"):0.0} s");
     }
 
-    /// <summary>The cores show whether other programs took any.</summary>
-    private static string Describe(Usage usage) =>
-        $"{usage.PassesPerSecond:N0} passes a second on {usage.ProcessorSeconds / usage.Seconds:0.00} cores";
-
-    private static async Task<Usage> MeasureAsync(Bench bench, params SiloProcess[] silos)
+    private static async Task<double> MeasureAsync(Bench bench, params SiloProcess[] silos)
     {
         await Task.Delay(s_warmUp);
         var before = await Task.WhenAll(silos.Select(silo => silo.UntilWorkingAsync()));
         await Task.Delay(bench.Window);
-        var used = (await Task.WhenAll(silos.Select(silo => silo.UntilWorkingAsync()))).Zip(before, (end, start) => end - start).ToList();
-        return new Usage(
-            used.Average(silo => silo.Seconds),
-            used.Sum(silo => silo.ProcessorSeconds),
-            used.Sum(silo => silo.ModelSeconds),
-            used.Sum(silo => silo.Passes));
+        var after = await Task.WhenAll(silos.Select(silo => silo.UntilWorkingAsync()));
+        return after.Zip(before, (end, start) => (end - start).PassesPerSecond).Sum();
     }
 }

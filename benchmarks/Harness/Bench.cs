@@ -5,7 +5,7 @@ using Certify.Engine.Arrays;
 namespace Certify.Benchmarks.Harness;
 
 /// <summary>What benchmarks work with: the <c>certify</c> command, the repository, a scratch folder and generated inputs.</summary>
-internal sealed class Bench(TimeSpan window, string? certify) : IDisposable
+internal sealed class Bench(TimeSpan window, int rounds, string? certify) : IDisposable
 {
     private static readonly string Repository = FindRepository();
 
@@ -14,6 +14,9 @@ internal sealed class Bench(TimeSpan window, string? certify) : IDisposable
 
     /// <summary>The length of one measurement.</summary>
     public TimeSpan Window => window;
+
+    /// <summary>How often speeds that are to be compared are measured in turn.</summary>
+    public int Rounds => rounds;
 
     public string Certify { get; } = certify
         ?? Path.Join(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "certify.exe" : "certify");

@@ -16,27 +16,36 @@ internal sealed class PyTorchComparison(ComparedModel model)
 
     public override async Task RunAsync(Bench bench)
     {
-        var installed = await LoopAsync(bench, "as installed", null);
-        var tuned = await LoopAsync(bench, "allocator tuned", TunedAllocator);
-        var data = bench.Images(model.Shape, 200);
+        var (data, speeds) = (bench.Images(model.Shape, 200), new Rounds());
+        var batch = BatchSize.Settle(null, model.Shape, DeviceKind.Cpu);
+        for (var round = 0; round < bench.Rounds; round++)
+        {
+            speeds.Add("installed", await LoopAsync(bench, null));
+            speeds.Add("tuned", await LoopAsync(bench, TunedAllocator));
+            foreach (var format in ComparedModel.Formats)
+            {
+                var file = await model.FileAsync(format);
+                using var backend = new BareBackend(file, model.Shape);
+
+                // Half before and half after, so that a drift in the machine's speed falls on both alike.
+                var before = backend.SamplesPerSecond(batch, bench.Window / 2);
+                var run = await CertifyRun.MeasureAsync(bench, "--model", file, "--data", data, "--sigma", "0.25", "--n", "100000");
+                speeds.Add(format, run.PassesPerSecond);
+                speeds.Add($"bare {format}", (before + backend.SamplesPerSecond(batch, bench.Window / 2)) / 2);
+            }
+        }
+
+        Report("PyTorch loop, as installed", $"{speeds.Median("installed"),9:N1}");
+        Report("PyTorch loop, allocator tuned", $"{speeds.Median("tuned"),9:N1}");
         foreach (var format in ComparedModel.Formats)
         {
-            var file = await model.FileAsync(format);
-            using var backend = new BareBackend(file, model.Shape);
-            var batch = BatchSize.Settle(null, model.Shape, DeviceKind.Cpu);
-
-            // Half before and half after, so that a drift in the machine's speed falls on both alike.
-            var before = backend.SamplesPerSecond(batch, bench.Window / 2);
-            var rate =
-                (await CertifyRun.MeasureAsync(bench, "--model", file, "--data", data, "--sigma", "0.25", "--n", "100000")).PassesPerSecond;
-            var bare = (before + backend.SamplesPerSecond(batch, bench.Window / 2)) / 2;
-            Report($"bare runtime, .{format} (batch {batch})", $"{bare,9:N1}");
-            Report($"certify run, .{format}",
-                $"{rate,9:N1}   {rate / installed:0.00}× installed, {rate / tuned:0.00}× tuned, {100 * rate / bare:0}% of bare");
+            Report($"bare runtime, .{format} (batch {batch})", $"{speeds.Median($"bare {format}"),9:N1}");
+            Report($"certify run, .{format}", $"{speeds.Median(format),9:N1}   {speeds.Ratio(format, "installed")} installed, "
+                + $"{speeds.Ratio(format, "tuned")} tuned, {speeds.Ratio(format, $"bare {format}")} bare");
         }
     }
 
-    private async Task<double> LoopAsync(Bench bench, string name, IReadOnlyDictionary<string, string>? environment)
+    private async Task<double> LoopAsync(Bench bench, IReadOnlyDictionary<string, string>? environment)
     {
         var (channels, height, width) = model.Shape;
         var answer = await ComparedModel.RunScriptAsync(
@@ -44,8 +53,6 @@ internal sealed class PyTorchComparison(ComparedModel model)
             [await model.FileAsync("pt"), $"{channels},{height},{width}", string.Join(',', model.LoopBatches),
                 $"{bench.Window.TotalSeconds}"],
             environment);
-        var (rate, batch) = (double.Parse(answer.Split(' ')[0]), answer.Split(' ')[1].Trim());
-        Report($"PyTorch loop, {name} (batch {batch})", $"{rate,9:N1}");
-        return rate;
+        return double.Parse(answer.Split(' ')[0]);
     }
 }

@@ -14,12 +14,16 @@ internal sealed class TrainingSpeed(string architecture, Shape shape, int batch)
 {
     public override async Task RunAsync(Bench bench)
     {
-        var baseline = double.Parse(await ComparedModel.RunScriptAsync(
-            "train.py", [architecture, $"{batch}", $"{bench.Window.TotalSeconds}"], PyTorchComparison.TunedAllocator));
-        Report($"PyTorch loop, allocator tuned (batch {batch})", $"{baseline,9:N0}");
+        var speeds = new Rounds();
+        for (var round = 0; round < bench.Rounds; round++)
+        {
+            speeds.Add("loop", double.Parse(await ComparedModel.RunScriptAsync(
+                "train.py", [architecture, $"{batch}", $"{bench.Window.TotalSeconds}"], PyTorchComparison.TunedAllocator)));
+            speeds.Add("certify", Train(bench));
+        }
 
-        var rate = Train(bench);
-        Report("certify train", $"{rate,9:N0}   {rate / baseline:0.00}×");
+        Report($"PyTorch loop, allocator tuned (batch {batch})", $"{speeds.Median("loop"),9:N0}");
+        Report("certify train", $"{speeds.Median("certify"),9:N0}   {speeds.Ratio("certify", "loop")}");
     }
 
     private double Train(Bench bench)
