@@ -15,6 +15,7 @@ internal static class SweepOutput
     public static async Task<int> WatchAsync(ClusterConnection cluster, string id, bool json, CancellationToken cancellation)
     {
         cluster.Waiting = Messages.Warn;
+        var plan = await cluster.PlanAsync(id, cancellation);
         using var display = new ProgressDisplay();
         for (SweepProgress? shown = null; ; await Task.Delay(s_interval / 2, cancellation))
         {
@@ -22,7 +23,7 @@ internal static class SweepOutput
             var progress = status.ToProgress();
             if (!json)
             {
-                display.Show(progress);
+                display.Show(progress.Against(plan));
             }
             else if (progress != shown)
             {

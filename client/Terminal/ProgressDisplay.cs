@@ -15,15 +15,14 @@ internal sealed class ProgressDisplay : IDisposable
     private SweepProgress? _first;
     private SweepProgress? _shown;
     private double _shownAt;
-    private double _lastResultAt;
-    private long _rowsDone;
+    private TimeLeft? _left;
     private int _width;
 
     public void Show(SweepProgress progress)
     {
         var now = _clock.Elapsed.TotalSeconds;
         _first ??= progress;
-        (_lastResultAt, _rowsDone) = (progress.RowsDone > _rowsDone ? now : _lastResultAt, progress.RowsDone);
+        (_left ??= new TimeLeft(progress)).Note(progress, now);
 
         // Until passes begin, the window only moves forward, so that loading a model does not count against the rate.
         while (_recent.Count > 0
@@ -54,16 +53,14 @@ internal sealed class ProgressDisplay : IDisposable
     private string Describe(SweepProgress progress, double now)
     {
         var (since, passes) = _recent.Peek();
-        var (done, running) = (progress.RowsDone - _first!.RowsDone, progress.Phase == SweepPhase.Running);
-        var left = done == 0
-            ? (double?)null
-            : Math.Max(0, (_lastResultAt / done * (progress.Rows - progress.RowsDone)) - (now - _lastResultAt));
+        var running = progress.Phase == SweepPhase.Running;
+        var rate = progress.PassesRun > passes && now > since ? (progress.PassesRun - passes) / (now - since) : (double?)null;
         string?[] parts =
         [
             $"{progress.RowsDone}/{progress.Rows} items",
             progress.RowsFailed > 0 ? $"{progress.RowsFailed} failed" : null,
-            progress.PassesRun > passes && now > since ? $"{(progress.PassesRun - passes) / (now - since):N0} samples/s" : null,
-            running && left is { } seconds ? $"{Quantities.Duration(seconds)} left" : null,
+            rate is null ? null : $"{rate:N0} samples/s",
+            running ? _left!.Describe(progress, now, rate) : null,
             running ? progress.Message : $"{progress.Phase.ToString().ToLowerInvariant()} after {Quantities.Duration(now)}",
         ];
         return Messages.Inert(string.Join(", ", parts.OfType<string>()));

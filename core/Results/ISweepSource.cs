@@ -30,6 +30,27 @@ internal sealed record SweepProgress
 
     /// <summary>Why the sweep failed, or why it is waiting.</summary>
     public string? Message { get; init; }
+
+    /// <summary>The most passes that the sweep can cost. See <see cref="Against"/>.</summary>
+    public double Planned { get; private init; }
+
+    /// <summary>The part of <see cref="Planned"/> that falls on the finished rows, taking those to be the first.</summary>
+    public double PlannedDone { get; private init; }
+
+    /// <summary>The same, with the planned passes filled in.</summary>
+    public SweepProgress Against(Sweeps.SweepPlan plan)
+    {
+        var (before, planned, done) = (0L, 0.0, 0.0);
+        foreach (var (points, inspection, _) in plan.Samplings)
+        {
+            var rows = (long)inspection.Rows * points.Count;
+            planned += inspection.ForwardPasses;
+            done += inspection.ForwardPasses * Math.Clamp((double)(RowsDone - before) / Math.Max(1, rows), 0, 1);
+            before += rows;
+        }
+
+        return this with { Planned = planned, PlannedDone = done };
+    }
 }
 
 /// <summary>A stored sweep, embedded or on a cluster, as the writer of an output folder reads it.</summary>

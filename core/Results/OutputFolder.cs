@@ -114,7 +114,7 @@ internal sealed class OutputFolder : IDisposable
         for (var clock = System.Diagnostics.Stopwatch.StartNew(); ;)
         {
             var progress = await CatchUpAsync(source, cancellation);
-            observe(progress);
+            observe(progress.Against(Plan!));
             if (progress.Phase != SweepPhase.Running)
             {
                 return progress;
