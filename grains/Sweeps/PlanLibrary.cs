@@ -37,7 +37,7 @@ internal sealed class PlanLibrary(IStore store, MethodCatalog catalog) : IDispos
         _open.Get<Sweep>(hash) ?? _open.Set(
             hash,
             new Sweep(await ReadAsync(store, hash, cancellation), catalog),
-            new MemoryCacheEntryOptions { SlidingExpiration = TimeSpan.FromMinutes(10) });
+            new MemoryCacheEntryOptions { SlidingExpiration = TimeSpan.FromMinutes(2) });
 
     public void Dispose() => _open.Dispose();
 }

@@ -6,8 +6,11 @@ using Orleans.Concurrency;
 
 namespace Certify.Grains.Sweeps;
 
-/// <summary>Owns a sweep's phase and results. On a cluster, a reminder revives it for as long as it is running.</summary>
-[Reentrant, GrainType("sweep")]
+/// <summary>
+/// Owns a sweep's phase and results. On a cluster, a reminder revives it for as long as it is running. One that has ended holds up to
+/// a page of results, and so is soon collected.
+/// </summary>
+[Reentrant, GrainType("sweep"), CollectionAgeLimit(Minutes = 2)]
 internal sealed partial class SweepGrain(
     Records records, PlanLibrary plans, GrainOptions options, GrainMetrics metrics, ILogger<SweepGrain> log)
     : Grain, ISweepGrain, IRemindable, IIncomingGrainCallFilter, IDisposable
