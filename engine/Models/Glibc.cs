@@ -9,6 +9,8 @@ internal static partial class Glibc
     private const int TopPad = -2;
     private const int MostMappings = -4;
 
+    private static bool IsPresent => OperatingSystem.IsLinux() && !RuntimeInformation.RuntimeIdentifier.Contains("musl");
+
     /// <summary>Sets a variable where native code sees it. On Unix, .NET keeps its own copy of the environment.</summary>
     public static void SetEnvironmentVariable(string name, string value)
     {
@@ -24,11 +26,22 @@ internal static partial class Glibc
     /// </summary>
     public static void KeepFreedMemory()
     {
-        if (OperatingSystem.IsLinux() && !RuntimeInformation.RuntimeIdentifier.Contains("musl"))
+        if (IsPresent)
         {
             _ = MallOpt(MostMappings, 0);
             _ = MallOpt(TrimThreshold, int.MaxValue);
             _ = MallOpt(TopPad, 256 << 20);
+        }
+    }
+
+    /// <summary>
+    /// Gives freed pages back to the system. Each model leaves gaps of other sizes, so a silo that kept them all would grow for hours.
+    /// </summary>
+    public static void ReturnFreedMemory()
+    {
+        if (IsPresent)
+        {
+            _ = MallocTrim(0);
         }
     }
 
@@ -37,4 +50,7 @@ internal static partial class Glibc
 
     [LibraryImport("libc", EntryPoint = "mallopt")]
     private static partial int MallOpt(int parameter, int value);
+
+    [LibraryImport("libc", EntryPoint = "malloc_trim")]
+    private static partial int MallocTrim(nuint pad);
 }

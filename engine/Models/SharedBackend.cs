@@ -53,6 +53,7 @@ internal sealed class SharedBackend : IBackend
             if (!_released && --_entry.Holds == 0 && Loaded.Remove(_key) && _entry.Backend.IsValueCreated)
             {
                 _entry.Backend.Value.Dispose();
+                Glibc.ReturnFreedMemory();
             }
 
             _released = true;
