@@ -35,7 +35,7 @@ internal static partial class Glibc
     }
 
     /// <summary>
-    /// Gives freed pages back to the system. Each model leaves gaps of other sizes, so a silo that kept them all would grow for hours.
+    /// Gives freed pages back to the system. Each model leaves gaps of other sizes, so a silo that kept them all would keep growing.
     /// </summary>
     public static void ReturnFreedMemory()
     {
