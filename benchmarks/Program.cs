@@ -16,7 +16,8 @@ command.SetAction(async parsed =>
         return asked.Length == 0 ? 0 : 2;
     }
 
-    using var bench = new Bench(TimeSpan.FromSeconds(parsed.GetValue(seconds)), Math.Max(1, parsed.GetValue(rounds)), parsed.GetValue(certify));
+    using var bench = new Bench(
+        TimeSpan.FromSeconds(parsed.GetValue(seconds)), Math.Max(1, parsed.GetValue(rounds)), parsed.GetValue(certify));
     var failed = false;
     foreach (var benchmark in BenchmarkList.All.Where(benchmark => asked.Any(benchmark.IsNamed)))
     {

@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Certify.Core.Results;
+using Certify.Core.Contract;
 using Certify.Core.Summaries;
 
 namespace Certify.Library;

@@ -9,8 +9,8 @@ internal static class BuiltInTraining
 {
     private static readonly Choices<Recipe> Recipes = new(
     [
-        new("standard", typeof(Methods.Recipes.StandardRecipe), "clean"),
-        new("adversarial", typeof(Methods.Recipes.AdversarialRecipe)),
+        new("standard", typeof(Shared.Recipes.StandardRecipe), "clean"),
+        new("adversarial", typeof(Shared.Recipes.AdversarialRecipe)),
         new("gaussian", typeof(Gaussian.Training.GaussianRecipe)),
         new("smoothadv", typeof(Gaussian.Training.SmoothAdvRecipe)),
         new("adre", typeof(Gaussian.Training.AdreRecipe)),
@@ -20,8 +20,8 @@ internal static class BuiltInTraining
         new("deformation", typeof(Deformation.DeformationRecipe)),
         new("equilibrium", typeof(Serialized.EquilibriumRecipe), "serialized", "deq"),
         new("denoiser", typeof(Gaussian.Training.DenoiserRecipe)),
-        new("cutout", typeof(Patches.Training.CutoutRecipe), "random-cutout", "patchcleanser", "patchdemux"),
-        new("greedy-cutout", typeof(Patches.Training.GreedyCutoutRecipe)),
+        new("cutout", typeof(Shared.Patches.Training.CutoutRecipe), "random-cutout", "patchcleanser", "patchdemux"),
+        new("greedy-cutout", typeof(Shared.Patches.Training.GreedyCutoutRecipe)),
         new("bagcert", typeof(BagCert.BagCertRecipe)),
         new("bbb", typeof(Bayesian.Training.BackpropRecipe), "bayes-by-backprop"),
         new("vogn", typeof(Bayesian.Training.VognRecipe), "bayesian"),

@@ -1,6 +1,6 @@
 using Certify.Engine;
 using Certify.Methods.Ablation;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Benchmarks.Ablation;
 

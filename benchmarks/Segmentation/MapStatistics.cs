@@ -3,7 +3,7 @@ using Certify.Core.Results;
 using Certify.Engine;
 using Certify.Engine.Models;
 using Certify.Methods.SegCertify;
-using Certify.Methods.Segmentation;
+using Certify.Methods.Shared.Segmentation;
 
 namespace Certify.Benchmarks.Segmentation;
 

@@ -1,7 +1,7 @@
 using Certify.Core.Files;
 using Certify.Core.Statistics;
-using Certify.Methods.Voting.Radii;
-using Certify.Methods.Voting.Stopping;
+using Certify.Methods.Shared.Voting.Radii;
+using Certify.Methods.Shared.Voting.Stopping;
 
 namespace Certify.Benchmarks.Stopping;
 

@@ -2,7 +2,6 @@ using System.CommandLine;
 using Certify.Client.Terminal;
 using Certify.Core.Options;
 using Certify.Core.Results;
-using Certify.Core.Sweeps;
 
 namespace Certify.Client.Commands;
 

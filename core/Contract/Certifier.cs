@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Certify.Core.Results;
 using Certify.Core.Summaries;
 
 namespace Certify.Core.Contract;

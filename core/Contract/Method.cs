@@ -29,7 +29,7 @@ internal interface IMethod
 
     void CheckExtension(object earlier, object later, Findings findings);
 
-    (Inspection Inspection, JsonElement Facts) Inspect(IReadOnlyList<object> points, IWorkspace workspace, Findings findings);
+    (InspectionResult Inspection, JsonElement Facts) Inspect(IReadOnlyList<object> points, IWorkspace workspace, Findings findings);
 
     ISampler Bind(Sampling<object, JsonElement> sampling);
 
@@ -82,7 +82,8 @@ internal abstract class Method<TSettings, TFacts> : IMethod
 
     /// <summary>Opens, checks and hashes the model and data of points that share samples. It runs where the files are.</summary>
     /// <exception cref="InputException">An input cannot be used.</exception>
-    public abstract (Inspection Inspection, TFacts Facts) Inspect(IReadOnlyList<TSettings> points, IWorkspace workspace, Findings findings);
+    public abstract (InspectionResult Inspection, TFacts Facts) Inspect(
+        IReadOnlyList<TSettings> points, IWorkspace workspace, Findings findings);
 
     /// <summary>Loads what all items share. It runs once a worker and sampling, on a compute thread.</summary>
     public abstract IEvaluator Prepare(Sampling<TSettings, TFacts> sampling, IWorkspace workspace);
@@ -103,7 +104,7 @@ internal abstract class Method<TSettings, TFacts> : IMethod
     void IMethod.CheckExtension(object earlier, object later, Findings findings) =>
         CheckExtension((TSettings)earlier, (TSettings)later, findings);
 
-    (Inspection, JsonElement) IMethod.Inspect(IReadOnlyList<object> points, IWorkspace workspace, Findings findings)
+    (InspectionResult, JsonElement) IMethod.Inspect(IReadOnlyList<object> points, IWorkspace workspace, Findings findings)
     {
         var (inspection, facts) = Inspect([.. points.Cast<TSettings>()], workspace, findings);
         return (inspection, JsonSerializer.SerializeToElement(facts, Json.Compact));

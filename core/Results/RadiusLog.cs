@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Certify.Core.Contract;
 using Certify.Core.Sweeps;
 
 namespace Certify.Core.Results;

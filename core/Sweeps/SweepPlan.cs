@@ -11,7 +11,7 @@ internal sealed record PointPlan(string Name, string Method, JsonObject Settings
 
 /// <summary>Points that share their samples, and what was found in their files.</summary>
 /// <param name="Points">Rising indices into the sweep's points.</param>
-internal sealed record SamplingPlan(IReadOnlyList<int> Points, Inspection Inspection, JsonElement Facts);
+internal sealed record SamplingPlan(IReadOnlyList<int> Points, InspectionResult Inspection, JsonElement Facts);
 
 /// <summary>A checked sweep with all that its results depend on: the content of <c>sweep.json</c>.</summary>
 internal sealed record SweepPlan

@@ -3,7 +3,6 @@ using Certify.Core.Contract;
 using Certify.Engine.Equilibria;
 using Certify.Engine.Models.Onnx;
 using Certify.Engine.Models.Torch;
-using Certify.Engine.Networks;
 
 namespace Certify.Engine.Models;
 

@@ -1,5 +1,4 @@
 using Certify.Engine.Equilibria;
-using Certify.Engine.Models.Torch;
 using Certify.Engine.Networks.Onnx;
 using static TorchSharp.torch;
 

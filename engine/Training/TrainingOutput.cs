@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Certify.Core;
 using Certify.Core.Files;
+using Certify.Engine.Models;
 using Certify.Engine.Networks;
 
 namespace Certify.Engine.Training;

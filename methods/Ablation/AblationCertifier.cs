@@ -1,8 +1,8 @@
 using Certify.Core.Contract;
 using Certify.Core.Summaries;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Voting;
-using Certify.Methods.Voting.Radii;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting;
+using Certify.Methods.Shared.Voting.Radii;
 
 namespace Certify.Methods.Ablation;
 

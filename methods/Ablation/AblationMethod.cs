@@ -4,9 +4,9 @@ using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Engine;
 using Certify.Engine.Data;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Voting;
-using Certify.Methods.Voting.Stopping;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting;
+using Certify.Methods.Shared.Voting.Stopping;
 
 namespace Certify.Methods.Ablation;
 
@@ -53,7 +53,7 @@ internal sealed class AblationMethod : VotingMethod<AblationOptions, AblationFac
         },
     };
 
-    public override (Inspection Inspection, AblationFacts Facts) Inspect(
+    public override (InspectionResult Inspection, AblationFacts Facts) Inspect(
         IReadOnlyList<Settings<AblationOptions>> points, IWorkspace workspace, Findings findings)
     {
         var (shared, noise) = (points[0], points[0].Method);

@@ -1,7 +1,7 @@
 using Certify.Core;
 using Certify.Engine;
 using Certify.Engine.Noise;
-using Certify.Methods.Classifiers;
+using Certify.Methods.Shared.Inspection;
 
 namespace Certify.Methods.Ablation;
 

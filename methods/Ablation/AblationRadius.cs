@@ -1,8 +1,7 @@
 using Certify.Core.Statistics;
-using Certify.Methods.MultiGuard;
-using Certify.Methods.Voting;
-using Certify.Methods.Voting.Radii;
-using Certify.Methods.Voting.Stopping;
+using Certify.Methods.Shared.Voting;
+using Certify.Methods.Shared.Voting.Radii;
+using Certify.Methods.Shared.Voting.Stopping;
 
 namespace Certify.Methods.Ablation;
 

@@ -1,7 +1,7 @@
 using Certify.Core.Options;
 using Certify.Engine;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Methods.Ablation;
 

@@ -1,5 +1,5 @@
 using System.Numerics;
-using Certify.Methods.Voting.Radii;
+using Certify.Methods.Shared.Voting.Radii;
 
 namespace Certify.Methods.Ablation;
 

@@ -4,12 +4,12 @@ using Certify.Core.Options;
 using Certify.Core.Summaries;
 using Certify.Engine;
 using Certify.Engine.Attacks;
-using Certify.Engine.Networks;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Classifiers.Blocks;
-using Certify.Methods.PredictionSets;
-using Certify.Methods.Recipes;
-using Point = Certify.Methods.Classifiers.Settings<Certify.Methods.AdversarialConformal.AdversarialConformalOptions>;
+using Certify.Engine.Models;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Inspection.Blocks;
+using Certify.Methods.Shared.PredictionSets;
+using Certify.Methods.Shared.Recipes;
+using Point = Certify.Methods.Shared.Inspection.Settings<Certify.Methods.AdversarialConformal.AdversarialConformalOptions>;
 
 namespace Certify.Methods.AdversarialConformal;
 
@@ -42,7 +42,7 @@ internal sealed class AdversarialConformalMethod : Method<Point, AdversarialConf
     public override Point Sampled(Point settings) =>
         settings with { Method = new AdversarialConformalOptions { Norm = settings.Method.Norm, Steps = settings.Method.Steps } };
 
-    public override (Inspection Inspection, AdversarialConformalFacts Facts) Inspect(
+    public override (InspectionResult Inspection, AdversarialConformalFacts Facts) Inspect(
         IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
         var plan = new ProbePlan(points.Select(point => point.Method));

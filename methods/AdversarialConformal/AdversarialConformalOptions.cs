@@ -1,7 +1,7 @@
 using Certify.Core.Options;
 using Certify.Engine.Attacks;
-using Certify.Methods.PredictionSets;
-using Certify.Methods.Recipes;
+using Certify.Methods.Shared.PredictionSets;
+using Certify.Methods.Shared.Recipes;
 
 namespace Certify.Methods.AdversarialConformal;
 

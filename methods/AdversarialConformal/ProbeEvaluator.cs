@@ -3,10 +3,10 @@ using Certify.Core.Contract;
 using Certify.Engine;
 using Certify.Engine.Attacks;
 using Certify.Engine.Models;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Classifiers.Blocks;
-using Certify.Methods.PredictionSets;
-using Certify.Methods.Recipes;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Inspection.Blocks;
+using Certify.Methods.Shared.PredictionSets;
+using Certify.Methods.Shared.Recipes;
 using static TorchSharp.torch;
 
 namespace Certify.Methods.AdversarialConformal;

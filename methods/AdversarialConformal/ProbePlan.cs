@@ -1,4 +1,4 @@
-using Certify.Methods.Recipes;
+using Certify.Methods.Shared.Recipes;
 
 namespace Certify.Methods.AdversarialConformal;
 

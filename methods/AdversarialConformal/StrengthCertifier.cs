@@ -1,6 +1,6 @@
 using Certify.Core.Contract;
 using Certify.Core.Summaries;
-using Certify.Methods.PredictionSets;
+using Certify.Methods.Shared.PredictionSets;
 
 namespace Certify.Methods.AdversarialConformal;
 

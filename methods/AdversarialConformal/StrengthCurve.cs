@@ -1,4 +1,4 @@
-using Certify.Methods.PredictionSets;
+using Certify.Methods.Shared.PredictionSets;
 
 namespace Certify.Methods.AdversarialConformal;
 

@@ -1,8 +1,8 @@
 using System.Text.Json.Nodes;
 using Certify.Core.Summaries;
 using Certify.Engine.Attacks;
-using Certify.Methods.PredictionSets;
-using Certify.Methods.Recipes;
+using Certify.Methods.Shared.PredictionSets;
+using Certify.Methods.Shared.Recipes;
 
 namespace Certify.Methods.AdversarialConformal;
 

@@ -1,11 +1,11 @@
 using Certify.Core.Contract;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Patches;
-using Certify.Methods.Patches.Attack;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Patches;
+using Certify.Methods.Shared.Patches.Attack;
 using TorchSharp;
-using Facts = Certify.Methods.Patches.Attack.PatchAttackFacts<Certify.Methods.BagCert.BagCertFacts>;
-using Point = Certify.Methods.Attacks.AttackSettings<
-    Certify.Methods.BagCert.BagCertOptions, Certify.Methods.Patches.Attack.PatchAttackOptions>;
+using Facts = Certify.Methods.Shared.Patches.Attack.PatchAttackFacts<Certify.Methods.BagCert.BagCertFacts>;
+using Point = Certify.Methods.Shared.Attacks.AttackSettings<
+    Certify.Methods.BagCert.BagCertOptions, Certify.Methods.Shared.Patches.Attack.PatchAttackOptions>;
 
 namespace Certify.Methods.BagCert;
 

@@ -1,5 +1,5 @@
 using System.Text.Json.Serialization;
-using Certify.Methods.Patches;
+using Certify.Methods.Shared.Patches;
 
 namespace Certify.Methods.BagCert;
 

@@ -1,8 +1,8 @@
 using Certify.Core.Contract;
 using Certify.Engine;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Classifiers.Blocks;
-using Certify.Methods.Patches;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Inspection.Blocks;
+using Certify.Methods.Shared.Patches;
 
 namespace Certify.Methods.BagCert;
 

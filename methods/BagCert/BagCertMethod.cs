@@ -5,9 +5,9 @@ using Certify.Core.Summaries;
 using Certify.Engine.Data;
 using Certify.Engine.Models;
 using Certify.Engine.Networks;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Classifiers.Blocks;
-using Certify.Methods.Patches;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Inspection.Blocks;
+using Certify.Methods.Shared.Patches;
 
 namespace Certify.Methods.BagCert;
 
@@ -30,7 +30,7 @@ internal sealed class BagCertMethod : Method<Settings<BagCertOptions>, BagCertFa
     public override Settings<BagCertOptions> Sampled(Settings<BagCertOptions> settings) =>
         settings with { Method = settings.Method with { Patch = PatchSize.Pixels(1, 1), Condition = default } };
 
-    public override (Inspection Inspection, BagCertFacts Facts) Inspect(
+    public override (InspectionResult Inspection, BagCertFacts Facts) Inspect(
         IReadOnlyList<Settings<BagCertOptions>> points, IWorkspace workspace, Findings findings)
     {
         var settings = points[0];

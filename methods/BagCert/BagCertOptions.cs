@@ -1,5 +1,5 @@
 using Certify.Core.Options;
-using Certify.Methods.Patches;
+using Certify.Methods.Shared.Patches;
 
 namespace Certify.Methods.BagCert;
 

@@ -1,6 +1,6 @@
 using Certify.Core.Statistics;
 using Certify.Core.Summaries;
-using Certify.Methods.Patches;
+using Certify.Methods.Shared.Patches;
 
 namespace Certify.Methods.BagCert;
 

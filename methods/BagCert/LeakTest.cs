@@ -1,7 +1,7 @@
 using System.Numerics.Tensors;
 using Certify.Engine;
 using Certify.Engine.Models;
-using Certify.Methods.Patches;
+using Certify.Methods.Shared.Patches;
 
 namespace Certify.Methods.BagCert;
 

@@ -1,4 +1,4 @@
-using Certify.Methods.Patches;
+using Certify.Methods.Shared.Patches;
 
 namespace Certify.Methods.BagCert;
 

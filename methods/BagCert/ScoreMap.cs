@@ -1,6 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
-using Certify.Methods.Patches;
+using Certify.Methods.Shared.Patches;
 
 namespace Certify.Methods.BagCert;
 

@@ -4,18 +4,18 @@ using Certify.Core.Files;
 using Certify.Core.Options;
 using Certify.Engine.Data;
 using Certify.Engine.Data.Numbers;
-using Certify.Engine.Networks;
+using Certify.Engine.Models;
 using Certify.Methods.Bayesian.Networks;
 using Certify.Methods.Bayesian.Posteriors;
 using Certify.Methods.Bayesian.Propagation;
-using Certify.Methods.Classifiers;
+using Certify.Methods.Shared.Inspection;
 
 namespace Certify.Methods.Bayesian;
 
 /// <summary>Opens a posterior and its data, checks them against each other, and says what a sweep can reach.</summary>
 internal static class BayesianInspection
 {
-    public static (Inspection Inspection, BayesianFacts Facts) Of(
+    public static (InspectionResult Inspection, BayesianFacts Facts) Of(
         IReadOnlyList<BayesianSettings> points, IWorkspace workspace, Findings findings)
     {
         var shared = points[0];
@@ -30,7 +30,7 @@ internal static class BayesianInspection
         }
 
         findings.ThrowIfErrors();
-        var inspection = new Inspection
+        var inspection = new InspectionResult
         {
             Items = data.Count,
             Rows = data.Count,

@@ -38,7 +38,7 @@ internal sealed class BayesianMethod : Method<BayesianSettings, BayesianFacts>
         },
     };
 
-    public override (Inspection Inspection, BayesianFacts Facts) Inspect(
+    public override (InspectionResult Inspection, BayesianFacts Facts) Inspect(
         IReadOnlyList<BayesianSettings> points, IWorkspace workspace, Findings findings) =>
             BayesianInspection.Of(points, workspace, findings);
 

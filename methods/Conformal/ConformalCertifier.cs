@@ -1,9 +1,9 @@
 using Certify.Core.Contract;
 using Certify.Core.Summaries;
-using Certify.Methods.Classifiers;
 using Certify.Methods.Conformal.Prediction;
 using Certify.Methods.Conformal.Scoring;
-using Certify.Methods.PredictionSets;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.PredictionSets;
 
 namespace Certify.Methods.Conformal;
 
@@ -16,7 +16,7 @@ internal sealed record ItemScore(int Predict, double Score)
 }
 
 /// <summary>Calibrates on each random split and tests on the rest; the threshold that is saved is calibrated on all items.</summary>
-internal sealed class ConformalCertifier(Settings<ConformalOptions> point, ClassifierFacts facts, Inspection inspection)
+internal sealed class ConformalCertifier(Settings<ConformalOptions> point, ClassifierFacts facts, InspectionResult inspection)
     : Certifier<ScoreEvidence, ItemScore>
 {
     private readonly ConformalOptions _options = point.Method;

@@ -1,11 +1,11 @@
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Summaries;
-using Certify.Methods.Classifiers;
 using Certify.Methods.Conformal.Scoring;
-using Certify.Methods.PredictionSets;
-using Certify.Methods.Voting;
-using Point = Certify.Methods.Classifiers.Settings<Certify.Methods.Conformal.ConformalOptions>;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.PredictionSets;
+using Certify.Methods.Shared.Voting;
+using Point = Certify.Methods.Shared.Inspection.Settings<Certify.Methods.Conformal.ConformalOptions>;
 
 namespace Certify.Methods.Conformal;
 
@@ -24,7 +24,7 @@ internal sealed class ConformalMethod : Method<Point, ClassifierFacts>
     public override void CheckExtension(Point earlier, Point later, Findings findings) =>
         Extension.Check(earlier.Method, later.Method, obstacle: null, findings);
 
-    public override (Inspection Inspection, ClassifierFacts Facts) Inspect(
+    public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
         var found = ScoreSampling.Inspect(points[0], [.. points.Select(point => point.Method)], labels: true, workspace, findings);

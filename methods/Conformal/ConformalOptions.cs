@@ -1,7 +1,7 @@
 using System.Text.Json.Serialization;
 using Certify.Core.Options;
-using Certify.Methods.PredictionSets;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.PredictionSets;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Methods.Conformal;
 

@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 using Certify.Core.Summaries;
-using Certify.Methods.PredictionSets;
+using Certify.Methods.Shared.PredictionSets;
 
 namespace Certify.Methods.Conformal;
 

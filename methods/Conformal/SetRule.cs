@@ -1,6 +1,6 @@
 using Certify.Core.Statistics;
 using Certify.Methods.Conformal.Scoring;
-using Certify.Methods.PredictionSets;
+using Certify.Methods.Shared.PredictionSets;
 
 namespace Certify.Methods.Conformal;
 

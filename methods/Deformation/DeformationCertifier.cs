@@ -3,9 +3,9 @@ using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Statistics;
 using Certify.Core.Summaries;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Voting;
-using Certify.Methods.Voting.Radii;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting;
+using Certify.Methods.Shared.Voting.Radii;
 
 namespace Certify.Methods.Deformation;
 

@@ -1,9 +1,9 @@
 using Certify.Core.Contract;
 using Certify.Core.Options;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Voting;
-using Certify.Methods.Voting.Radii;
-using Certify.Methods.Voting.Stopping;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting;
+using Certify.Methods.Shared.Voting.Radii;
+using Certify.Methods.Shared.Voting.Stopping;
 
 namespace Certify.Methods.Deformation;
 
@@ -59,7 +59,7 @@ internal sealed class DeformationMethod : VotingMethod<DeformationOptions, Class
         },
     };
 
-    public override (Inspection Inspection, ClassifierFacts Facts) Inspect(
+    public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Settings<DeformationOptions>> points, IWorkspace workspace, Findings findings)
     {
         var notes = points.Select(

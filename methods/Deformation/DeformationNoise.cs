@@ -2,7 +2,7 @@ using System.Numerics.Tensors;
 using Certify.Core.Options;
 using Certify.Engine;
 using Certify.Engine.Noise;
-using Certify.Methods.Classifiers;
+using Certify.Methods.Shared.Inspection;
 
 namespace Certify.Methods.Deformation;
 

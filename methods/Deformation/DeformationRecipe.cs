@@ -1,8 +1,8 @@
 using Certify.Core.Options;
 using Certify.Engine;
 using Certify.Engine.Training.Data;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Methods.Deformation;
 

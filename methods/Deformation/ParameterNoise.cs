@@ -1,7 +1,7 @@
 using Certify.Core.Options;
 using Certify.Core.Statistics;
 using Certify.Engine.Noise;
-using Certify.Methods.Voting.Stopping;
+using Certify.Methods.Shared.Voting.Stopping;
 
 namespace Certify.Methods.Deformation;
 

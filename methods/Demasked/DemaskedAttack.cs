@@ -1,9 +1,9 @@
 using Certify.Core.Contract;
 using Certify.Core.Options;
-using Certify.Methods.Attacks;
-using Certify.Methods.Segmentation;
-using Certify.Methods.Segmentation.Attack;
-using Point = Certify.Methods.Segmentation.Attack.MapAttackSettings<
+using Certify.Methods.Shared.Attacks;
+using Certify.Methods.Shared.Segmentation;
+using Certify.Methods.Shared.Segmentation.Attack;
+using Point = Certify.Methods.Shared.Segmentation.Attack.MapAttackSettings<
     Certify.Methods.Demasked.DemaskedOptions, Certify.Methods.Demasked.StickerOptions>;
 
 namespace Certify.Methods.Demasked;
@@ -34,7 +34,7 @@ internal sealed class DemaskedAttack : MapAttack<DemaskedOptions, StickerOptions
             + (point.Method.Mode == DemaskedMode.Detection ? " without an alert." : "."),
         rate: 0);
 
-    protected override (Inspection Inspection, SegmentationFacts Facts) InspectRun(Point point, IWorkspace workspace) =>
+    protected override (InspectionResult Inspection, SegmentationFacts Facts) InspectRun(Point point, IWorkspace workspace) =>
         new DemaskedMethod().Inspect([point], workspace, new Findings());
 
     protected override int Attempts(Point point) => point.Attack.Positions;

@@ -1,8 +1,8 @@
 using System.Text.Json.Nodes;
 using Certify.Core.Contract;
 using Certify.Core.Summaries;
-using Certify.Methods.Patches;
-using Certify.Methods.Segmentation;
+using Certify.Methods.Shared.Patches;
+using Certify.Methods.Shared.Segmentation;
 
 namespace Certify.Methods.Demasked;
 

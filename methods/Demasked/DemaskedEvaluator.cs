@@ -1,8 +1,8 @@
 using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Engine;
-using Certify.Methods.Patches;
-using Certify.Methods.Segmentation;
+using Certify.Methods.Shared.Patches;
+using Certify.Methods.Shared.Segmentation;
 
 namespace Certify.Methods.Demasked;
 

@@ -3,11 +3,11 @@ using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Summaries;
 using Certify.Engine.Models;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Comparisons;
-using Certify.Methods.Patches;
-using Certify.Methods.Segmentation;
-using Point = Certify.Methods.Segmentation.SegmentationSettings<Certify.Methods.Demasked.DemaskedOptions>;
+using Certify.Methods.Shared.Comparisons;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Patches;
+using Certify.Methods.Shared.Segmentation;
+using Point = Certify.Methods.Shared.Segmentation.SegmentationSettings<Certify.Methods.Demasked.DemaskedOptions>;
 
 namespace Certify.Methods.Demasked;
 
@@ -28,7 +28,7 @@ internal sealed class DemaskedMethod : Method<Point, SegmentationFacts>
 
     public override Point Sampled(Point settings) => settings with { Method = settings.Method with { Condition = null } };
 
-    public override (Inspection Inspection, SegmentationFacts Facts) Inspect(
+    public override (InspectionResult Inspection, SegmentationFacts Facts) Inspect(
         IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
         var (point, options) = (points[0], points[0].Method);

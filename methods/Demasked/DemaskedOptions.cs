@@ -1,7 +1,7 @@
 using System.Text.Json.Serialization;
 using Certify.Core.Options;
-using Certify.Methods.Patches;
-using Certify.Methods.Segmentation;
+using Certify.Methods.Shared.Patches;
+using Certify.Methods.Shared.Segmentation;
 
 namespace Certify.Methods.Demasked;
 

@@ -2,7 +2,7 @@ using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Engine;
 using Certify.Engine.Models;
-using Certify.Methods.Classifiers;
+using Certify.Methods.Shared.Inspection;
 
 namespace Certify.Methods.Demasked;
 

@@ -3,9 +3,9 @@ using Certify.Engine;
 using Certify.Engine.Noise;
 using Certify.Engine.Training;
 using Certify.Engine.Training.Data;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Patches;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Patches;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Methods.Demasked;
 
@@ -21,7 +21,7 @@ internal abstract record MaskRecipe : PerturbationRecipe
     [Option("The patch that the masks are made for, as in the method. A share is one of the training window's area.")]
     public PatchSize? Patch { get; init; }
 
-    [Option("The number of masks, as in the method.", Min = 1, Max = Segmentation.PixelVote.MaxMaps)]
+    [Option("The number of masks, as in the method.", Min = 1, Max = Shared.Segmentation.PixelVote.MaxMaps)]
     public int? Masks { get; init; }
 
     [Option("The pixel value of what a mask hides.", Min = 0, Max = 1)]

@@ -1,4 +1,4 @@
-using Certify.Methods.Segmentation;
+using Certify.Methods.Shared.Segmentation;
 
 namespace Certify.Methods.Demasked;
 

@@ -2,11 +2,11 @@ using System.Numerics.Tensors;
 using Certify.Core.Contract;
 using Certify.Engine;
 using Certify.Engine.Noise;
-using Certify.Methods.Attacks;
-using Certify.Methods.Patches;
-using Certify.Methods.Patches.Attack;
-using Certify.Methods.Segmentation;
-using Certify.Methods.Segmentation.Attack;
+using Certify.Methods.Shared.Attacks;
+using Certify.Methods.Shared.Patches;
+using Certify.Methods.Shared.Patches.Attack;
+using Certify.Methods.Shared.Segmentation;
+using Certify.Methods.Shared.Segmentation.Attack;
 
 namespace Certify.Methods.Demasked;
 

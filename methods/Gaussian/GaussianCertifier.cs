@@ -1,9 +1,9 @@
 using Certify.Core.Contract;
 using Certify.Core.Summaries;
-using Certify.Methods.Classifiers;
 using Certify.Methods.Gaussian.Bounds;
-using Certify.Methods.Voting;
-using Certify.Methods.Voting.Radii;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting;
+using Certify.Methods.Shared.Voting.Radii;
 
 namespace Certify.Methods.Gaussian;
 

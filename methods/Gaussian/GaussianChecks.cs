@@ -1,6 +1,6 @@
 using Certify.Core.Options;
 using Certify.Methods.Gaussian.Bounds;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Methods.Gaussian;
 

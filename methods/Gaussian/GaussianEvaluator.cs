@@ -1,9 +1,9 @@
 using System.Numerics.Tensors;
 using Certify.Core.Contract;
 using Certify.Engine.Models;
-using Certify.Methods.Classifiers;
 using Certify.Methods.Gaussian.Scores;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Methods.Gaussian;
 

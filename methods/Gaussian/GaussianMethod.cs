@@ -2,12 +2,12 @@ using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Summaries;
 using Certify.Core.Sweeps;
-using Certify.Methods.Classifiers;
 using Certify.Methods.Gaussian.Bounds;
 using Certify.Methods.Gaussian.Prediction;
-using Certify.Methods.Voting;
-using Certify.Methods.Voting.Radii;
-using Certify.Methods.Voting.Tables;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting;
+using Certify.Methods.Shared.Voting.Radii;
+using Certify.Methods.Shared.Voting.Tables;
 
 namespace Certify.Methods.Gaussian;
 
@@ -45,7 +45,7 @@ internal sealed class GaussianMethod : Method<Settings<GaussianOptions>, Classif
         Extension.Check(earlier.Method, later.Method, obstacle, findings);
     }
 
-    public override (Inspection Inspection, ClassifierFacts Facts) Inspect(
+    public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Settings<GaussianOptions>> points, IWorkspace workspace, Findings findings)
     {
         var (shared, options) = (points[0], points.Select(point => point.Method).ToList());

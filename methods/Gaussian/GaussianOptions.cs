@@ -1,7 +1,7 @@
 using Certify.Core.Options;
 using Certify.Methods.Gaussian.Bounds;
-using Certify.Methods.Voting;
-using Certify.Methods.Voting.Stopping;
+using Certify.Methods.Shared.Voting;
+using Certify.Methods.Shared.Voting.Stopping;
 
 namespace Certify.Methods.Gaussian;
 

@@ -2,8 +2,8 @@ using System.Diagnostics.CodeAnalysis;
 using Certify.Core.Statistics;
 using Certify.Methods.Gaussian.Bounds;
 using Certify.Methods.Gaussian.Scores;
-using Certify.Methods.Voting;
-using Certify.Methods.Voting.Stopping;
+using Certify.Methods.Shared.Voting;
+using Certify.Methods.Shared.Voting.Stopping;
 
 namespace Certify.Methods.Gaussian;
 

@@ -1,8 +1,8 @@
 using System.Numerics.Tensors;
 using Certify.Core.Contract;
 using Certify.Methods.Gaussian.Scores;
-using Certify.Methods.Voting;
-using Certify.Methods.Voting.Stopping;
+using Certify.Methods.Shared.Voting;
+using Certify.Methods.Shared.Voting.Stopping;
 
 namespace Certify.Methods.Gaussian;
 

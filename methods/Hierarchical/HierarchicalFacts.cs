@@ -1,5 +1,5 @@
 using Certify.Engine;
-using Certify.Methods.Classifiers;
+using Certify.Methods.Shared.Inspection;
 
 namespace Certify.Methods.Hierarchical;
 

@@ -3,11 +3,11 @@ using Certify.Core.Options;
 using Certify.Core.Summaries;
 using Certify.Engine;
 using Certify.Engine.Data.Graphs;
-using Certify.Methods.Classifiers;
 using Certify.Methods.Hierarchical.Graphs;
-using Certify.Methods.Voting;
-using Certify.Methods.Voting.Stopping;
-using Certify.Methods.Voting.Tables;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting;
+using Certify.Methods.Shared.Voting.Stopping;
+using Certify.Methods.Shared.Voting.Tables;
 
 namespace Certify.Methods.Hierarchical;
 
@@ -53,12 +53,12 @@ internal sealed class HierarchicalMethod : VotingMethod<HierarchicalOptions, Hie
         },
     };
 
-    public override (Inspection Inspection, HierarchicalFacts Facts) Inspect(
+    public override (InspectionResult Inspection, HierarchicalFacts Facts) Inspect(
         IReadOnlyList<Settings<HierarchicalOptions>> points, IWorkspace workspace, Findings findings)
     {
         var (shared, options) = (points[0], points.Select(point => point.Method).ToList());
         var chances = EntityChances.Of(shared.Method, workspace.Files);
-        Inspection inspection;
+        InspectionResult inspection;
         HierarchicalFacts facts;
         if (shared.Model is null)
         {
@@ -108,7 +108,7 @@ internal sealed class HierarchicalMethod : VotingMethod<HierarchicalOptions, Hie
 
     protected override RadiusMap Radii(HierarchicalOptions options, HierarchicalFacts facts) => new HierarchicalRadii(options, facts).Map;
 
-    private static (Inspection, HierarchicalFacts) InspectImages(
+    private static (InspectionResult, HierarchicalFacts) InspectImages(
         IReadOnlyList<Settings<HierarchicalOptions>> points, EntityChances chances, IWorkspace workspace, Findings findings)
     {
         var options = points[0].Method;

@@ -1,6 +1,6 @@
 using Certify.Core.Options;
-using Certify.Methods.Voting;
-using Certify.Methods.Voting.Stopping;
+using Certify.Methods.Shared.Voting;
+using Certify.Methods.Shared.Voting.Stopping;
 
 namespace Certify.Methods.Hierarchical;
 

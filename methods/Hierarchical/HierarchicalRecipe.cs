@@ -3,9 +3,9 @@ using Certify.Engine;
 using Certify.Engine.Noise;
 using Certify.Engine.Training;
 using Certify.Engine.Training.Data;
-using Certify.Methods.Classifiers;
 using Certify.Methods.Hierarchical.Graphs;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Methods.Hierarchical;
 

@@ -1,6 +1,6 @@
 using Certify.Engine;
 using Certify.Engine.Noise;
-using Certify.Methods.Classifiers;
+using Certify.Methods.Shared.Inspection;
 
 namespace Certify.Methods.Hierarchical;
 

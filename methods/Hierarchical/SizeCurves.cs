@@ -1,5 +1,5 @@
 using Certify.Core.Summaries;
-using Certify.Methods.Voting.Radii;
+using Certify.Methods.Shared.Voting.Radii;
 
 namespace Certify.Methods.Hierarchical;
 

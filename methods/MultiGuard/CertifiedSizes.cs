@@ -1,4 +1,4 @@
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Methods.MultiGuard;
 

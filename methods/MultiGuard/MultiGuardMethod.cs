@@ -1,9 +1,9 @@
 using Certify.Core.Contract;
 using Certify.Core.Options;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Voting;
-using Certify.Methods.Voting.Radii;
-using Point = Certify.Methods.Classifiers.Settings<Certify.Methods.MultiGuard.MultiGuardOptions>;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting;
+using Certify.Methods.Shared.Voting.Radii;
+using Point = Certify.Methods.Shared.Inspection.Settings<Certify.Methods.MultiGuard.MultiGuardOptions>;
 
 namespace Certify.Methods.MultiGuard;
 
@@ -21,7 +21,7 @@ internal sealed class MultiGuardMethod : VotingMethod<MultiGuardOptions, Classif
     public override Point Sampled(Point settings) =>
         settings with { Method = new MultiGuardOptions { Sigma = settings.Method.Sigma, KBase = settings.Method.KBase } };
 
-    public override (Inspection Inspection, ClassifierFacts Facts) Inspect(
+    public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
         var found = MultiLabelInspection.Of(points[0], ModelNeeds.Gaussian(points[0].Method.Sigma), workspace, findings);

@@ -1,12 +1,12 @@
 using Certify.Core.Contract;
 using Certify.Engine.Models;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Patches;
-using Certify.Methods.Patches.Attack;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Patches;
+using Certify.Methods.Shared.Patches.Attack;
 using static TorchSharp.torch;
-using Facts = Certify.Methods.Patches.Attack.PatchAttackFacts<Certify.Methods.Classifiers.ClassifierFacts>;
-using Point = Certify.Methods.Attacks.AttackSettings<
-    Certify.Methods.Patches.MaskingOptions, Certify.Methods.Patches.Attack.PatchAttackOptions>;
+using Facts = Certify.Methods.Shared.Patches.Attack.PatchAttackFacts<Certify.Methods.Shared.Inspection.ClassifierFacts>;
+using Point = Certify.Methods.Shared.Attacks.AttackSettings<
+    Certify.Methods.Shared.Patches.MaskingOptions, Certify.Methods.Shared.Patches.Attack.PatchAttackOptions>;
 
 namespace Certify.Methods.PatchCleanser;
 

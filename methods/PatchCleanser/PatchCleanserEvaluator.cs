@@ -1,7 +1,7 @@
 using Certify.Core.Contract;
 using Certify.Engine.Models;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Patches;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Patches;
 
 namespace Certify.Methods.PatchCleanser;
 

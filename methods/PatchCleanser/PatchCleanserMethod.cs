@@ -1,8 +1,8 @@
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Summaries;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Patches;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Patches;
 
 namespace Certify.Methods.PatchCleanser;
 
@@ -18,7 +18,7 @@ internal sealed class PatchCleanserMethod : Method<Settings<MaskingOptions>, Cla
 
     public override void Check(Settings<MaskingOptions> settings, Findings findings) => settings.Method.Check(findings);
 
-    public override (Inspection Inspection, ClassifierFacts Facts) Inspect(
+    public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Settings<MaskingOptions>> points, IWorkspace workspace, Findings findings)
     {
         var inspection = ClassifierInspection.Of(points[0], new ModelNeeds { Deterministic = true }, workspace, findings);

@@ -1,6 +1,6 @@
 using System.Text.Json.Serialization;
 using Certify.Core.Contract;
-using Certify.Methods.Patches;
+using Certify.Methods.Shared.Patches;
 
 namespace Certify.Methods.PatchCleanser;
 

@@ -2,8 +2,8 @@ using System.Text.Json;
 using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Summaries;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Patches;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Patches;
 
 namespace Certify.Methods.PatchDemux;
 

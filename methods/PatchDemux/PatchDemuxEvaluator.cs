@@ -1,6 +1,6 @@
 using Certify.Core.Contract;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Patches;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Patches;
 
 namespace Certify.Methods.PatchDemux;
 

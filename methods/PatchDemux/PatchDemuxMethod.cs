@@ -3,8 +3,8 @@ using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Summaries;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Patches;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Patches;
 
 namespace Certify.Methods.PatchDemux;
 
@@ -33,7 +33,7 @@ internal sealed class PatchDemuxMethod : Method<Settings<PatchDemuxOptions>, Cla
     public override Settings<PatchDemuxOptions> Sampled(Settings<PatchDemuxOptions> settings) =>
         settings with { Method = settings.Method with { Thresholds = [], Bisect = false, Outputs = default } };
 
-    public override (Inspection Inspection, ClassifierFacts Facts) Inspect(
+    public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Settings<PatchDemuxOptions>> points, IWorkspace workspace, Findings findings)
     {
         var inspection = MultiLabelInspection.Of(points[0], new ModelNeeds { Deterministic = true }, workspace, findings);

@@ -1,6 +1,6 @@
 using Certify.Core.Options;
 using Certify.Engine.Models;
-using Certify.Methods.Patches;
+using Certify.Methods.Shared.Patches;
 
 namespace Certify.Methods.PatchDemux;
 

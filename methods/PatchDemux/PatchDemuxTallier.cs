@@ -1,5 +1,5 @@
 using Certify.Core.Contract;
-using Certify.Methods.Patches;
+using Certify.Methods.Shared.Patches;
 
 namespace Certify.Methods.PatchDemux;
 

@@ -2,8 +2,8 @@ using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Engine.Models;
 using Certify.Engine.Noise;
-using Certify.Methods.Classifiers;
 using Certify.Methods.Saliency.Maps;
+using Certify.Methods.Shared.Inspection;
 
 namespace Certify.Methods.Saliency;
 

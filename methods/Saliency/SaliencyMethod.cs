@@ -1,10 +1,10 @@
 using Certify.Core.Contract;
 using Certify.Core.Options;
-using Certify.Methods.Classifiers;
 using Certify.Methods.Saliency.Maps;
-using Certify.Methods.Voting;
-using Certify.Methods.Voting.Radii;
-using Point = Certify.Methods.Classifiers.Settings<Certify.Methods.Saliency.SaliencyOptions>;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting;
+using Certify.Methods.Shared.Voting.Radii;
+using Point = Certify.Methods.Shared.Inspection.Settings<Certify.Methods.Saliency.SaliencyOptions>;
 
 namespace Certify.Methods.Saliency;
 
@@ -41,7 +41,7 @@ internal sealed class SaliencyMethod : Method<Point, ClassifierFacts>
         },
     };
 
-    public override (Inspection Inspection, ClassifierFacts Facts) Inspect(
+    public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
         var shared = points[0];

@@ -1,8 +1,8 @@
 using System.Numerics.Tensors;
 using Certify.Core.Contract;
-using Certify.Methods.Classifiers;
 using Certify.Methods.Saliency.Maps;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Methods.Saliency;
 

@@ -4,11 +4,11 @@ using Certify.Engine;
 using Certify.Engine.Attacks;
 using Certify.Engine.Data.Segmentation;
 using Certify.Engine.Noise;
-using Certify.Methods.Attacks;
-using Certify.Methods.Attacks.Radii;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Segmentation;
-using Certify.Methods.Segmentation.Attack;
+using Certify.Methods.Shared.Attacks;
+using Certify.Methods.Shared.Attacks.Radii;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Segmentation;
+using Certify.Methods.Shared.Segmentation.Attack;
 using static TorchSharp.torch;
 using TensorPrimitives = System.Numerics.Tensors.TensorPrimitives;
 

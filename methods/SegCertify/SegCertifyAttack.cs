@@ -1,10 +1,10 @@
 using Certify.Core.Contract;
 using Certify.Core.Options;
-using Certify.Methods.Attacks;
-using Certify.Methods.Attacks.Radii;
-using Certify.Methods.Segmentation;
-using Certify.Methods.Segmentation.Attack;
-using Point = Certify.Methods.Segmentation.Attack.MapAttackSettings<
+using Certify.Methods.Shared.Attacks;
+using Certify.Methods.Shared.Attacks.Radii;
+using Certify.Methods.Shared.Segmentation;
+using Certify.Methods.Shared.Segmentation.Attack;
+using Point = Certify.Methods.Shared.Segmentation.Attack.MapAttackSettings<
     Certify.Methods.SegCertify.SegCertifyOptions, Certify.Methods.SegCertify.DenseAttackOptions>;
 
 namespace Certify.Methods.SegCertify;
@@ -44,7 +44,7 @@ internal sealed class SegCertifyAttack : MapAttack<SegCertifyOptions, DenseAttac
         point.Method.Alpha + FlipTest.Alpha,
         point.Method.Correction == Correction.KFwer ? point.Method.K : 1);
 
-    protected override (Inspection Inspection, SegmentationFacts Facts) InspectRun(Point point, IWorkspace workspace) =>
+    protected override (InspectionResult Inspection, SegmentationFacts Facts) InspectRun(Point point, IWorkspace workspace) =>
         new SegCertifyMethod().Inspect([point], workspace, new Findings());
 
     protected override int Attempts(Point point) => point.Attack.Reaches(point.Method.Noise).Count;

@@ -2,8 +2,8 @@ using System.Text.Json.Nodes;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Summaries;
-using Certify.Methods.Segmentation;
-using Certify.Methods.Voting.Radii;
+using Certify.Methods.Shared.Segmentation;
+using Certify.Methods.Shared.Voting.Radii;
 
 namespace Certify.Methods.SegCertify;
 

@@ -1,8 +1,8 @@
 using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Engine.Noise;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Segmentation;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Segmentation;
 
 namespace Certify.Methods.SegCertify;
 

@@ -1,11 +1,11 @@
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Summaries;
-using Certify.Methods.Comparisons;
-using Certify.Methods.Segmentation;
-using Certify.Methods.Voting;
-using Certify.Methods.Voting.Radii;
-using Point = Certify.Methods.Segmentation.SegmentationSettings<Certify.Methods.SegCertify.SegCertifyOptions>;
+using Certify.Methods.Shared.Comparisons;
+using Certify.Methods.Shared.Segmentation;
+using Certify.Methods.Shared.Voting;
+using Certify.Methods.Shared.Voting.Radii;
+using Point = Certify.Methods.Shared.Segmentation.SegmentationSettings<Certify.Methods.SegCertify.SegCertifyOptions>;
 
 namespace Certify.Methods.SegCertify;
 
@@ -45,7 +45,7 @@ internal sealed class SegCertifyMethod : Method<Point, SegmentationFacts>
         Method = settings.Method with { Tau = 0.5, N = 1, Alpha = 0.5, Correction = Correction.Holm, K = 1 },
     };
 
-    public override (Inspection Inspection, SegmentationFacts Facts) Inspect(
+    public override (InspectionResult Inspection, SegmentationFacts Facts) Inspect(
         IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
         var (shared, options) = (points[0], points.Select(point => point.Method).ToList());

@@ -1,7 +1,7 @@
 using Certify.Engine;
 using Certify.Engine.Data.Segmentation;
 using Certify.Engine.Noise;
-using Certify.Methods.Classifiers;
+using Certify.Methods.Shared.Inspection;
 
 namespace Certify.Methods.SegCertify;
 

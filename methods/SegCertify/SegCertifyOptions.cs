@@ -1,7 +1,7 @@
 using System.Text.Json.Serialization;
 using Certify.Core.Options;
-using Certify.Methods.Segmentation;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Segmentation;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Methods.SegCertify;
 

@@ -2,7 +2,7 @@ using System.Numerics.Tensors;
 using System.Text.Json.Serialization;
 using Certify.Core.Contract;
 using Certify.Engine.Models.Segmentation;
-using Certify.Methods.Segmentation;
+using Certify.Methods.Shared.Segmentation;
 
 namespace Certify.Methods.SegCertify;
 

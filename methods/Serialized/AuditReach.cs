@@ -1,7 +1,7 @@
 using Certify.Core.Options;
 using Certify.Engine.Equilibria;
-using Certify.Methods.Voting;
-using Certify.Methods.Voting.Radii;
+using Certify.Methods.Shared.Voting;
+using Certify.Methods.Shared.Voting.Radii;
 
 namespace Certify.Methods.Serialized;
 

@@ -2,11 +2,11 @@ using System.Text.Json;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Summaries;
-using Certify.Methods.Attacks;
-using Certify.Methods.Classifiers;
 using Certify.Methods.Gaussian;
 using Certify.Methods.Gaussian.Attack;
 using Certify.Methods.Gaussian.Prediction;
+using Certify.Methods.Shared.Attacks;
+using Certify.Methods.Shared.Inspection;
 
 namespace Certify.Methods.Serialized;
 
@@ -30,7 +30,8 @@ internal abstract class PlainCompanion<TSettings>(IMethod plain) : IMethod
     public void CheckExtension(object earlier, object later, Findings findings) =>
         plain.CheckExtension(Translate(earlier), Translate(later), findings);
 
-    public (Inspection Inspection, JsonElement Facts) Inspect(IReadOnlyList<object> points, IWorkspace workspace, Findings findings) =>
+    public (InspectionResult Inspection, JsonElement Facts) Inspect(
+        IReadOnlyList<object> points, IWorkspace workspace, Findings findings) =>
         plain.Inspect([.. points.Select(Translate)], workspace, findings);
 
     public ISampler Bind(Sampling<object, JsonElement> sampling) =>

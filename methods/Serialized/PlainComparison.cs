@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using Certify.Core.Contract;
 using Certify.Core.Summaries;
-using Certify.Methods.Voting.Radii;
+using Certify.Methods.Shared.Voting.Radii;
 
 namespace Certify.Methods.Serialized;
 

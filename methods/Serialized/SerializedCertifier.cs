@@ -1,7 +1,7 @@
 using Certify.Core.Contract;
 using Certify.Core.Summaries;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Voting.Radii;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting.Radii;
 
 namespace Certify.Methods.Serialized;
 

@@ -1,11 +1,10 @@
 using Certify.Core.Contract;
 using Certify.Engine;
 using Certify.Engine.Data;
-using Certify.Engine.Equilibria;
 using Certify.Engine.Models;
 using Certify.Engine.Noise;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Methods.Serialized;
 

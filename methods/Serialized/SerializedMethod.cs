@@ -2,8 +2,8 @@ using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Engine.Equilibria;
 using Certify.Engine.Models;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Methods.Serialized;
 
@@ -38,7 +38,7 @@ internal sealed class SerializedMethod : Method<Settings<SerializedOptions>, Cla
         },
     };
 
-    public override (Inspection Inspection, ClassifierFacts Facts) Inspect(
+    public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Settings<SerializedOptions>> points, IWorkspace workspace, Findings findings)
     {
         var (shared, options) = (points[0], points[0].Method);

@@ -1,7 +1,7 @@
 using Certify.Core.Options;
 using Certify.Engine.Equilibria;
 using Certify.Methods.Gaussian;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Methods.Serialized;
 

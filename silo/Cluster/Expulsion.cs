@@ -10,5 +10,6 @@ internal sealed class Expulsion : IFatalErrorHandler
     public bool IsUnexpected(Exception exception) => true;
 
     public void OnFatalException(object? sender = null, string? context = null, Exception? exception = null) =>
-        _reason.TrySetResult((context ?? exception?.Message ?? "no reason given").Split(" Membership:")[0].Split('\n')[0].TrimEnd('.', ' '));
+        _reason.TrySetResult(
+            (context ?? exception?.Message ?? "no reason given").Split(" Membership:")[0].Split('\n')[0].TrimEnd('.', ' '));
 }

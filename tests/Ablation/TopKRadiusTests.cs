@@ -2,7 +2,7 @@ using System.Numerics;
 using Certify.Core.Statistics;
 using Certify.Engine;
 using Certify.Methods.Ablation;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Tests.Ablation;
 

@@ -9,9 +9,9 @@ using Certify.Engine.Attacks;
 using Certify.Engine.Models;
 using Certify.Engine.Noise;
 using Certify.Methods;
-using Certify.Methods.Attacks;
-using Certify.Methods.Attacks.Radii;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Attacks;
+using Certify.Methods.Shared.Attacks.Radii;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Tests.Attacks;
 

@@ -42,5 +42,5 @@ public class TimeLeftTests
         new SweepProgress { Phase = SweepPhase.Running, Rows = Plan.Rows, RowsDone = rows }.Against(Plan);
 
     private static SamplingPlan Sampling(int[] points, long passes) =>
-        new(points, new Inspection { Items = 10, Rows = 10, Batch = 1, ForwardPasses = passes, Inputs = [] }, default);
+        new(points, new InspectionResult { Items = 10, Rows = 10, Batch = 1, ForwardPasses = passes, Inputs = [] }, default);
 }

@@ -99,10 +99,10 @@ internal sealed class SimulatedMethod : Method<SimulatedSettings, SimulatedMetho
         return SweepPlanner.Plan(new SweepDefinition("simulated", [.. points]), Catalog, new LocalWorkspace(), new Findings());
     }
 
-    public override (Inspection, Facts) Inspect(IReadOnlyList<SimulatedSettings> points, IWorkspace workspace, Findings findings)
+    public override (InspectionResult, Facts) Inspect(IReadOnlyList<SimulatedSettings> points, IWorkspace workspace, Findings findings)
     {
         var options = points[0].Method;
-        var inspection = new Inspection
+        var inspection = new InspectionResult
         {
             Items = options.Items,
             Rows = options.Items,

@@ -1,3 +1,4 @@
+using Certify.Core.Contract;
 using Certify.Core.Results;
 
 namespace Certify.Tests.Cluster;

@@ -1,7 +1,6 @@
 using Certify.Core;
 using Certify.Core.Results;
 using Certify.Core.Statistics;
-using Certify.Core.Sweeps;
 using static Certify.Tests.Conformal.LinearSets;
 
 namespace Certify.Tests.Conformal;

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using Certify.Methods.Conformal;
 using Certify.Methods.Conformal.Scoring;
-using Certify.Methods.PredictionSets;
+using Certify.Methods.Shared.PredictionSets;
 
 namespace Certify.Tests.Conformal;
 

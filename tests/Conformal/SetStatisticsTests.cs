@@ -1,7 +1,7 @@
 using Certify.Methods.AdversarialConformal;
 using Certify.Methods.Conformal;
 using Certify.Methods.Conformal.Attack;
-using Certify.Methods.PredictionSets;
+using Certify.Methods.Shared.PredictionSets;
 
 namespace Certify.Tests.Conformal;
 

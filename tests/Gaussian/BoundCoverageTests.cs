@@ -2,7 +2,7 @@ using Certify.Core.Statistics;
 using Certify.Methods.Gaussian;
 using Certify.Methods.Gaussian.Bounds;
 using Certify.Methods.Gaussian.Scores;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Tests.Gaussian;
 

@@ -2,7 +2,7 @@ using System.Text.Json;
 using Certify.Core.Statistics;
 using Certify.Methods.Gaussian;
 using Certify.Methods.Gaussian.Bounds;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Tests.Gaussian;
 

@@ -1,6 +1,6 @@
 using Certify.Core.Statistics;
 using Certify.Methods.Hierarchical;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Voting;
 using MathNet.Numerics.Distributions;
 using Normal = Certify.Core.Statistics.Normal;
 

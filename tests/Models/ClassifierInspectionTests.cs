@@ -4,8 +4,8 @@ using Certify.Core.Options;
 using Certify.Engine;
 using Certify.Engine.Data;
 using Certify.Engine.Models;
-using Certify.Methods.Classifiers;
-using Certify.Methods.PredictionSets;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.PredictionSets;
 
 namespace Certify.Tests.Models;
 

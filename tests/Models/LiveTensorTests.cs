@@ -2,6 +2,7 @@ using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Sweeps;
 using Certify.Engine.Models.Torch;
+using Certify.Engine.Networks;
 using Certify.Methods;
 using Certify.Tests.Training;
 

@@ -1,6 +1,6 @@
 using Certify.Core.Statistics;
 using Certify.Methods.MultiGuard;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Tests.MultiGuard;
 

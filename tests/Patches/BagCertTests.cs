@@ -1,9 +1,9 @@
 using Certify.Core;
-using Certify.Core.Sweeps;
+using Certify.Core.Results;
 using Certify.Engine;
 using Certify.Engine.Networks;
 using Certify.Methods.BagCert;
-using Certify.Methods.Patches;
+using Certify.Methods.Shared.Patches;
 using TorchSharp;
 
 namespace Certify.Tests.Patches;

@@ -1,6 +1,6 @@
 using System.Text.Json;
 using Certify.Core.Options;
-using Certify.Methods.Patches;
+using Certify.Methods.Shared.Patches;
 
 namespace Certify.Tests.Patches;
 

@@ -1,5 +1,5 @@
 using Certify.Engine;
-using Certify.Methods.Patches;
+using Certify.Methods.Shared.Patches;
 
 namespace Certify.Tests.Patches;
 

@@ -1,9 +1,9 @@
 using Certify.Core;
 using Certify.Core.Contract;
-using Certify.Core.Sweeps;
+using Certify.Core.Results;
 using Certify.Engine;
 using Certify.Methods.PatchCleanser;
-using Certify.Methods.Patches;
+using Certify.Methods.Shared.Patches;
 
 namespace Certify.Tests.Patches;
 

@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
-using Certify.Core.Sweeps;
-using Certify.Methods.Patches;
+using Certify.Core.Results;
+using Certify.Methods.Shared.Patches;
 
 namespace Certify.Tests.Patches;
 

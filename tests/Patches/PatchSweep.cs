@@ -4,8 +4,8 @@ using Certify.Core.Summaries;
 using Certify.Engine;
 using Certify.Engine.Arrays;
 using Certify.Engine.Models;
-using Certify.Methods.Patches;
-using Certify.Methods.Patches.Attack;
+using Certify.Methods.Shared.Patches;
+using Certify.Methods.Shared.Patches.Attack;
 using TorchSharp;
 
 namespace Certify.Tests.Patches;

@@ -2,8 +2,8 @@ using Certify.Core.Options;
 using Certify.Engine.Data;
 using Certify.Engine.Training.Data;
 using Certify.Methods.BagCert;
-using Certify.Methods.Patches;
-using Certify.Methods.Patches.Training;
+using Certify.Methods.Shared.Patches;
+using Certify.Methods.Shared.Patches.Training;
 using Certify.Tests.Training;
 using Torch = TorchSharp.torch;
 

@@ -2,7 +2,7 @@ using System.Text;
 using Certify.Client.Reports;
 using Certify.Core.Contract;
 using Certify.Core.Summaries;
-using Certify.Methods.Voting.Radii;
+using Certify.Methods.Shared.Voting.Radii;
 
 namespace Certify.Tests.Reports;
 

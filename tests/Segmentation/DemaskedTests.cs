@@ -1,12 +1,12 @@
 using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Options;
-using Certify.Core.Sweeps;
+using Certify.Core.Results;
 using Certify.Engine;
 using Certify.Engine.Images;
 using Certify.Methods.Demasked;
-using Certify.Methods.Patches;
-using Certify.Methods.Segmentation;
+using Certify.Methods.Shared.Patches;
+using Certify.Methods.Shared.Segmentation;
 
 namespace Certify.Tests.Segmentation;
 

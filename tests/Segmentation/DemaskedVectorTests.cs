@@ -2,8 +2,8 @@ using System.Text.Json;
 using Certify.Core;
 using Certify.Core.Options;
 using Certify.Methods.Demasked;
-using Certify.Methods.Patches;
-using Certify.Methods.Segmentation;
+using Certify.Methods.Shared.Patches;
+using Certify.Methods.Shared.Segmentation;
 
 namespace Certify.Tests.Segmentation;
 

@@ -1,6 +1,6 @@
 using Certify.Core;
+using Certify.Core.Results;
 using Certify.Core.Statistics;
-using Certify.Core.Sweeps;
 using Certify.Engine.Images;
 
 namespace Certify.Tests.Segmentation;

@@ -2,7 +2,7 @@ using Certify.Core.Options;
 using Certify.Core.Statistics;
 using Certify.Engine.Equilibria;
 using Certify.Methods.Serialized;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Tests.Serialized;
 

@@ -2,8 +2,8 @@ using Certify.Engine.Attacks;
 using Certify.Engine.Training;
 using Certify.Engine.Training.Data;
 using Certify.Methods.Gaussian.Training;
-using Certify.Methods.Recipes;
 using Certify.Methods.Saliency;
+using Certify.Methods.Shared.Recipes;
 using static Certify.Tests.Training.TinyCase;
 using Torch = TorchSharp.torch;
 

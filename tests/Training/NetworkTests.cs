@@ -1,6 +1,7 @@
 using Certify.Core;
 using Certify.Core.Options;
 using Certify.Engine;
+using Certify.Engine.Models;
 using Certify.Engine.Networks;
 using static TorchSharp.torch;
 

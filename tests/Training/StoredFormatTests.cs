@@ -3,7 +3,6 @@ using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Engine;
 using Certify.Engine.Models;
-using Certify.Engine.Networks;
 
 namespace Certify.Tests.Training;
 

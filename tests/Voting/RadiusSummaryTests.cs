@@ -1,6 +1,6 @@
 using Certify.Core.Contract;
-using Certify.Methods.Voting.Radii;
-using Certify.Methods.Voting.Stopping;
+using Certify.Methods.Shared.Voting.Radii;
+using Certify.Methods.Shared.Voting.Stopping;
 
 namespace Certify.Tests.Voting;
 

@@ -1,5 +1,5 @@
 using Certify.Core.Statistics;
-using Certify.Methods.Voting.Stopping;
+using Certify.Methods.Shared.Voting.Stopping;
 
 namespace Certify.Tests.Voting;
 

@@ -2,8 +2,8 @@ using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Engine.Data;
-using Certify.Methods.Voting.Radii;
-using Certify.Methods.Voting.Tables;
+using Certify.Methods.Shared.Voting.Radii;
+using Certify.Methods.Shared.Voting.Tables;
 
 namespace Certify.Tests.Voting;
 

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using Certify.Core;
-using Certify.Methods.Voting;
-using Certify.Methods.Voting.Stopping;
+using Certify.Methods.Shared.Voting;
+using Certify.Methods.Shared.Voting.Stopping;
 using CsCheck;
 
 namespace Certify.Tests.Voting;

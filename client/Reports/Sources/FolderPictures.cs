@@ -5,7 +5,7 @@ using Certify.Core.Files;
 using Certify.Core.Options;
 using Certify.Core.Results;
 using Certify.Core.Summaries;
-using Certify.Engine.Images;
+using Certify.Engine.Data;
 
 namespace Certify.Client.Reports.Sources;
 

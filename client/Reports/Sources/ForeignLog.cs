@@ -3,7 +3,7 @@ using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Files;
 using Certify.Core.Summaries;
-using Certify.Methods.Voting.Radii;
+using Certify.Methods.Shared.Voting.Radii;
 
 namespace Certify.Client.Reports.Sources;
 

@@ -1,6 +1,5 @@
 using Certify.Core.Contract;
 using Certify.Core.Options;
-using Certify.Engine.Images;
 
 namespace Certify.Engine.Data.Segmentation;
 

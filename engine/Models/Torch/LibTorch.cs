@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Certify.Core.Contract;
+using Certify.Engine.Networks;
 using TorchSharp;
 
 namespace Certify.Engine.Models.Torch;

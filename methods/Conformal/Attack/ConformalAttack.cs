@@ -2,11 +2,11 @@ using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Results;
 using Certify.Core.Summaries;
-using Certify.Methods.Attacks;
-using Certify.Methods.Classifiers;
 using Certify.Methods.Conformal.Scoring;
-using Certify.Methods.PredictionSets;
-using Point = Certify.Methods.Attacks.AttackSettings<
+using Certify.Methods.Shared.Attacks;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.PredictionSets;
+using Point = Certify.Methods.Shared.Attacks.AttackSettings<
     Certify.Methods.Conformal.ConformalOptions, Certify.Methods.Conformal.Attack.ConformalAttackOptions>;
 
 namespace Certify.Methods.Conformal.Attack;
@@ -26,7 +26,7 @@ internal sealed class ConformalAttack : Method<Point, ConformalAttackFacts>
         Target = settings.Target with { Point = "" },
     };
 
-    public override (Inspection Inspection, ConformalAttackFacts Facts) Inspect(
+    public override (InspectionResult Inspection, ConformalAttackFacts Facts) Inspect(
         IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
         var (shared, attack) = (points[0], points[0].Attack);

@@ -1,14 +1,14 @@
 using Certify.Core.Contract;
+using Certify.Core.Results;
 using Certify.Core.Summaries;
-using Certify.Core.Sweeps;
-using Certify.Methods.Attacks;
-using Certify.Methods.PredictionSets;
+using Certify.Methods.Shared.Attacks;
+using Certify.Methods.Shared.PredictionSets;
 
 namespace Certify.Methods.Conformal.Attack;
 
 /// <summary>Coverage under attack, over the run's own splits. Only sets that claim to withstand this attack can be refuted.</summary>
 internal sealed class ConformalAttackCertifier(
-    AttackSettings<ConformalOptions, ConformalAttackOptions> point, ConformalAttackFacts facts, Inspection inspection)
+    AttackSettings<ConformalOptions, ConformalAttackOptions> point, ConformalAttackFacts facts, InspectionResult inspection)
     : Certifier<AttackedScores, ItemScore>
 {
     private readonly ConformalOptions _options = point.Method;

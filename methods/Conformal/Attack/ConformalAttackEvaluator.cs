@@ -1,10 +1,10 @@
 using Certify.Core.Contract;
 using Certify.Engine.Attacks;
 using Certify.Engine.Models;
-using Certify.Methods.Attacks;
-using Certify.Methods.Classifiers;
 using Certify.Methods.Conformal.Scoring;
-using Certify.Methods.PredictionSets;
+using Certify.Methods.Shared.Attacks;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.PredictionSets;
 
 namespace Certify.Methods.Conformal.Attack;
 

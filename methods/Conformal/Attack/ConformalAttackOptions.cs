@@ -1,7 +1,7 @@
 using Certify.Core.Options;
 using Certify.Engine;
-using Certify.Methods.Attacks;
-using Certify.Methods.Classifiers;
+using Certify.Methods.Shared.Attacks;
+using Certify.Methods.Shared.Inspection;
 
 namespace Certify.Methods.Conformal.Attack;
 

@@ -1,6 +1,6 @@
 using Certify.Core.Statistics;
-using Certify.Methods.Attacks;
-using Certify.Methods.PredictionSets;
+using Certify.Methods.Shared.Attacks;
+using Certify.Methods.Shared.PredictionSets;
 
 namespace Certify.Methods.Conformal.Attack;
 

@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Options;
-using Certify.Methods.Classifiers;
+using Certify.Methods.Shared.Inspection;
 
 namespace Certify.Methods.Conformal.Prediction;
 
@@ -13,7 +13,7 @@ internal static class SavedThreshold
     private const string Conditions = "calibrated_for";
 
     public static void Write(
-        JsonObject metrics, double threshold, Settings<ConformalOptions> point, ClassifierFacts facts, Inspection inspection)
+        JsonObject metrics, double threshold, Settings<ConformalOptions> point, ClassifierFacts facts, InspectionResult inspection)
     {
         var conditions = SettingsOf(point);
         conditions["inputs"] = new JsonArray([.. Inputs(facts, inspection).Select(input => JsonValue.Create(input))]);
@@ -43,7 +43,7 @@ internal static class SavedThreshold
     }
 
     /// <summary>What only the files can tell: the size of the inputs and the content of the models.</summary>
-    public static IEnumerable<string> Inputs(ClassifierFacts facts, Inspection inspection) =>
+    public static IEnumerable<string> Inputs(ClassifierFacts facts, InspectionResult inspection) =>
         inspection.Inputs.Where(input => input.Key != "data").Select(input => $"the {input.Key} with SHA-256 {input.Sha256}")
             .Prepend($"inputs of {facts.Shape}");
 

@@ -3,7 +3,7 @@ using Certify.Core.Contract;
 using Certify.Core.Statistics;
 using Certify.Core.Summaries;
 using Certify.Methods.Conformal.Scoring;
-using Certify.Methods.PredictionSets;
+using Certify.Methods.Shared.PredictionSets;
 
 namespace Certify.Methods.Conformal.Prediction;
 

@@ -2,10 +2,10 @@ using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Summaries;
-using Certify.Methods.Classifiers;
 using Certify.Methods.Conformal.Scoring;
-using Certify.Methods.PredictionSets;
-using Point = Certify.Methods.Classifiers.Settings<Certify.Methods.Conformal.Prediction.SetPredictOptions>;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.PredictionSets;
+using Point = Certify.Methods.Shared.Inspection.Settings<Certify.Methods.Conformal.Prediction.SetPredictOptions>;
 
 namespace Certify.Methods.Conformal.Prediction;
 
@@ -49,7 +49,7 @@ internal sealed class SetPredictor : Method<Point, ClassifierFacts>, IPredictor
     public override Point Sampled(Point settings) =>
         settings with { Method = settings.Method with { Sets = ScoreSampling.Sampled(settings.Method.Sets), Threshold = null } };
 
-    public override (Inspection Inspection, ClassifierFacts Facts) Inspect(
+    public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
         var found = ScoreSampling.Inspect(points[0], [.. points.Select(point => point.Method.Sets)], labels: false, workspace, findings);

@@ -2,9 +2,9 @@ using System.Numerics.Tensors;
 using Certify.Engine;
 using Certify.Engine.Models;
 using Certify.Engine.Noise;
-using Certify.Methods.Classifiers;
-using Certify.Methods.PredictionSets;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.PredictionSets;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Methods.Conformal.Scoring;
 

@@ -2,10 +2,10 @@ using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Engine;
 using Certify.Engine.Noise;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Classifiers.Blocks;
-using Certify.Methods.PredictionSets;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Inspection.Blocks;
+using Certify.Methods.Shared.PredictionSets;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Methods.Conformal.Scoring;
 
@@ -17,7 +17,7 @@ internal sealed class ScoreSampling(IReadOnlyList<ConformalOptions> points, Clas
     /// <summary>Equal for points whose scores come from the same forward passes.</summary>
     public static ConformalOptions Sampled(ConformalOptions options) => new() { Sigma = options.Noise };
 
-    public static (Inspection Inspection, ClassifierFacts Facts) Inspect<TOptions>(
+    public static (InspectionResult Inspection, ClassifierFacts Facts) Inspect<TOptions>(
         Settings<TOptions> shared, IReadOnlyList<ConformalOptions> points, bool labels, IWorkspace workspace, Findings findings)
     {
         var needs = (points[0].Smooths ? ModelNeeds.Gaussian(points[0].Noise) : new ModelNeeds()) with { Labels = labels };

@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
 using Certify.Core.Statistics;
-using Certify.Methods.PredictionSets;
+using Certify.Methods.Shared.PredictionSets;
 
 namespace Certify.Methods.Conformal.Scoring;
 

@@ -1,10 +1,10 @@
 using Certify.Core.Contract;
 using Certify.Core.Options;
-using Certify.Methods.Attacks;
-using Certify.Methods.Attacks.Radii;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Voting.Radii;
-using Point = Certify.Methods.Attacks.AttackSettings<
+using Certify.Methods.Shared.Attacks;
+using Certify.Methods.Shared.Attacks.Radii;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting.Radii;
+using Point = Certify.Methods.Shared.Attacks.AttackSettings<
     Certify.Methods.Deformation.DeformationOptions, Certify.Methods.Deformation.Attack.DeformationAttackOptions>;
 
 namespace Certify.Methods.Deformation.Attack;
@@ -33,7 +33,7 @@ internal sealed class DeformationAttack : Method<Point, ClassifierFacts>
         }
     }
 
-    public override (Inspection Inspection, ClassifierFacts Facts) Inspect(
+    public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
         var (run, attack) = (ClassifierInspection.Of(points[0].Run, new ModelNeeds(), workspace, new Findings()), points[0].Attack);

@@ -2,11 +2,11 @@ using System.Numerics.Tensors;
 using Certify.Core.Contract;
 using Certify.Engine;
 using Certify.Engine.Noise;
-using Certify.Methods.Attacks;
-using Certify.Methods.Attacks.Radii;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Voting;
-using Certify.Methods.Voting.Radii;
+using Certify.Methods.Shared.Attacks;
+using Certify.Methods.Shared.Attacks.Radii;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting;
+using Certify.Methods.Shared.Voting.Radii;
 
 namespace Certify.Methods.Deformation.Attack;
 

@@ -1,11 +1,12 @@
 using Certify.Core.Contract;
 using Certify.Core.Options;
-using Certify.Methods.Attacks;
-using Certify.Methods.Attacks.Radii;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Voting.Radii;
+using Certify.Methods.Shared.Attacks;
+using Certify.Methods.Shared.Attacks.Radii;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting.Radii;
 using Point =
-    Certify.Methods.Attacks.AttackSettings<Certify.Methods.Gaussian.GaussianOptions, Certify.Methods.Gaussian.Attack.GaussianAttackOptions>;
+    Certify.Methods.Shared.Attacks.AttackSettings<Certify.Methods.Gaussian.GaussianOptions,
+        Certify.Methods.Gaussian.Attack.GaussianAttackOptions>;
 
 namespace Certify.Methods.Gaussian.Attack;
 
@@ -39,7 +40,7 @@ internal sealed class GaussianAttack : Method<Point, GradientFacts>
         }
     }
 
-    public override (Inspection Inspection, GradientFacts Facts) Inspect(
+    public override (InspectionResult Inspection, GradientFacts Facts) Inspect(
         IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
         var (point, attack) = (points[0], points[0].Attack);

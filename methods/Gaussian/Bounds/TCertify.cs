@@ -1,5 +1,5 @@
 using Certify.Core.Statistics;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Methods.Gaussian.Bounds;
 

@@ -2,9 +2,9 @@ using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Summaries;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Voting;
-using Certify.Methods.Voting.Tables;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting;
+using Certify.Methods.Shared.Voting.Tables;
 
 namespace Certify.Methods.Gaussian.Prediction;
 
@@ -72,7 +72,7 @@ internal sealed class GaussianPredictor : Method<Settings<PredictOptions>, Class
         },
     };
 
-    public override (Inspection Inspection, ClassifierFacts Facts) Inspect(
+    public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Settings<PredictOptions>> points, IWorkspace workspace, Findings findings) => points[0].Model is null
         ? VoteTable.Read(points[0].Data, workspace.Files, selection: false).Inspect(workspace.Files, findings)
         : ClassifierInspection.Of(points[0], ModelNeeds.Gaussian(points[0].Method.Sigma), workspace, findings)

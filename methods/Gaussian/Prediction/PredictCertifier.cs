@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 using Certify.Core.Contract;
 using Certify.Core.Statistics;
 using Certify.Core.Summaries;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Methods.Gaussian.Prediction;
 

@@ -1,7 +1,6 @@
 using Certify.Core.Options;
 using Certify.Engine;
 using Certify.Engine.Models;
-using Certify.Engine.Networks;
 using Certify.Engine.Training;
 using Certify.Engine.Training.Data;
 using static TorchSharp.torch;

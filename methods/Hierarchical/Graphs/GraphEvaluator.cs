@@ -2,8 +2,8 @@ using Certify.Core.Contract;
 using Certify.Engine.Data.Graphs;
 using Certify.Engine.Models;
 using Certify.Engine.Noise;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Methods.Hierarchical.Graphs;
 

@@ -4,8 +4,7 @@ using Certify.Core.Options;
 using Certify.Engine;
 using Certify.Engine.Data.Graphs;
 using Certify.Engine.Models;
-using Certify.Engine.Networks;
-using Certify.Methods.Classifiers;
+using Certify.Methods.Shared.Inspection;
 
 namespace Certify.Methods.Hierarchical.Graphs;
 
@@ -16,7 +15,7 @@ internal static class GraphInspection
     private const int MaxCounts = 1 << 22;
 
     /// <exception cref="InputException">They cannot be used, or do not fit each other.</exception>
-    public static (Inspection, HierarchicalFacts) Of(
+    public static (InspectionResult, HierarchicalFacts) Of(
         IReadOnlyList<Settings<HierarchicalOptions>> points, EntityChances chances, long passes, IWorkspace workspace, Findings findings)
     {
         var settings = points[0];
@@ -44,7 +43,7 @@ internal static class GraphInspection
 
         TrainingMatch.Check(settings, workspace.Files, findings);
         CheckSplit(settings, workspace.Files, findings);
-        var inspection = new Inspection
+        var inspection = new InspectionResult
         {
             Items = 1,
             Rows = targets.Length,

@@ -1,4 +1,4 @@
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Voting;
 using static TorchSharp.torch;
 
 namespace Certify.Methods.MultiGuard.Attack;

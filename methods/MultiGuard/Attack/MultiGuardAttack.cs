@@ -1,9 +1,9 @@
 using Certify.Core.Contract;
 using Certify.Core.Options;
-using Certify.Methods.Attacks;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Voting;
-using Point = Certify.Methods.Attacks.AttackSettings<
+using Certify.Methods.Shared.Attacks;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting;
+using Point = Certify.Methods.Shared.Attacks.AttackSettings<
     Certify.Methods.MultiGuard.MultiGuardOptions, Certify.Methods.MultiGuard.Attack.MultiGuardAttackOptions>;
 
 namespace Certify.Methods.MultiGuard.Attack;
@@ -37,7 +37,7 @@ internal sealed class MultiGuardAttack : Method<Point, GradientFacts>
     public override MethodDescription Description { get; } =
         new("multiguard/attack", "multi-label classification", "PGD in ℓ2 on the smoothed top k", "Salman et al., 2019");
 
-    public override (Inspection Inspection, GradientFacts Facts) Inspect(
+    public override (InspectionResult Inspection, GradientFacts Facts) Inspect(
         IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
         var (point, attack) = (points[0], points[0].Attack);

@@ -2,10 +2,10 @@ using System.Text.Json.Nodes;
 using Certify.Core.Contract;
 using Certify.Core.Statistics;
 using Certify.Core.Summaries;
-using Certify.Methods.Attacks;
-using Certify.Methods.Attacks.Radii;
-using Certify.Methods.Voting;
-using Evidence = Certify.Methods.Attacks.AttackEvidence<
+using Certify.Methods.Shared.Attacks;
+using Certify.Methods.Shared.Attacks.Radii;
+using Certify.Methods.Shared.Voting;
+using Evidence = Certify.Methods.Shared.Attacks.AttackEvidence<
     Certify.Methods.MultiGuard.Attack.SizeClaim, Certify.Methods.MultiGuard.Attack.SizeAttempt>;
 
 namespace Certify.Methods.MultiGuard.Attack;

@@ -3,10 +3,10 @@ using Certify.Core.Contract;
 using Certify.Engine;
 using Certify.Engine.Attacks;
 using Certify.Engine.Noise;
-using Certify.Methods.Attacks;
-using Certify.Methods.Attacks.Radii;
-using Certify.Methods.Classifiers;
-using Certify.Methods.Voting;
+using Certify.Methods.Shared.Attacks;
+using Certify.Methods.Shared.Attacks.Radii;
+using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Methods.MultiGuard.Attack;
 

@@ -1,9 +1,9 @@
 using System.Text.Json.Nodes;
 using Certify.Core.Contract;
 using Certify.Core.Summaries;
-using Certify.Methods.Attacks;
-using Certify.Methods.Patches;
-using Evidence = Certify.Methods.Attacks.AttackEvidence<
+using Certify.Methods.Shared.Attacks;
+using Certify.Methods.Shared.Patches;
+using Evidence = Certify.Methods.Shared.Attacks.AttackEvidence<
     Certify.Methods.PatchDemux.Attack.DemuxClaim, Certify.Methods.PatchDemux.Attack.DemuxAttempt>;
 
 namespace Certify.Methods.PatchDemux.Attack;

@@ -2,12 +2,13 @@ using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Engine;
 using Certify.Engine.Models;
-using Certify.Methods.Attacks;
-using Certify.Methods.Attacks.Radii;
-using Certify.Methods.Classifiers;
 using Certify.Methods.Saliency.Maps;
+using Certify.Methods.Shared.Attacks;
+using Certify.Methods.Shared.Attacks.Radii;
+using Certify.Methods.Shared.Inspection;
 using Point =
-    Certify.Methods.Attacks.AttackSettings<Certify.Methods.Saliency.SaliencyOptions, Certify.Methods.Saliency.Attack.SaliencyAttackOptions>;
+    Certify.Methods.Shared.Attacks.AttackSettings<Certify.Methods.Saliency.SaliencyOptions,
+        Certify.Methods.Saliency.Attack.SaliencyAttackOptions>;
 using Torch = TorchSharp.torch;
 
 namespace Certify.Methods.Saliency.Attack;
@@ -59,7 +60,7 @@ internal sealed class SaliencyAttack : Method<Point, ClassifierFacts>
         }
     }
 
-    public override (Inspection Inspection, ClassifierFacts Facts) Inspect(
+    public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
         var (point, attack) = (points[0], points[0].Attack);

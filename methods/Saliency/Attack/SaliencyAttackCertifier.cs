@@ -1,10 +1,11 @@
 using System.Text.Json.Nodes;
 using Certify.Core.Contract;
 using Certify.Core.Summaries;
-using Certify.Methods.Attacks;
-using Certify.Methods.Attacks.Radii;
+using Certify.Methods.Shared.Attacks;
+using Certify.Methods.Shared.Attacks.Radii;
 using Evidence =
-    Certify.Methods.Attacks.AttackEvidence<Certify.Methods.Saliency.Attack.SaliencyClaim, Certify.Methods.Saliency.Attack.SaliencyAttempt>;
+    Certify.Methods.Shared.Attacks.AttackEvidence<Certify.Methods.Saliency.Attack.SaliencyClaim,
+        Certify.Methods.Saliency.Attack.SaliencyAttempt>;
 
 namespace Certify.Methods.Saliency.Attack;
 

@@ -3,10 +3,10 @@ using Certify.Core.Results;
 using Certify.Engine;
 using Certify.Engine.Models;
 using Certify.Engine.Noise;
-using Certify.Methods.Attacks;
-using Certify.Methods.Attacks.Radii;
-using Certify.Methods.Classifiers;
 using Certify.Methods.Saliency.Maps;
+using Certify.Methods.Shared.Attacks;
+using Certify.Methods.Shared.Attacks.Radii;
+using Certify.Methods.Shared.Inspection;
 using static TorchSharp.torch;
 
 namespace Certify.Methods.Saliency.Attack;

@@ -1,0 +1,54 @@
+namespace Certify.Core.Contract;
+
+/// <summary>A model, data set or other input of a sweep, identified by content.</summary>
+/// <param name="Key">The option that names it: <c>model</c>, <c>data</c>, <c>method.inpainter</c>.</param>
+/// <param name="Sha256">In lower-case hex. It covers all that the results depend on, and no absolute path.</param>
+internal sealed record InputHash(string Key, string Sha256)
+{
+    /// <summary>Every local file behind the input, so that it can be uploaded. Never stored.</summary>
+    [System.Text.Json.Serialization.JsonIgnore]
+    public IReadOnlyCollection<string> Files { get; init; } = [];
+}
+
+/// <summary>What a method found in the model and data of one sampling. It is stored in <c>sweep.json</c>, so it stays small.</summary>
+internal record InspectionResult
+{
+    /// <summary>Items, numbered from 0. An item is an image, a block of images or a graph.</summary>
+    public required int Items { get; init; }
+
+    /// <summary>Result rows of each point, over all items.</summary>
+    public required int Rows { get; init; }
+
+    /// <summary>Inputs in a forward pass, settled here once from the input's size and never from timing or load.</summary>
+    public required int Batch { get; init; }
+
+    /// <summary>The forward passes that the sampling costs at most.</summary>
+    public required long ForwardPasses { get; init; }
+
+    public required IReadOnlyList<InputHash> Inputs { get; init; }
+
+    /// <summary>The number format that the model computes in.</summary>
+    public string Precision { get; init; } = "float32";
+
+    /// <summary>The data set's class names by index, where it has any.</summary>
+    public IReadOnlyList<string>? ClassNames { get; init; }
+
+    /// <summary>Sentences for <c>certify plan</c>, such as the largest possible radius.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+}
+
+/// <summary>Points that draw the same samples, and so share one tally an item.</summary>
+/// <param name="Points">They differ only in what <see cref="Method{TSettings, TFacts}.Sampled"/> erases.</param>
+/// <param name="Facts">What the method keeps from its inspection, such as the input's shape and the number of classes.</param>
+internal sealed record Sampling<TSettings, TFacts>(IReadOnlyList<TSettings> Points, TFacts Facts, InspectionResult Inspection)
+{
+    /// <summary>The settings on which all the points agree.</summary>
+    public TSettings Shared => Points[0];
+
+    /// <summary>The same points as they were in each run that <c>--extend</c> went on from, oldest first.</summary>
+    public IReadOnlyList<IReadOnlyList<TSettings>> Earlier { get; init; } = [];
+
+    /// <summary>What one of <see cref="Points"/> was in each earlier run, oldest first.</summary>
+    public IReadOnlyList<TSettings> EarlierOf(TSettings point) =>
+        [.. Earlier.Select(run => run[Points.Index().First(known => ReferenceEquals(known.Item, point)).Index])];
+}

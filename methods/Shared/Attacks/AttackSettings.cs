@@ -1,0 +1,52 @@
+using Certify.Core.Contract;
+using Certify.Core.Options;
+using Certify.Core.Results;
+using Certify.Engine.Data;
+using Certify.Engine.Models;
+using Certify.Methods.Shared.Inspection;
+
+namespace Certify.Methods.Shared.Attacks;
+
+/// <summary>The options that every attack has. Each attack derives its own from these.</summary>
+internal record AttackOptions
+{
+    [Option(
+        "A TorchScript model that computes the same as an ONNX one. It only guides the search; the certified model judges what is found.")]
+    public ModelOptions? Twin { get; init; }
+
+    [Option("How many items to attack, spread evenly over the run. By default all.", Min = 1)]
+    public int? Items { get; init; }
+}
+
+/// <summary>A point of a method's attack: the attacked point's settings, the attack's own, and where the results lie.</summary>
+internal record AttackSettings<TData, TOptions, TAttack> : Settings<TData, TOptions>
+    where TAttack : AttackOptions, new()
+{
+    [Option("The options of the attack.")]
+    public TAttack Attack { get; init; } = new();
+
+    [Option("The results under attack.")]
+    public required AttackTarget Target { get; init; }
+
+    public AttackedResults<TClaim> Results<TClaim>(IWorkspace workspace)
+        where TClaim : class => new(Target, Attack, workspace.Files);
+
+    /// <summary>The model whose gradients lead the search; null where there are none.</summary>
+    public IDifferentiableModel? OpenGuide(IWorkspace workspace) => Gradients.Open(this, Attack, workspace);
+}
+
+/// <summary>A point of an attack on a classifier.</summary>
+internal sealed record AttackSettings<TOptions, TAttack> : AttackSettings<DataOptions, TOptions, TAttack>
+    where TAttack : AttackOptions, new()
+{
+    /// <summary>The attacked point.</summary>
+    public Settings<TOptions> Run => new()
+    {
+        Model = Model,
+        Denoiser = Denoiser,
+        Seed = Seed,
+        Batch = Batch,
+        Data = Data,
+        Method = Method,
+    };
+}

@@ -1,0 +1,127 @@
+using System.Numerics.Tensors;
+using Certify.Core;
+using Certify.Core.Contract;
+using Certify.Core.Options;
+using Certify.Engine;
+using Certify.Engine.Data;
+using Certify.Engine.Models;
+
+namespace Certify.Methods.Shared.Inspection;
+
+/// <param name="Dimensions">Of one input's answer: [classes], or [classes, height, width] for maps.</param>
+internal sealed record ModelFacts(int[] Dimensions, ScoreKind Scores, int Batch)
+{
+    public int Classes => Dimensions[0];
+}
+
+/// <summary>The half of an inspection that concerns the model, for any kind of data and label.</summary>
+internal sealed class ModelInspection : IDisposable
+{
+    private readonly ModelSettings _settings;
+    private readonly ModelNeeds _needs;
+    private readonly IWorkspace _workspace;
+
+    /// <exception cref="InputException">There is no model, or it cannot be loaded.</exception>
+    public ModelInspection(ModelSettings settings, ModelNeeds needs, IWorkspace workspace)
+    {
+        (_settings, _needs, _workspace) = (settings, needs, workspace);
+        var model = settings.Model ?? throw new InputException("The sweep names no model. Add a line such as `model: models/net.onnx`.");
+        Path = model.Path;
+        Hashes = settings.Denoiser is { } denoiser
+            ? [ModelLoader.Hash(model, workspace.Files), ModelLoader.Hash(denoiser, workspace.Files, ModelLoader.DenoiserKey)]
+            : [ModelLoader.Hash(model, workspace.Files)];
+        Model = needs.Gradients
+            ? (LoadedModel)ModelLoader.LoadDifferentiable(model, settings.Denoiser, workspace)
+            : ModelLoader.Load(model, settings.Denoiser, workspace);
+    }
+
+    public InputPath Path { get; }
+
+    /// <summary>Its <see cref="LoadedModel.Channels"/> tell a data set whether to decode images to grey.</summary>
+    public LoadedModel Model { get; }
+
+    public IReadOnlyList<InputHash> Hashes { get; }
+
+    /// <summary>Up to <paramref name="most"/> readable inputs, spread evenly over the data.</summary>
+    /// <exception cref="InputException">None of those tried can be read.</exception>
+    public static IReadOnlyList<(int Position, Sample Input)> TrialInputs(IDataSet data, int most)
+    {
+        var (count, problem) = (Math.Min(most, data.Count), "It has no items.");
+        var spread = Enumerable.Range(0, count).Select(index => (int)((long)index * data.Count / count));
+        var inputs = new List<(int, Sample)>();
+        foreach (var position in spread.Union(Enumerable.Range(0, Math.Min(data.Count, 100))).TakeWhile(_ => inputs.Count < count))
+        {
+            try
+            {
+                inputs.Add((position, data.Read(position)));
+            }
+            catch (ItemFailedException error)
+            {
+                problem = error.Message;
+            }
+        }
+
+        return inputs.Count > 0 ? inputs : throw new InputException($"No input of the data set can be read. {problem}");
+    }
+
+    /// <summary>Tries the model on a few inputs as the model will see them, and settles the batch by the first one's size.</summary>
+    /// <exception cref="InputException">It fails on them, gives the wrong kind of answer, or cannot be certified soundly.</exception>
+    public ModelFacts Check(IReadOnlyList<Sample> inputs, Findings findings)
+    {
+        var batch = BatchSize.Settle(_settings.Batch, inputs[0].Shape, _workspace.Device.Kind);
+        var answers = inputs.Select(Answer).ToList();
+        var dimensions = answers[0].Dimensions;
+        if (dimensions.Length != (_needs.Maps ? 3 : 1))
+        {
+            throw new InputException(
+                $"{Path} returns N×{string.Join('×', dimensions)} values, but this method needs "
+                + $"{(_needs.Maps ? "N×classes×height×width" : "N×classes")}. Check the model, and model.output if it has several.");
+        }
+
+        var finite = answers.FindIndex(answer => TensorPrimitives.IsFiniteAll<float>(answer.Values));
+        if (finite < 0)
+        {
+            findings.Warn("model", $"{Path} returns NaN or infinite values on every input tried. Such items will fail.");
+        }
+
+        CheckBehaviour(inputs[Math.Max(0, finite)], alone: _settings.Batch == 1, findings);
+        return new ModelFacts(dimensions, Scores.Detect(answers.Select(answer => answer.Values), dimensions[0]), batch);
+    }
+
+    /// <summary>The model's answer for one input by itself. It may hold NaN.</summary>
+    public (float[] Values, int[] Dimensions) Answer(Sample input)
+    {
+        input.Values.CopyTo(Model.Input(1, input.Shape));
+        var output = Model.RunUnchecked();
+        return (output[0].ToArray(), output.Dimensions);
+    }
+
+    public void Dispose() => Model.Dispose();
+
+    /// <summary>Checks what the model was trained for, and that its answer for an input depends on nothing else.</summary>
+    /// <param name="alone">Whether every batch holds one input.</param>
+    /// <exception cref="InputException">It cannot be certified soundly.</exception>
+    public void CheckBehaviour(Sample input, bool alone, Findings findings)
+    {
+        TrainingMatch.Check(_settings, _workspace.Files, findings);
+        var behaviour = BatchBehaviour.Of(Model, input, alone);
+        if (behaviour.MixesInputs)
+        {
+            throw new InputException(
+                $"{Path} mixes the samples of a batch: its answer for one depends on the others, so votes would not be independent. "
+                + "The usual cause is batch norm left in training mode: call model.eval() before exporting. "
+                + "A dynamically quantised model needs batch: 1.");
+        }
+
+        var random = $"{Path} has randomness of its own, such as dropout left on: one input gives different answers.";
+        if (behaviour.IsRandom && _needs.Deterministic)
+        {
+            throw new InputException($"{random} This method needs a deterministic model. Call model.eval() before exporting.");
+        }
+
+        if (behaviour.IsRandom)
+        {
+            findings.Warn("model", $"{random} Certificates stay sound, but runs will differ. Call model.eval() before exporting.");
+        }
+    }
+}

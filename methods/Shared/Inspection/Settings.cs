@@ -1,0 +1,38 @@
+using Certify.Core.Options;
+using Certify.Engine.Data;
+using Certify.Engine.Models;
+
+namespace Certify.Methods.Shared.Inspection;
+
+/// <summary>The keys of a point that say how its model is run.</summary>
+internal abstract record ModelSettings
+{
+    /// <summary>Optional here, since votes that were counted elsewhere need none. <see cref="ModelInspection"/> insists on it.</summary>
+    [Option("The model to certify: a file, or a mapping with its path and the input that it expects.")]
+    public ModelOptions? Model { get; init; }
+
+    [Option("A model from images to images, run in front of the model and after the noise.")]
+    public ModelOptions? Denoiser { get; init; }
+
+    [Option("Seeds every random choice.")]
+    public long Seed { get; init; }
+
+    [Option("Inputs in a forward pass. By default it follows the input's size and the kind of device.", Min = 1, Max = 1_000_000)]
+    public int? Batch { get; init; }
+
+    /// <summary>Another point, with its model run as this one's is.</summary>
+    public ModelSettings CopyTo(ModelSettings other) => other with { Model = Model, Denoiser = Denoiser, Seed = Seed, Batch = Batch };
+}
+
+/// <summary>A point of a method whose data has options of its own kind.</summary>
+internal record Settings<TData, TOptions> : ModelSettings
+{
+    [Option("The data set: a file or folder, or a mapping with its path and how to read it.")]
+    public required TData Data { get; init; }
+
+    [Option("The method's name and options.")]
+    public required TOptions Method { get; init; }
+}
+
+/// <summary>A point of a method that certifies a classifier.</summary>
+internal sealed record Settings<TOptions> : Settings<DataOptions, TOptions>;

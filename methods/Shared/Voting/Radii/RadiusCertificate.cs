@@ -1,0 +1,19 @@
+using Certify.Core.Contract;
+
+namespace Certify.Methods.Shared.Voting.Radii;
+
+/// <summary>A prediction and its radius, with the names and values of Cohen et al.'s logs.</summary>
+/// <param name="Predict">−1 on abstention.</param>
+/// <param name="Radius">The prediction holds for every perturbation strictly smaller. 0 on abstention.</param>
+/// <param name="Correct">1 where the prediction is the label, otherwise 0.</param>
+internal record RadiusCertificate(int Predict, double Radius, int Correct)
+{
+    /// <param name="radius">Anything but a positive number is an abstention.</param>
+    public static RadiusCertificate Of(Subject subject, int candidate, double? radius) =>
+        radius > 0 ? new(candidate, radius.Value, candidate == subject.Class ? 1 : 0) : new(-1, 0, 0);
+}
+
+/// <summary>A result as <see cref="RadiusSummary"/> reads it.</summary>
+/// <param name="Certificate">Null for a failed item.</param>
+/// <param name="Samples">The estimation samples used; needed only with early stopping.</param>
+internal readonly record struct RadiusRow(Subject Subject, RadiusCertificate? Certificate, int Samples = 0);

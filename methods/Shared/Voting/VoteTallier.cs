@@ -1,0 +1,156 @@
+using Certify.Core.Contract;
+using Certify.Methods.Shared.Voting.Stopping;
+
+namespace Certify.Methods.Shared.Voting;
+
+/// <summary>What one point asks of the shared samples: the first <paramref name="N"/>, or as many as its rule wants.</summary>
+internal sealed record VoteQuota(int N, StoppingRule? Stop = null);
+
+/// <summary>
+/// Counts votes on n0 selection samples and then on estimation samples, until every point has what it needs.
+/// Each point sees an unbroken prefix of the estimation samples, so its evidence is what a run of its own would give.
+/// </summary>
+/// <param name="n0">0 for a method without selection, whose stopping rules follow the true class.</param>
+/// <param name="unitSize">The most samples in a unit; see <see cref="UnitSize"/>.</param>
+internal sealed class VoteTallier(int n0, IReadOnlyList<VoteQuota> points, int unitSize)
+    : Tallier<VoteTally, VoteUnit, VoteCounts[], VoteEvidence>
+{
+    private const int ValuesInUnit = 1 << 22;
+
+    /// <summary>Whole batches that hold about four million input values.</summary>
+    public static int UnitSize(int inputLength, int batch) => Math.Max(1, Math.Min(ValuesInUnit / inputLength, 1 << 15) / batch) * batch;
+
+    public override IEnumerable<VoteUnit> Plan(VoteTally tally)
+    {
+        if (tally.Imported is not null)
+        {
+            yield break;
+        }
+
+        for (var start = tally.SelectionSamples; start < n0; start += unitSize)
+        {
+            yield return new VoteUnit(VotePhase.Selection, start, [Math.Min(n0, start + unitSize)]);
+        }
+
+        VoteQuota[] open = [.. points.Where((_, point) => !tally.Finished.ContainsKey(point))];
+        var certain = open.Where(point => point.Stop is null).Max(point => (int?)point.N) ?? 0;
+        if (tally.Samples < certain)
+        {
+            for (var start = tally.Samples; start < certain; start += unitSize)
+            {
+                yield return Cut(start, Math.Min(certain, start + unitSize), open);
+            }
+        }
+        else if (open.Length > 0 && tally.SelectionSamples == n0)
+        {
+            // Most stops come at a look, so nothing past the next one is offered. Only looks too early to repay a unit are skipped.
+            var (least, chunk) = (Math.Max(1, unitSize / 24), open.Min(point => point.Stop!.Schedule.Chunk));
+            var look = open.Min(point => point.Stop!.Schedule.LookFrom(Math.Max(tally.Samples + 1, least)));
+            for (var start = tally.Samples; start < look;)
+            {
+                // A unit is an eighth of the samples before it, which bounds the waste past a stop between looks.
+                var step = Math.Clamp(start / 8, least, unitSize);
+                var end = look - start < step + (step / 2) ? look : start + step;
+                end = end < look && end / chunk * chunk > start ? end / chunk * chunk : end;
+                yield return Cut(start, end, open);
+                start = end;
+            }
+        }
+    }
+
+    public override VoteTally Merge(VoteTally tally, VoteUnit unit, VoteCounts[] partial)
+    {
+        foreach (var (end, votes) in unit.Ends.Zip(partial))
+        {
+            if (unit.Phase == VotePhase.Selection)
+            {
+                (tally.SelectionSamples, tally.Selection) = (end, tally.Selection.Plus(votes));
+            }
+            else
+            {
+                (tally.Samples, tally.Counts) = (end, tally.Counts.Plus(votes));
+            }
+
+            for (var point = 0; point < points.Count && tally.SelectionSamples == n0; point++)
+            {
+                if (!tally.Finished.ContainsKey(point) && Settles(tally, point))
+                {
+                    Finish(tally, point);
+                }
+            }
+        }
+
+        return tally;
+    }
+
+    public override long Passes(VoteTally tally, int point) => tally.Imported is null ? (long)n0 + tally.Finished[point].N : 0;
+
+    public override VoteEvidence Evidence(VoteTally tally, int point, int row, IArtifacts artifacts) =>
+        tally.Imported ?? tally.Finished[point];
+
+    /// <summary>
+    /// Goes on from the longest earlier prefix that no point's n lies inside. Points with a stopping rule cannot be extended.
+    /// </summary>
+    public override VoteTally Extend(VoteTally empty, IReadOnlyList<VoteEvidence> earlier)
+    {
+        foreach (var (point, quota) in points.Index())
+        {
+            if (earlier.FirstOrDefault(evidence => evidence.N == quota.N) is { } same)
+            {
+                empty.Finished[point] = same;
+            }
+        }
+
+        var smallest = points.Where((_, point) => !empty.Finished.ContainsKey(point)).Min(point => (int?)point.N) ?? int.MaxValue;
+        if (earlier.Where(evidence => evidence.N < smallest).MaxBy(evidence => evidence.N) is { } prefix)
+        {
+            (empty.SelectionSamples, empty.Selection) = (n0, prefix.SelectionCounts ?? VoteCounts.None);
+            (empty.Samples, empty.Counts) = (prefix.N, prefix.Counts);
+        }
+
+        return empty;
+    }
+
+    private static VoteUnit Cut(int start, int end, VoteQuota[] open)
+    {
+        var ends = new SortedSet<int>(open.Select(point => point.N).Where(n => n > start && n < end)) { end };
+        foreach (var chunk in open.Select(point => point.Stop?.Schedule.Chunk).OfType<int>().Distinct())
+        {
+            for (var cut = ((start / chunk) + 1) * chunk; cut < end; cut += chunk)
+            {
+                ends.Add(cut);
+            }
+        }
+
+        return new VoteUnit(VotePhase.Estimation, start, [.. ends]);
+    }
+
+    private bool Settles(VoteTally tally, int point)
+    {
+        if (points[point].Stop is not { } rule)
+        {
+            return tally.Samples == points[point].N;
+        }
+
+        var candidate = n0 > 0 ? tally.Selection.Top : tally.Label;
+        if (tally.Samples == 0)
+        {
+            return rule.SkipsWrong && tally.Label >= 0 && candidate != tally.Label;
+        }
+
+        tally.Stops.TryAdd(point, new StopState());
+        return rule.Advance(tally.Stops[point], tally.Counts[candidate], tally.Samples) is not null;
+    }
+
+    private void Finish(VoteTally tally, int point)
+    {
+        tally.Stops.Remove(point, out var state);
+        tally.Finished[point] = new VoteEvidence
+        {
+            N = tally.Samples,
+            Counts = tally.Counts,
+            SelectionCounts = n0 > 0 ? tally.Selection : null,
+            LookHits = points[point].Stop is null ? null : state?.LookHits ?? [],
+        };
+    }
+}
