@@ -1,0 +1,27 @@
+namespace Certify.Tests.Support;
+
+/// <summary>The Python of <c>.ci/environment.yml</c>, with today's PyTorch and its ONNX exporter.</summary>
+internal static class ModernPython
+{
+    /// <summary>The interpreter: <c>CERTIFY_TEST_PYTHON</c>, or else the one that <c>.ci/install</c> makes.</summary>
+    public static string Program
+    {
+        get
+        {
+            var home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile);
+            var cache = Variable("XDG_CACHE_HOME") ?? Path.Join(home, ".cache");
+            var path = Variable("CERTIFY_TEST_PYTHON") ?? Path.Join(cache, "certify-cluster", "python", "bin", "python");
+            Prerequisite.Require(File.Exists(path), $"There is no Python at {path}. Run .ci/install, or set CERTIFY_TEST_PYTHON.");
+            return path;
+        }
+    }
+
+    /// <summary>Runs <paramref name="script"/> in the folder, expects success, and returns what it printed.</summary>
+    public static string Run(TempFolder folder, string script, params string[] arguments)
+    {
+        using var python = new Running(Program, ["-c", script, .. arguments], folder: folder.Root);
+        return python.Wait().Expect().Output;
+    }
+
+    private static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
+}
