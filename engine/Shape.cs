@@ -17,6 +17,9 @@ internal readonly record struct Shape(int Channels, int Height, int Width)
 /// <summary>One input; an image's values are in [0, 1].</summary>
 internal sealed record Sample(Shape Shape, float[] Values)
 {
+    /// <summary>The size at which the image is stored, where <c>data.resize</c> has made it larger.</summary>
+    public Shape? EnlargedFrom { get; init; }
+
     /// <summary>In ℓ2, computed in double precision.</summary>
     public double DistanceTo(Sample other) => Math.Sqrt(Values.Zip(other.Values, (own, its) => Math.Pow((double)own - its, 2)).Sum());
 }

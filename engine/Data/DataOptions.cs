@@ -67,8 +67,11 @@ internal record DataOptions : IPicturedData
     [Option("Stops before this index; -1 for no limit.", Min = -1)]
     public int? Max { get; init; }
 
-    [Option("Resizes images: the shorter side, or [height, width].", Min = 1, Max = MaxSide)]
+    [Option("Resizes images before any noise or mask: the shorter side, or [height, width].", Min = 1, Max = MaxSide)]
     public IReadOnlyList<int>? Resize { get; init; }
+
+    [Option("The filter of resize. By default bilinear.")]
+    public Interpolation? Interpolation { get; init; }
 
     [Option("Crops images about the centre, after resizing: a side, or [height, width].", Min = 1, Max = MaxSide)]
     public IReadOnlyList<int>? Crop { get; init; }
@@ -89,7 +92,7 @@ internal record DataOptions : IPicturedData
     /// <exception cref="InputException">The options do not describe a transform.</exception>
     public ImageTransform Transform(int? channels = null) => Channels == 2
         ? throw new InputException("data.channels = 2 is neither grey nor RGB. Use 1 or 3.")
-        : new ImageTransform(Size("resize", Resize), Size("crop", Crop), Channels ?? channels);
+        : new ImageTransform(Resizing.Of("data", Resize, Interpolation), Size("crop", Crop), Channels ?? channels);
 
     public virtual IReadOnlyList<(int Idx, byte[] Image)> Thumbnails(IReadOnlySet<int> indices, IInputFiles files)
     {

@@ -6,15 +6,16 @@ namespace Certify.Engine.Images;
 /// What torchvision's <c>Grayscale</c>, <c>Resize</c>, <c>CenterCrop</c> and <c>ToTensor</c> do to a Pillow image, in that order.
 /// An image and its mask of the same size go through the same geometry, so they stay aligned.
 /// </summary>
-/// <param name="Resize">The shorter side, or height and width.</param>
 /// <param name="Crop">The side of a square, or height and width. What overhangs the image is black.</param>
 /// <param name="Channels">1 turns colour to grey, 3 grey to colour.</param>
-internal sealed record ImageTransform(IReadOnlyList<int>? Resize = null, IReadOnlyList<int>? Crop = null, int? Channels = null)
+internal sealed record ImageTransform(Resizing? Resize = null, IReadOnlyList<int>? Crop = null, int? Channels = null)
 {
     /// <summary>The most values in one input after resizing and cropping: a colour image of 9,000 pixels a side fits.</summary>
     public const int MaxValues = 1 << 28;
 
     public bool KeepsSize => Resize is null && Crop is null;
+
+    private Interpolation Interpolation => Resize?.Interpolation ?? Interpolation.Bilinear;
 
     /// <exception cref="ItemFailedException">The result would be too large.</exception>
     public Sample Apply(Raster raster)
@@ -39,7 +40,8 @@ internal sealed record ImageTransform(IReadOnlyList<int>? Resize = null, IReadOn
         }
 
         System.Numerics.Tensors.TensorPrimitives.Divide(values, raster.White, values);
-        return new Sample(shape, values);
+        var enlarged = rows.Resized > rows.Source || columns.Resized > columns.Source;
+        return new Sample(shape, values) { EnlargedFrom = enlarged ? raster.Shape : null };
     }
 
     /// <summary>Resizes by nearest neighbour, as Pillow does, and crops.</summary>
@@ -68,25 +70,25 @@ internal sealed record ImageTransform(IReadOnlyList<int>? Resize = null, IReadOn
 
     /// <summary>The same text for transforms that do the same.</summary>
     public override string ToString() =>
-        $"resize {string.Join(',', Resize ?? [])} crop {Crop?[0]},{Crop?[^1]} channels {Channels}";
+        $"resize {string.Join(',', Resize?.Size ?? [])} crop {Crop?[0]},{Crop?[^1]} channels {Channels}"
+        + (Interpolation == Interpolation.Bilinear ? "" : $" {Interpolation}");
 
     private static Shape Checked(int channels, int height, int width) => (double)channels * height * width <= MaxValues
         ? new Shape(channels, height, width)
         : throw new ItemFailedException(
             $"The input would be {channels}×{height}×{width}; the limit is {MaxValues:N0} values. Set data.resize and data.crop.");
 
-    // Pillow keeps whole grey levels after each pass.
-    private static float Store(double value, Raster raster) => (float)(raster.Depth == PixelDepth.Byte ? Math.Floor(value + 0.5) : value);
+    // Pillow keeps whole grey levels after each pass, and clips them. Floats stay as they are, as in a tensor.
+    private static float Store(double value, Raster raster) => (float)(raster.Depth switch
+    {
+        PixelDepth.Byte => Math.Clamp(Math.Floor(value + 0.5), 0, byte.MaxValue),
+        PixelDepth.UInt16 => Math.Clamp(value, 0, ushort.MaxValue),
+        _ => value,
+    });
 
     private (Axis Rows, Axis Columns) Axes(Shape source)
     {
-        var shorter = Math.Min(source.Height, source.Width);
-        var (height, width) = Resize switch
-        {
-            null => (source.Height, source.Width),
-            [var side] => ((long)side * source.Height / shorter, (long)side * source.Width / shorter),
-            _ => (Resize[0], Resize[1]),
-        };
+        var (height, width) = Resize?.Target(source) ?? (source.Height, source.Width);
         return Math.Max(height, width) <= MaxValues
             ? (new Axis(source.Height, (int)height, Crop?[0] ?? (int)height), new Axis(source.Width, (int)width, Crop?[^1] ?? (int)width))
             : throw new ItemFailedException($"Resizing would make the image {height}×{width}. Give data.resize as [height, width].");
@@ -94,8 +96,8 @@ internal sealed record ImageTransform(IReadOnlyList<int>? Resize = null, IReadOn
 
     private void Resample(Raster raster, int channel, Axis rows, Axis columns, Span<float> plane)
     {
-        var down = new Resampler(rows.Source, rows.Resized, rows.Start, rows.Inside);
-        var across = new Resampler(columns.Source, columns.Resized, columns.Start, columns.Inside);
+        var down = new Resampler(rows.Source, rows.Resized, Interpolation, rows.Start, rows.Inside);
+        var across = new Resampler(columns.Source, columns.Resized, Interpolation, columns.Start, columns.Inside);
         var row = new float[columns.Source];
         var narrowed = new float[Checked(1, down.End - down.Start, columns.Inside).Length];
         for (var y = down.Start; y < down.End; y++)

@@ -30,6 +30,11 @@ internal sealed class GraphModel : IDisposable
     /// <exception cref="InputException">The file is no such model.</exception>
     public GraphModel(ModelOptions options, Graph graph, IWorkspace workspace)
     {
+        if (options.Resize is not null || options.Interpolation is not null)
+        {
+            throw new InputException("model.resize and model.interpolation are for images, and the data is a graph. Leave them out.");
+        }
+
         var file = ModelFile.Find(options, workspace.Files);
         (_options, _workspace, _device) = (options, workspace, LibTorch.Start(workspace.Device));
         LibTorch.MakeRepeatable();

@@ -10,11 +10,12 @@ internal sealed class InputForm
 
     /// <param name="key">The option that names the model, for messages.</param>
     /// <param name="declared">The dimensions that the model's file states, if any.</param>
+    /// <param name="shape">After the model's own resizing.</param>
     /// <exception cref="InputException">The model or its options do not fit this shape.</exception>
-    public InputForm(ModelOptions options, string key, IReadOnlyList<long>? declared, Shape shape)
+    public InputForm(ModelOptions options, string key, IReadOnlyList<long>? declared, Shape shape, SizeAdvice advice)
     {
         Shape = shape;
-        (ChannelsLast, _dimensions) = Arrange(options, key, declared, shape);
+        (ChannelsLast, _dimensions) = Arrange(options, declared, shape, advice);
         if (options.Channels is ChannelOrder.Grey ? shape.Channels >= 3 : options.Channels is not null && shape.Channels < 3)
         {
             throw new InputException($"{key}.channels = {options.Channels.ToString()!.ToLowerInvariant()} does not fit inputs of {shape}.");
@@ -58,11 +59,14 @@ internal sealed class InputForm
         (ChannelOrder.Grey, _) => 1,
         (not null, _) => 3,
         (_, [_, _, _]) => 1,
-        (_, [_, var first, _, var last]) when options.Layout == Layout.Nhwc || (options.Layout is null && LooksChannelsLast(first, last)) =>
-            last > 0 ? (int)last : null,
+        (_, [_, var first, _, var last]) when HasChannelsLast(options, first, last) => last > 0 ? (int)last : null,
         (_, [_, > 0 and var first, _, _]) => (int)first,
         _ => null,
     };
+
+    /// <summary>For a model that takes three axes an input, of which these are the first and the last.</summary>
+    public static bool HasChannelsLast(ModelOptions options, long first, long last) =>
+        options.Layout == Layout.Nhwc || (options.Layout is null && last is 1 or 3 && first is not (1 or 3));
 
     public long[] Dimensions(int count) => [count, .. _dimensions];
 
@@ -100,10 +104,8 @@ internal sealed class InputForm
         }
     }
 
-    private static bool LooksChannelsLast(long first, long last) => last is 1 or 3 && first is not (1 or 3);
-
     private static (bool ChannelsLast, long[] Dimensions) Arrange(
-        ModelOptions options, string key, IReadOnlyList<long>? declared, Shape shape)
+        ModelOptions options, IReadOnlyList<long>? declared, Shape shape, SizeAdvice advice)
     {
         var (channels, height, width) = shape;
         (Layout Layout, long[] Dimensions)[] forms =
@@ -129,7 +131,6 @@ internal sealed class InputForm
 
         var takes = string.Join('×', declared!.Select((length, axis) => length > 0 ? $"{length}" : axis == 0 ? "N" : "any"));
         throw new InputException(
-            $"{options.Path} takes inputs of {takes}, but is given {shape} (channels×height×width). "
-            + $"Set data.resize, data.crop or data.channels to fit{(options.Layout is null ? "" : $", or check {key}.layout")}.");
+            $"{options.Path} takes inputs of {takes}, but is given {shape} (channels×height×width). {advice.For(declared!, shape)}");
     }
 }

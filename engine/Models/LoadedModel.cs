@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using Certify.Core;
 using Certify.Core.Contract;
+using Certify.Engine.Images;
 
 namespace Certify.Engine.Models;
 
@@ -8,6 +9,7 @@ namespace Certify.Engine.Models;
 internal class LoadedModel(ModelStage model, ModelStage? denoiser, IWorkspace workspace) : IModel
 {
     private readonly AlignedBuffer _buffer = new();
+    private readonly AlignedBuffer _denoised = new();
     private Memory<float> _pixels;
     private int _count;
     private Shape _shape;
@@ -27,6 +29,14 @@ internal class LoadedModel(ModelStage model, ModelStage? denoiser, IWorkspace wo
 
     private ModelStage[] Stages => denoiser is null ? [model] : [denoiser, model];
 
+    /// <summary>How inputs of this shape are resized before anything else is done with them; null where they are not.</summary>
+    public PlaneResizer? FirstResizer(Shape shape) => Stages[0].Resizer.For(shape);
+
+    public bool ResizesAfterDenoising(Shape shape) => denoiser is not null && model.Resizer.For(Denoised(shape)) is not null;
+
+    /// <summary>The largest shape that an input has on its way through, which decides how many fit in a batch.</summary>
+    public Shape Largest(Shape shape) => new[] { shape, Denoised(shape), model.Resized(Denoised(shape)) }.MaxBy(size => size.Length);
+
     public Span<float> Input(int count, Shape shape)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
@@ -45,12 +55,7 @@ internal class LoadedModel(ModelStage model, ModelStage? denoiser, IWorkspace wo
     /// <summary>Like <see cref="Run"/>, but the answer may hold NaN.</summary>
     public ModelOutput RunUnchecked()
     {
-        if (denoiser is not null)
-        {
-            Denoise(denoiser);
-        }
-
-        var output = model.Run(_pixels, _count, _shape);
+        var output = model.Run(denoiser is null ? _pixels : Denoise(denoiser), _count, Denoised(_shape));
         workspace.CountPasses(_count);
         return output;
     }
@@ -60,6 +65,9 @@ internal class LoadedModel(ModelStage model, ModelStage? denoiser, IWorkspace wo
         model.Dispose();
         denoiser?.Dispose();
     }
+
+    /// <summary>A denoiser's answer keeps the size at which the denoiser saw it.</summary>
+    protected Shape Denoised(Shape shape) => denoiser?.Resized(shape) ?? shape;
 
     protected static void RequireImage(ModelStage denoiser, int[] answer, Shape shape)
     {
@@ -72,13 +80,17 @@ internal class LoadedModel(ModelStage model, ModelStage? denoiser, IWorkspace wo
         }
     }
 
-    private void Denoise(ModelStage stage)
+    private Memory<float> Denoise(ModelStage stage)
     {
         var answer = stage.Run(_pixels, _count, _shape);
-        RequireImage(stage, answer.Dimensions, _shape);
+        var shape = Denoised(_shape);
+        RequireImage(stage, answer.Dimensions, shape);
+        var denoised = _denoised.Take(_count * shape.Length);
         for (var row = 0; row < _count; row++)
         {
-            stage.Form(_shape).Undo(answer[row], _pixels.Span.Slice(row * _shape.Length, _shape.Length));
+            stage.Form(shape).Undo(answer[row], denoised.Span.Slice(row * shape.Length, shape.Length));
         }
+
+        return denoised;
     }
 }

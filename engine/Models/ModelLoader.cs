@@ -69,7 +69,8 @@ internal static class ModelLoader
                     $"{name}.solver does not apply to {options.Path}, which is not an equilibrium model. {ScriptEquilibrium.Advice}");
             }
 
-            return new ModelStage(backend, options, name, workspace);
+            var behindDenoiser = denoiser is not null && name != DenoiserKey;
+            return new ModelStage(backend, options, name, workspace) { Advice = new SizeAdvice(options, name, behindDenoiser) };
         }
 
         // A denoiser from certify train holds its classifier, and named as the model it stands for both.

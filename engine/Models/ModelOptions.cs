@@ -1,5 +1,6 @@
 using Certify.Core.Options;
 using Certify.Engine.Equilibria;
+using Certify.Engine.Images;
 
 namespace Certify.Engine.Models;
 
@@ -45,6 +46,12 @@ internal sealed record ModelOptions
     [Option("The channels that the model takes. By default rgb, or grey for a model with one.")]
     public ChannelOrder? Channels { get; init; }
 
+    [Option("Resizes images after any noise or mask: the shorter side, or [height, width].", Min = 1, Max = Data.DataOptions.MaxSide)]
+    public IReadOnlyList<int>? Resize { get; init; }
+
+    [Option("The filter of resize. By default bilinear.")]
+    public Interpolation? Interpolation { get; init; }
+
     [Option("Multiplies pixels first: 255 for a model that takes 0 to 255.", Above = 0)]
     public double Scale { get; init; } = 1;
 
@@ -69,7 +76,8 @@ internal sealed record ModelOptions
     // Points share samples when their settings are equal, so the lists compare by content.
     public bool Equals(ModelOptions? other) =>
         other is not null && Scalars().Equals(other.Scalars()) && Solver == other.Solver
-        && Mean.SequenceEqual(other.Mean) && Std.SequenceEqual(other.Std);
+        && Mean.SequenceEqual(other.Mean) && Std.SequenceEqual(other.Std)
+        && (Resize ?? []).SequenceEqual(other.Resize ?? []) && Interpolation == other.Interpolation;
 
     public override int GetHashCode() => Scalars().GetHashCode();
 

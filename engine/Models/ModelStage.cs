@@ -24,12 +24,22 @@ internal sealed class ModelStage(IBackend backend, ModelOptions options, string 
     /// <summary>Whether a batch goes to the model uncut, as one that continues from the last batch needs.</summary>
     public bool Uncut { get; set; }
 
+    public InputResizer Resizer { get; } = new(options, key);
+
+    public SizeAdvice Advice { get; init; } = new(options, key);
+
+    /// <summary>The shape at which the model sees inputs of this one.</summary>
+    public Shape Resized(Shape shape) => Resizer.For(shape)?.Target ?? shape;
+
+    /// <param name="shape">After resizing.</param>
     public InputForm Form(Shape shape) =>
-        _form?.Shape == shape ? _form : _form = new InputForm(options, key, backend.InputDimensions, shape);
+        _form?.Shape == shape ? _form : _form = new InputForm(options, key, backend.InputDimensions, shape, Advice);
 
     /// <summary>The answers, channels first, and not yet checked to be finite.</summary>
     public ModelOutput Run(Memory<float> pixels, int count, Shape shape)
     {
+        pixels = Resizer.Apply(pixels, count, shape);
+        shape = Resized(shape);
         var form = Form(shape);
         var size = _fixedBatch > 0 ? _fixedBatch : Uncut ? count : Math.Min(count, BatchSize.Slice(shape, workspace.Device.Kind));
         var slices = (count + size - 1) / size;
@@ -81,8 +91,7 @@ internal sealed class ModelStage(IBackend backend, ModelOptions options, string 
     {
         var advice = error.Message.Contains("alloc", StringComparison.OrdinalIgnoreCase) || error.Message.Contains("out of memory")
             ? "Memory ran short: use fewer workers, or a smaller batch."
-            : $"Check the data's size (data.resize, data.crop, data.channels) and {key}.layout. "
-                + "A model made for one input at a time needs batch: 1.";
+            : $"{Advice.ForUnknownSize()} A model made for one input at a time needs batch: 1.";
         return new InputException(
             $"{options.Path} fails on inputs of {string.Join('×', form.Dimensions(given))}: {error.Message} {advice}", error);
     }

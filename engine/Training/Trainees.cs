@@ -19,7 +19,7 @@ internal static class Trainees
             ModelFormat.Onnx => throw new InputException(
                 $"{options.Path} is an ONNX model, which gives no gradients and cannot be trained. Give its TorchScript form as model."),
             _ when options != new ModelOptions { Path = options.Path } => throw new InputException(
-                $"{options.Path} is a built-in network, which holds its own normalisation. Give model as a plain path."),
+                $"{options.Path} is a built-in network, which holds its own normalisation and size. Give model as a plain path."),
             _ => new NetworkTrainee(TorchSharp.ModuleExtensionMethods.to(NetworkFile.Read(file.Path), LibTorch.Start(workspace.Device))),
         };
     }

@@ -1,4 +1,5 @@
 using Certify.Engine;
+using Certify.Engine.Images;
 using Certify.Methods.Shared.Inspection;
 using Certify.Methods.Shared.Patches;
 
@@ -10,5 +11,12 @@ namespace Certify.Methods.BagCert;
 internal sealed record BagCertFacts(Shape Shape, int Classes, Extent Cells, ReceptiveField Field, bool Derived, int Block)
     : ClassifierFacts(Shape, Classes)
 {
-    public PatchReach Reach() => new(Field, Extent.Of(Shape), Cells);
+    /// <summary>The size to which the model resizes images, where it does. <see cref="Field"/> is then in those pixels.</summary>
+    public ResizedInput? Resized { get; init; }
+
+    public PlaneResizer? Resizer() => Resized is null ? null : new(Shape, Resized.Height, Resized.Width, Resized.Interpolation);
+
+    public PatchReach Reach() => new(Field, Extent.Of(Shape), Cells, Resizer());
 }
+
+internal sealed record ResizedInput(int Height, int Width, Interpolation Interpolation);

@@ -1,3 +1,4 @@
+using Certify.Engine.Images;
 using Certify.Methods.Shared.Patches;
 
 namespace Certify.Methods.BagCert;
@@ -11,7 +12,8 @@ internal readonly record struct CellRun(int Start, int End, int Position);
 /// The distinct rectangles R(l) of any patch size, for one size of image. Positions within a stride reach the same cells, so a
 /// 32-pixel patch on ImageNet at stride 4 has 2,401 rectangles for its 37,249 positions. One thread uses an instance at a time.
 /// </summary>
-internal sealed class PatchReach(ReceptiveField field, Extent image, Extent cells)
+/// <param name="resizer">Where the model resizes the image, the field is in resized pixels, and a patch changes all that read it.</param>
+internal sealed class PatchReach(ReceptiveField field, Extent image, Extent cells, PlaneResizer? resizer = null)
 {
     private readonly Axis?[] _rows = new Axis?[image.Height + 1];
     private readonly Axis?[] _columns = new Axis?[image.Width + 1];
@@ -32,16 +34,17 @@ internal sealed class PatchReach(ReceptiveField field, Extent image, Extent cell
     /// <summary>The paper's R^max: the most cells that the patch reaches from any position.</summary>
     public int MostCells(Extent patch) => Down(patch).Longest * Across(patch).Longest;
 
-    private Axis Down(Extent patch) => _rows[patch.Height] ??= Along(image.Height, cells.Height, patch.Height);
+    private Axis Down(Extent patch) => _rows[patch.Height] ??= Along(image.Height, cells.Height, patch.Height, resizer?.Down);
 
-    private Axis Across(Extent patch) => _columns[patch.Width] ??= Along(image.Width, cells.Width, patch.Width);
+    private Axis Across(Extent patch) => _columns[patch.Width] ??= Along(image.Width, cells.Width, patch.Width, resizer?.Across);
 
-    private Axis Along(int pixels, int cellCount, int patch)
+    private Axis Along(int pixels, int cellCount, int patch, Resampler? resampler)
     {
         List<CellRun> runs = [];
         for (var position = 0; position + patch <= pixels; position++)
         {
-            var (start, end) = field.Cells(position, position + patch, cellCount);
+            var changed = resampler?.Readers(position, position + patch) ?? (Start: position, End: position + patch);
+            var (start, end) = field.Cells(changed.Start, changed.End, cellCount);
             if (runs.Count == 0 || (runs[^1].Start, runs[^1].End) != (start, end))
             {
                 runs.Add(new CellRun(start, end, position));

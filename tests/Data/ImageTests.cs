@@ -78,7 +78,7 @@ public sealed class ImageTests : IDisposable
     public void Resize_and_crop_are_within_a_grey_level_of_torchvision_and_exact_for_masks(string name)
     {
         var sizes = name.Split('/').Select(part => part == "" ? null : Array.ConvertAll(part.Split(','), int.Parse)).ToList();
-        var transform = new ImageTransform(sizes[0], sizes[1]);
+        var transform = new ImageTransform(Resizing.Of("data", sizes[0], null), sizes[1]);
         var photo = _expected["photo"].ReadAll<byte>();
         Near($"image {name}", transform.Apply(new Raster(new Shape(3, 47, 70), PixelDepth.Byte, ChannelsLast: true, photo)), 1);
         var mask = transform.Apply(new IndexMask(47, 70, [.. photo.Chunk(3).Select(pixel => pixel[0])]), outside: 0);

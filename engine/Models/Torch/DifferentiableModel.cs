@@ -1,5 +1,6 @@
 using Certify.Core.Contract;
 using Certify.Engine.Equilibria;
+using Certify.Engine.Images;
 using static TorchSharp.torch;
 
 namespace Certify.Engine.Models.Torch;
@@ -19,8 +20,8 @@ internal sealed class DifferentiableModel(ModelStage model, ModelStage? denoiser
         LibTorch.MakeRepeatable();
         using var scope = NewDisposeScope();
         var shape = new Shape((int)pixels.shape[1], (int)pixels.shape[2], (int)pixels.shape[3]);
-        _scores ??= DetectScores(shape, pixels.device);
-        var answer = Answer(Model, Denoiser is null ? pixels : Denoise(Denoiser, pixels, shape), shape);
+        _scores ??= DetectScores(Denoised(shape), pixels.device);
+        var answer = Answer(Model, Denoiser is null ? pixels : Denoise(Denoiser, pixels, shape), Denoised(shape));
         Workspace.CountPasses(pixels.shape[0]);
         return (_scores == ScoreKind.Probabilities ? answer.clamp_min(Scores.SmallestProbability).log() : answer.alias())
             .MoveToOuterDisposeScope();
@@ -28,7 +29,8 @@ internal sealed class DifferentiableModel(ModelStage model, ModelStage? denoiser
 
     private static Tensor Answer(ModelStage stage, Tensor pixels, Shape shape)
     {
-        var (form, count) = (stage.Form(shape), (int)pixels.shape[0]);
+        pixels = stage.Resizer.For(shape) is { } resizer ? Resize(pixels, resizer) : pixels;
+        var (form, count) = (stage.Form(stage.Resized(shape)), (int)pixels.shape[0]);
         var input = form.KeepsValues
             ? pixels
             : (Reorder(pixels, form) * PerChannel(form.Factors, pixels)) + PerChannel(form.Offsets, pixels);
@@ -48,10 +50,19 @@ internal sealed class DifferentiableModel(ModelStage model, ModelStage? denoiser
 
     private static Tensor Denoise(ModelStage stage, Tensor pixels, Shape shape)
     {
-        var (form, answer) = (stage.Form(shape), Answer(stage, pixels, shape));
-        RequireImage(stage, [.. answer.shape.Skip(1).Select(length => (int)length)], shape);
-        answer = answer.reshape(pixels.shape);
+        var answer = Answer(stage, pixels, shape);
+        var seen = stage.Resized(shape);
+        var form = stage.Form(seen);
+        RequireImage(stage, [.. answer.shape.Skip(1).Select(length => (int)length)], seen);
+        answer = answer.reshape(-1, seen.Channels, seen.Height, seen.Width);
         return form.KeepsValues ? answer : Reorder((answer - PerChannel(form.Offsets, pixels)) / PerChannel(form.Factors, pixels), form);
+    }
+
+    // Two products with the weights of the forward path. Unlike interpolate's, their gradients repeat exactly on a GPU.
+    private static Tensor Resize(Tensor images, PlaneResizer resizer)
+    {
+        Tensor Weights(Resampler axis) => tensor(axis.Matrix()).to(images.dtype, images.device);
+        return Weights(resizer.Down).matmul(images.matmul(Weights(resizer.Across).t()));
     }
 
     // Exchanging red and blue is its own inverse.

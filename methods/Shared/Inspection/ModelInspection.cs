@@ -68,7 +68,7 @@ internal sealed class ModelInspection : IDisposable
     /// <exception cref="InputException">It fails on them, gives the wrong kind of answer, or cannot be certified soundly.</exception>
     public ModelFacts Check(IReadOnlyList<Sample> inputs, Findings findings)
     {
-        var batch = BatchSize.Settle(_settings.Batch, inputs[0].Shape, _workspace.Device.Kind);
+        var batch = BatchSize.Settle(_settings.Batch, Model.Largest(inputs[0].Shape), _workspace.Device.Kind);
         var answers = inputs.Select(Answer).ToList();
         var dimensions = answers[0].Dimensions;
         if (dimensions.Length != (_needs.Maps ? 3 : 1))
