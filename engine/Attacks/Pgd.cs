@@ -27,7 +27,7 @@ internal sealed record Pgd(Norm Norm, int Steps)
     /// <summary>The weight of the earlier gradients, each scaled to a mean size of 1 (Dong et al., 2018).</summary>
     public double Momentum { get; init; }
 
-    /// <summary>Keep pixels in [0, 1].</summary>
+    /// <summary>Keeps values in [0, 1]. It must be off for inputs that are no pixels.</summary>
     public bool Clip { get; init; } = true;
 
     /// <summary>Ones where the attacker may act, as under a patch, and zeros elsewhere. It is broadcast against the inputs.</summary>
@@ -76,6 +76,15 @@ internal sealed record Pgd(Norm Norm, int Steps)
         return moved.MoveToOuterDisposeScope();
     }
 
+    /// <summary>For each input, the change of length 1 that raises the loss most, to first order.</summary>
+    public Tensor Steepest(Tensor inputs, Func<Tensor, Tensor> loss)
+    {
+        using var scope = NewDisposeScope();
+        using var gradients = enable_grad();
+        var variable = inputs.detach().requires_grad_();
+        return Direction(Backward(loss(variable).sum(), variable).nan_to_num(0, 0, 0)).MoveToOuterDisposeScope();
+    }
+
     /// <summary>The inputs after a change, which is first brought into the ball.</summary>
     public Tensor Project(Tensor origin, Tensor change, Tensor radius)
     {
@@ -83,10 +92,11 @@ internal sealed record Pgd(Norm Norm, int Steps)
         var moved = origin + (Norm == Norm.LInfinity
             ? change.clamp(-radius, radius)
             : change * (radius / Length(change).clamp_min(1e-30)).clamp_max(1));
-
-        // A value that starts outside [0, 1] may stay there: clipping it could leave the ball.
-        return Clip ? moved.clamp(origin.clamp_max(0), origin.clamp_min(1)) : moved;
+        return Confine(origin, moved);
     }
+
+    /// <summary>Applies <see cref="Clip"/>. A value that starts outside [0, 1] may stay there: clipping it could leave the ball.</summary>
+    public Tensor Confine(Tensor origin, Tensor moved) => Clip ? moved.clamp(origin.clamp_max(0), origin.clamp_min(1)) : moved;
 
     private static Tensor Backward(Tensor loss, Tensor variable)
     {

@@ -10,6 +10,8 @@ internal interface IDataSet : IDisposable
 {
     int Count { get; }
 
+    InputKind Kind { get; }
+
     /// <summary>Class names by index, where the data set has them.</summary>
     IReadOnlyList<string>? ClassNames { get; }
 

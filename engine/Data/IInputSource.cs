@@ -5,6 +5,8 @@ internal interface IInputSource : IDisposable
 {
     int Count { get; }
 
+    InputKind Kind { get; }
+
     /// <summary>Every file that holds the inputs or decides their order.</summary>
     IEnumerable<string> Files { get; }
 

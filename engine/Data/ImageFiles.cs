@@ -13,6 +13,8 @@ internal sealed class ImageFiles(DataLocation location, string root, IReadOnlyLi
 
     public int Count => names.Count;
 
+    public InputKind Kind => InputKind.Pixels;
+
     public IEnumerable<string> Files => Enumerable.Range(0, Count).Select(PathOf).Where(File.Exists);
 
     public ImageTransform Transform { get; } = location.Options.Transform(channels == 1 ? 1 : 3);

@@ -9,6 +9,8 @@ internal abstract class LabelledSet<TLabel>(IInputSource inputs, Selection selec
 {
     public int Count => selection.Count;
 
+    public InputKind Kind => inputs.Kind;
+
     public IReadOnlyList<string>? ClassNames { get; init; }
 
     public IReadOnlyList<string>? FeatureNames => (inputs as Numbers.FeatureRows)?.Headings;

@@ -35,6 +35,11 @@ internal interface IDifferentiableModel : IModel
     /// <summary>The parts of an equilibrium model; null for any other.</summary>
     Equilibrium? Equilibrium => null;
 
+    /// <summary>Tells what inspection found the outputs to be. A model that is not told, such as a twin, tries a fixed input.</summary>
+    void Expect(ScoreKind scores)
+    {
+    }
+
     /// <summary>Logits for N×C×H×W pixels on the workspace's device. It counts its passes in the workspace.</summary>
     Tensor Forward(Tensor pixels);
 }

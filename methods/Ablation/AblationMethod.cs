@@ -60,7 +60,7 @@ internal sealed class AblationMethod : VotingMethod<AblationOptions, AblationFac
         var (deterministic, encodings) = (points.Any(point => point.Method.Deterministic), Encodings(shared, workspace));
         var (encoding, found) = InputChoice.Inspect(
             shared, encodings, form => Needs(noise, form) with { Deterministic = deterministic }, workspace, findings);
-        var facts = new AblationFacts(found.Facts.Shape, found.Facts.Classes, encoding) { Scores = found.Facts.Scores };
+        var facts = found.Facts.Into(new AblationFacts(found.Facts.Shape, found.Facts.Classes, encoding));
         if (encodings.Length > 1 && encoding == AblationEncoding.Complement && facts.Shape.Channels == 1)
         {
             findings.Warn("method.encoding", "The model takes two channels, so it is given x and 1 − x. If the second marks hidden pixels, "

@@ -57,7 +57,7 @@ internal sealed class AdversarialConformalMethod : Method<Point, AdversarialConf
 
         return (
             inspection with { Items = ((inspection.Rows - 1) / inspection.Batch) + 1 },
-            new(facts.Shape, facts.Classes, TrainEpsilon(points[0], workspace.Files)) { Scores = facts.Scores });
+            facts.Into(new AdversarialConformalFacts(facts.Shape, facts.Classes, TrainEpsilon(points[0], workspace.Files))));
     }
 
     public override IEvaluator Prepare(Sampling<Point, AdversarialConformalFacts> sampling, IWorkspace workspace) => new ProbeEvaluator(

@@ -11,7 +11,7 @@ using static TorchSharp.torch;
 
 namespace Certify.Methods.AdversarialConformal;
 
-/// <summary>Attacks a batch, and reads the model's probabilities at what it finds. Attacked pixels stay in [0, 1].</summary>
+/// <summary>Attacks a batch, and reads the model's probabilities at what it finds. Pixels stay in [0, 1]; features are free.</summary>
 internal sealed class ProbeEvaluator(
     Settings<AdversarialConformalOptions> shared, ProbePlan plan, ClassifierFacts facts, int batch, IWorkspace workspace)
     : BlockEvaluator<ProbeReading>(shared, shared.Data, facts, batch, block: batch, workspace, gradients: true)
@@ -32,15 +32,20 @@ internal sealed class ProbeEvaluator(
         var labels = tensor(inputs.Select(entry => (long)Data.Label(entry.Position)).ToArray(), device: target);
         Tensor Loss(Tensor moved) => LabelOdds.Against(((IDifferentiableModel)Model).Forward(moved), labels);
 
-        var direction = new Lazy<Tensor>(() => (Pgd.Fgsm(_options.Norm) with { Clip = false }).Ascend(clean, 1, Loss) - clean);
+        var pgd = new Pgd(_options.Norm, _options.Steps) { Clip = Facts.HasPixels, Cancellation = Workspace.Cancellation };
+
+        // Pixels keep the rounding that stored sweeps have. Features may be so large that a step of 1 would be lost in it.
+        var direction = new Lazy<Tensor>(() => Facts.HasPixels
+            ? (Pgd.Fgsm(_options.Norm) with { Clip = false }).Ascend(clean, 1, Loss) - clean
+            : pgd.Steepest(clean, Loss));
         var answers = Array.ConvertAll(plan.Units[unit], probe =>
         {
             Workspace.Cancellation.ThrowIfCancellationRequested();
             using var moved = probe switch
             {
                 { Epsilon: 0 } => clean.alias(),
-                { Attack: GradientAttack.Fgsm } => clean.add(direction.Value, alpha: probe.Epsilon).clamp_(0, 1),
-                _ => new Pgd(_options.Norm, _options.Steps) { Cancellation = Workspace.Cancellation }.Ascend(clean, probe.Epsilon, Loss),
+                { Attack: GradientAttack.Fgsm } => pgd.Confine(clean, clean.add(direction.Value, alpha: probe.Epsilon)),
+                _ => pgd.Ascend(clean, probe.Epsilon, Loss),
             };
             return Probabilities(moved);
         });

@@ -40,7 +40,7 @@ internal sealed class BagCertMethod : Method<Settings<BagCertOptions>, BagCertFa
         var derived = DerivedField(settings, workspace);
         var field = FieldDeclaration.Settle(settings.Method, derived, Extent.Of(shape), cells, model);
         var block = Math.Max(1, Math.Min(BlockImages, BlockValues / shape.Length) / batch) * batch;
-        var facts = new BagCertFacts(shape, inspection.Facts.Classes, cells, field, derived is not null, block);
+        var facts = inspection.Facts.Into(new BagCertFacts(shape, inspection.Facts.Classes, cells, field, derived is not null, block));
         var notes = points.Select(point => Reach(point.Method.Patch.Within(Extent.Of(shape)), facts, findings)).Distinct().ToList();
         RefuseLeaks(settings, facts, workspace);
         if (inspection.Facts.Scores != ScoreKind.Logits && settings.Method.Scores == CellScore.Step)

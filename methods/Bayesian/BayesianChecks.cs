@@ -78,7 +78,7 @@ internal static class BayesianChecks
             findings.Warn("method.margin", $"method.margin has no effect: {point.Model.Path} holds samples, which need no boxes.");
         }
 
-        if (InputBox.IsClipped(options, facts.Shape, point.Data.Layout) && options is { Epsilon: >= 1, Unit: BoxUnit.Data, Widths: null })
+        if (facts.Clips(point) && options is { Epsilon: >= 1, Unit: BoxUnit.Data, Widths: null })
         {
             findings.Warn("method.epsilon",
                 $"method.epsilon = {options.Epsilon} covers every image: pixels are in [0, 1]. Did you mean {options.Epsilon}/255?");

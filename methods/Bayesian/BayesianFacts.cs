@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using Certify.Engine;
+using Certify.Engine.Data;
 using Certify.Methods.Bayesian.Masses;
 
 namespace Certify.Methods.Bayesian;
@@ -9,11 +10,19 @@ namespace Certify.Methods.Bayesian;
 /// <param name="RandomWeights">Those with a Gaussian; 0 for a posterior of stored samples.</param>
 internal sealed record BayesianFacts(Shape Shape, int? Channels, int Outputs, int RandomWeights, int Samples)
 {
+    /// <summary>Null in a sweep that was stored before this was recorded.</summary>
+    public InputKind? InputKind { get; init; }
+
     [JsonIgnore]
     public bool IsRegression => Outputs == 1;
 
     [JsonIgnore]
     public bool IsGaussian => RandomWeights > 0;
+
+    /// <summary>Whether the box stops at 0 and 1. A sweep that recorded no kind went by the shape, and its claim says what it did.</summary>
+    public bool Clips(BayesianSettings point) => InputKind is { } kind
+        ? InputBox.IsClipped(point.Method, kind)
+        : point.Method.Clip ?? (Shape.Height > 1 && point.Data.Layout != ArrayLayout.Features);
 
     /// <summary>Null for stored samples. Points that differ in <c>n</c> alone have the same first boxes.</summary>
     public BoxFamily? Family(BayesianSettings point) => !IsGaussian ? null : new BoxFamily(

@@ -47,9 +47,8 @@ internal static class BayesianInspection
     public static IDataSet OpenData(DataOptions options, bool regression, int? channels, IInputFiles files) =>
         regression ? TargetSet.Open(new DataLocation(options, files)) : DataSets.OpenClassification(options, files, channels);
 
-    public static InputBox BoxOf(BayesianSettings point, BayesianFacts facts, Posterior posterior) => InputBox.Of(
-        point.Method.Epsilon, point.Method, InputBox.IsClipped(point.Method, facts.Shape, point.Data.Layout), posterior.Layers[0],
-        "method");
+    public static InputBox BoxOf(BayesianSettings point, BayesianFacts facts, Posterior posterior) =>
+        InputBox.Of(point.Method.Epsilon, point.Method, facts.Clips(point), posterior.Layers[0], "method");
 
     // The posterior is built for the data's size, and only then shows which kind of data it needs, and whether it takes grey images.
     private static (Posterior, BayesianFacts) Open(BayesianSettings point, IWorkspace workspace)
@@ -64,8 +63,9 @@ internal static class BayesianInspection
                 var shape = ModelInspection.TrialInputs(data, 1)[0].Input.Shape;
                 errors = ofModel;
                 var posterior = PosteriorFile.Read(point.Model, shape, workspace);
-                return (posterior,
-                    new BayesianFacts(shape, channels, posterior.Layers[^1].Output.Length, posterior.RandomWeights, posterior.Samples));
+                var outputs = posterior.Layers[^1].Output.Length;
+                var facts = new BayesianFacts(shape, channels, outputs, posterior.RandomWeights, posterior.Samples);
+                return (posterior, facts with { InputKind = data.Kind });
             }
             catch (InputException error)
             {

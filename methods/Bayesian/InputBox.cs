@@ -1,5 +1,4 @@
 using Certify.Core;
-using Certify.Engine;
 using Certify.Engine.Data;
 using Certify.Methods.Bayesian.Networks;
 using Certify.Methods.Bayesian.Propagation;
@@ -31,8 +30,7 @@ internal sealed record InputBox(double[] Radii, bool Clipped)
     // Data is held in single precision, and so lies within this share of the number in the user's file.
     private static readonly double Stored = Math.ScaleB(1, -23);
 
-    public static bool IsClipped(IBoxOptions options, Shape shape, ArrayLayout? layout) =>
-        options.Clip ?? (shape.Height > 1 && layout != ArrayLayout.Features);
+    public static bool IsClipped(IBoxOptions options, InputKind kind) => options.Clip ?? kind == InputKind.Pixels;
 
     /// <param name="key">The key that the options lie under.</param>
     /// <exception cref="InputException">The options do not fit the network.</exception>

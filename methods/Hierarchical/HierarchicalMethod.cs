@@ -120,12 +120,12 @@ internal sealed class HierarchicalMethod : VotingMethod<HierarchicalOptions, Hie
             findings);
         var pixels = found.Facts.Shape.Pixels;
         chances.Require(pixels, "pixels");
-        return (found.Result(Passes(points)).Inspection, new HierarchicalFacts(found.Facts.Shape, found.Facts.Classes, pixels)
+        var facts = new HierarchicalFacts(found.Facts.Shape, found.Facts.Classes, pixels)
         {
-            Scores = found.Facts.Scores,
             Indicator = indicator,
             SmallestChances = chances.Smallest(Enumerable.Range(0, pixels)),
-        });
+        };
+        return (found.Result(Passes(points)).Inspection, found.Facts.Into(facts));
     }
 
     private static string Reach(HierarchicalOptions options, HierarchicalFacts facts, Findings findings)

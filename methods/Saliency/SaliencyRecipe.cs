@@ -1,4 +1,5 @@
 using Certify.Core.Options;
+using Certify.Engine.Data;
 using Certify.Engine.Training;
 using Certify.Engine.Training.Data;
 using Certify.Methods.Saliency.Attack;
@@ -45,10 +46,10 @@ internal sealed record SaliencyRecipe : Recipe
     public override Graded Loss(Batch batch, TrainingStep at)
     {
         var graded = at.Grade(batch);
-        return graded with { Loss = graded.Loss + (Lambda * at.Model.Evaluating(() => Change(at.Model.Forward, batch.Inputs))) };
+        return graded with { Loss = graded.Loss + (Lambda * at.Model.Evaluating(() => Change(at.Model.Forward, batch.Inputs, at.Data.Kind))) };
     }
 
-    private Tensor Change(Func<Tensor, Tensor> model, Tensor inputs)
+    private Tensor Change(Func<Tensor, Tensor> model, Tensor inputs, InputKind kind)
     {
         var classes = TopKSearch.Classify(model, inputs);
         Tensor Gradients(Tensor variable) => ScoreGradient.Of(model, variable, classes, differentiable: true).Gradients;
@@ -56,7 +57,7 @@ internal sealed record SaliencyRecipe : Recipe
         var clean = MapTransform.Plain.Soft(Gradients(inputs.detach().requires_grad_()));
         var (elements, k) = ((int)clean.shape[1], K.Of((int)clean.shape[1]));
         var top = zeros_like(clean).scatter_(1, clean.detach().topk(k, 1).indexes, ones_like(clean));
-        var attacked = new TopKSearch(model, Steps, Restarts, like => randn_like(like))
+        var attacked = new TopKSearch(model, Steps, Restarts, like => randn_like(like)) { Clip = kind == InputKind.Pixels }
             .Descend(inputs, Epsilon, (variable, _) => [(MapTransform.Top(k, elements).Soft(Gradients(variable)) * top).sum(1)]);
         return (clean - MapTransform.Plain.Soft(Gradients(attacked.requires_grad_()))).square().sum(1).mean();
     }

@@ -12,6 +12,8 @@ internal sealed class FeatureRows(IReadOnlyList<float[]> rows, IReadOnlyList<int
 
     public int Count => rows.Count;
 
+    public InputKind Kind => InputKind.Features;
+
     public IReadOnlyList<string>? Headings { get; init; }
 
     public IEnumerable<string> Files => files;

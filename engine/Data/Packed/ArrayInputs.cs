@@ -47,6 +47,15 @@ internal sealed class ArrayInputs : IInputSource
 
     public int Count => X.Rows;
 
+    public InputKind Kind => _layout switch
+    {
+        not ArrayLayout.Features => InputKind.Pixels,
+        _ when _options.Layout is not null => InputKind.Features,
+        _ when X.Shape.Count == 3 => InputKind.Points,
+        _ when _depth != PixelDepth.Single && X.RowLength >= FlatImageLength => InputKind.Pixels,
+        _ => InputKind.Features,
+    };
+
     /// <summary>Before any resizing or cropping.</summary>
     public Shape StoredShape => _shape;
 

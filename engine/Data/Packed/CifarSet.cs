@@ -21,6 +21,8 @@ internal sealed class CifarSet : IInputSource
 
     public int Count => _files.Sum(file => file.Count);
 
+    public InputKind Kind => InputKind.Pixels;
+
     public IEnumerable<string> Files => _files.Select(file => file.Path);
 
     /// <summary>The split of one of the files that CIFAR's archives hold; null for any other name.</summary>

@@ -14,6 +14,8 @@ internal abstract class Clouds(SegmentationData options, int? channels, bool nor
 
     public abstract int Count { get; }
 
+    public InputKind Kind => InputKind.Points;
+
     public abstract IEnumerable<string> Files { get; }
 
     /// <summary>The channels that mark an object's category.</summary>

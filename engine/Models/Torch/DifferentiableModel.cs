@@ -15,6 +15,8 @@ internal sealed class DifferentiableModel(ModelStage model, ModelStage? denoiser
 
     public Equilibrium? Equilibrium => ((TorchBackend)Model.Backend).Equilibrium;
 
+    public void Expect(ScoreKind scores) => _scores = scores;
+
     public Tensor Forward(Tensor pixels)
     {
         LibTorch.MakeRepeatable();

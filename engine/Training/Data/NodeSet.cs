@@ -1,4 +1,5 @@
 using Certify.Core;
+using Certify.Engine.Data;
 using Certify.Engine.Data.Graphs;
 using Certify.Engine.Networks;
 using Certify.Engine.Networks.Graphs;
@@ -23,6 +24,8 @@ internal sealed class NodeSet(GraphFile file) : TrainingSet
 
     private readonly Part _training = new(file.Graph, file.Split.Training, hidden: [.. file.Split.Validation, .. file.Split.Test]);
     private readonly Part _validation = new(file.Graph, file.Split.Validation, hidden: file.Split.Test);
+
+    public override InputKind Kind => InputKind.Nodes;
 
     public override Shape Shape => new(file.Graph.Attributes.Width, 1, 1);
 

@@ -36,6 +36,8 @@ internal abstract class SampleSet : TrainingSet
 
     public override Shape Shape => _shape.Value;
 
+    public override InputKind Kind => _data.Kind;
+
     public override IReadOnlyList<string>? ClassNames => _data.ClassNames;
 
     public override IReadOnlyList<string>? FeatureNames => _data.FeatureNames;
@@ -67,7 +69,8 @@ internal abstract class SampleSet : TrainingSet
         var deviations = squares.Zip(means, (square, mean) => Math.Sqrt((square / Math.Max(count, 1)) - (mean * mean)));
 
         // Dividing by the deviation of a channel that hardly varies would blow up any noise added to it. Features have any scale.
-        var divisors = deviations.Zip(means, (value, mean) => value > (Shape.Pixels > 1 ? 0.01 : 1e-3 * Math.Abs(mean)) ? (float)value : 1);
+        var pixels = Kind == InputKind.Pixels;
+        var divisors = deviations.Zip(means, (value, mean) => value > (pixels ? 0.01 : 1e-3 * Math.Abs(mean)) ? (float)value : 1);
         return new Normalisation([.. means.Select(mean => (float)mean)], [.. divisors]);
     }
 

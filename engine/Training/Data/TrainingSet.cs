@@ -1,3 +1,4 @@
+using Certify.Engine.Data;
 using Certify.Engine.Networks;
 using static TorchSharp.torch;
 
@@ -32,6 +33,8 @@ internal abstract class TrainingSet : IDisposable
     public abstract int Outputs { get; }
 
     public virtual IReadOnlyList<string>? ClassNames => null;
+
+    public virtual InputKind Kind => InputKind.Pixels;
 
     /// <summary>Whether inputs are point clouds, whose channels after the three coordinates get no noise.</summary>
     public virtual bool AreClouds => false;

@@ -112,7 +112,7 @@ internal sealed class BayesianSummary(BayesianSettings point, Sampling<BayesianS
         var reference = _options.Around == Around.Label ? "the label" : "the clean prediction";
         var box = $"within {_options.Epsilon:G6}{(_options.Unit == BoxUnit.Std ? " standard deviations" : "")}"
             + $"{(_options.Widths is null ? "" : " times each feature's width")} in the ℓ∞ norm"
-            + (InputBox.IsClipped(_options, _facts.Shape, point.Data.Layout) ? " and inside [0, 1]" : "");
+            + (_facts.Clips(point) ? " and inside [0, 1]" : "");
         var average = BayesianCertifier.DecisionOf(point, _facts) == Decision.Mean ? "mean" : "median";
         var safe = _facts.IsRegression ? $"stays within {_options.Tolerance:G6} of" : "gives";
         var decision = _facts.IsRegression

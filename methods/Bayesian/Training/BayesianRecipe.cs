@@ -48,7 +48,7 @@ internal abstract record BayesianRecipe : Recipe, IBoxOptions
 
     public override void Check(TrainingSet data, Findings findings)
     {
-        if (Radius >= 0.5 && Unit == BoxUnit.Data && InputBox.IsClipped(this, data.Shape, null))
+        if (Radius >= 0.5 && Unit == BoxUnit.Data && InputBox.IsClipped(this, data.Kind))
         {
             findings.Warn(
                 "recipe.epsilon", $"recipe.epsilon = {Radius} can turn any image grey: pixels are in [0, 1]. Did you mean {Radius}/255?");

@@ -17,7 +17,7 @@ internal abstract class PosteriorLearner : Learner
     {
         var (stack, tensors) = LayerStack.Of(context.Model.Module, "The model");
         (_recipe, Layers, _tensors, Context) = (recipe, stack.Layers, tensors, context);
-        _box = InputBox.Of(recipe.Radius, recipe, InputBox.IsClipped(recipe, context.Data.Shape, null), Layers[0], "recipe");
+        _box = InputBox.Of(recipe.Radius, recipe, InputBox.IsClipped(recipe, context.Data.Kind), Layers[0], "recipe");
         Precision = cat([.. Layers.OfType<Affine>().Select(layer =>
             full([1, layer.Count], layer.FanIn / (recipe.Prior * recipe.Prior), ScalarType.Float32, tensors[0].device))], 1);
     }

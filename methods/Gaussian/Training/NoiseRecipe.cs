@@ -1,4 +1,5 @@
 using Certify.Core.Options;
+using Certify.Engine.Data;
 using Certify.Engine.Training;
 using Certify.Engine.Training.Data;
 using static TorchSharp.torch;
@@ -16,7 +17,7 @@ internal abstract record NoiseRecipe : Recipe
 
     public override void Check(TrainingSet data, Findings findings)
     {
-        if (Sigma > 4)
+        if (data.Kind == InputKind.Pixels && Sigma > 4)
         {
             findings.Warn("recipe.sigma", $"recipe.sigma = {Sigma} drowns the image: pixels are in [0, 1]. Did you mean {Sigma}/255?");
         }

@@ -1,4 +1,5 @@
 using Certify.Engine.Attacks;
+using Certify.Engine.Data;
 using Certify.Engine.Training;
 using Certify.Engine.Training.Data;
 using static TorchSharp.torch;
@@ -17,12 +18,12 @@ internal sealed record SmoothedAdversary(double Sigma, int Draws, double Radius,
     {
         var copies = batch.Repeat(Draws);
         var noise = randn_like(copies.Inputs).mul_(Sigma);
-        var inputs = Radius > 0 ? at.Model.Evaluating(() => Attack(at.Model.Forward, batch, noise)) : batch.Inputs;
+        var inputs = Radius > 0 ? at.Model.Evaluating(() => Attack(at.Model.Forward, batch, noise, at.Data.Kind)) : batch.Inputs;
         return copies with { Inputs = inputs.repeat_interleave(Draws, 0) + noise };
     }
 
-    public Tensor Attack(Func<Tensor, Tensor> model, Batch batch, Tensor noise) =>
-        new Pgd(Norm.L2, Steps).Ascend(batch.Inputs, Radius, moved =>
+    public Tensor Attack(Func<Tensor, Tensor> model, Batch batch, Tensor noise, InputKind kind = InputKind.Pixels) =>
+        new Pgd(Norm.L2, Steps) { Clip = kind == InputKind.Pixels }.Ascend(batch.Inputs, Radius, moved =>
         {
             var scores = SoftSmoothing.LogScores(model(moved.repeat_interleave(Draws, 0) + noise), Draws);
             return (Lambda * SoftSmoothing.OfRival(scores, batch.Targets)) - SoftSmoothing.OfLabel(scores, batch.Targets);

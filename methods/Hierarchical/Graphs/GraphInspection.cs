@@ -2,6 +2,7 @@ using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Engine;
+using Certify.Engine.Data;
 using Certify.Engine.Data.Graphs;
 using Certify.Engine.Models;
 using Certify.Methods.Shared.Inspection;
@@ -56,6 +57,7 @@ internal static class GraphInspection
         };
         return (inspection, new HierarchicalFacts(new Shape(graph.Attributes.Width, graph.Nodes, 1), classes, graph.Nodes)
         {
+            InputKind = InputKind.Nodes,
             IsGraph = true,
             Indicator = indicator,
             TrustsTarget = model.Skips,

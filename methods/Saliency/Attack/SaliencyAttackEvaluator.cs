@@ -80,7 +80,10 @@ internal sealed class SaliencyAttackEvaluator(
 
         // The starting directions take the samples after those of the last round.
         var next = (((long)_attack.Restarts * _attack.Steps) + 1) * draws;
-        var search = new TopKSearch(Counted(Certified), _attack.Steps, _attack.Restarts, _ => Smoothing(1).Copies(zero, key, next++, 1));
+        var search = new TopKSearch(Counted(Certified), _attack.Steps, _attack.Restarts, _ => Smoothing(1).Copies(zero, key, next++, 1))
+        {
+            Clip = Facts.HasPixels,
+        };
         return input with { Values = [.. search.Descend(origin, radius, Saliency).cpu().data<float>()] };
     }
 }

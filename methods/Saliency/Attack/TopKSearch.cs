@@ -22,7 +22,10 @@ internal sealed record TopKSearch(Func<Tensor, Tensor> Classifier, int Steps, in
     public const int StartingAttempts = 100;
     public const int Halvings = 10;
 
-    private static readonly Pgd Ball = new(Norm.L2, 1);
+    /// <inheritdoc cref="Pgd.Clip"/>
+    public bool Clip { get; init; } = true;
+
+    private Pgd Ball => new(Norm.L2, 1) { Clip = Clip };
 
     public static Tensor Classify(Func<Tensor, Tensor> model, Tensor inputs)
     {
@@ -30,7 +33,7 @@ internal sealed record TopKSearch(Func<Tensor, Tensor> Classifier, int Steps, in
         return model(inputs).argmax(1);
     }
 
-    /// <summary>For each input, the best end of any restart. It has the input's class, and its pixels are in [0, 1].</summary>
+    /// <summary>For each input, the best end of any restart. It has the input's class.</summary>
     public Tensor Descend(Tensor inputs, double radius, TopSaliency saliency)
     {
         using var outer = NewDisposeScope();

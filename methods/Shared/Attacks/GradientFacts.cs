@@ -17,7 +17,7 @@ internal sealed record GradientFacts(Shape Shape, int Classes, bool Gradients) :
             findings.Warn("model", $"The attack is a gradient-free search, which is slower and may be weaker. {Attacks.Gradients.Advice}.");
         }
 
-        return new GradientFacts(run.Shape, run.Classes, gradients) { Scores = run.Scores };
+        return run.Into(new GradientFacts(run.Shape, run.Classes, gradients));
     }
 
     /// <summary>The search, in words that begin a sentence.</summary>

@@ -1,4 +1,6 @@
+using System.Text.Json.Serialization;
 using Certify.Engine;
+using Certify.Engine.Data;
 using Certify.Engine.Models;
 
 namespace Certify.Methods.Shared.Inspection;
@@ -8,4 +10,15 @@ namespace Certify.Methods.Shared.Inspection;
 internal record ClassifierFacts(Shape Shape, int Classes)
 {
     public ScoreKind Scores { get; init; }
+
+    /// <summary>Null for a table of votes, and in a sweep that was stored before this was recorded.</summary>
+    public InputKind? InputKind { get; init; }
+
+    /// <summary>A sweep that recorded no kind began by taking its inputs for pixels, and so goes on.</summary>
+    [JsonIgnore]
+    public bool HasPixels => InputKind is null or Engine.Data.InputKind.Pixels;
+
+    /// <summary>A method's own facts, with all that is settled here.</summary>
+    public TFacts Into<TFacts>(TFacts facts)
+        where TFacts : ClassifierFacts => facts with { Scores = Scores, InputKind = InputKind };
 }

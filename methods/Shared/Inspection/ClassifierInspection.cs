@@ -70,7 +70,8 @@ internal sealed record ClassifierInspection(ClassifierFacts Facts, ModelFacts Mo
             Precision = model.Model.Precision,
             ClassNames = data.ClassNames,
         };
-        return new ClassifierInspection(new ClassifierFacts(shape, facts.Classes) { Scores = facts.Scores }, facts, inspection);
+        var found = new ClassifierFacts(shape, facts.Classes) { Scores = facts.Scores, InputKind = data.Kind };
+        return new ClassifierInspection(found, facts, inspection);
     }
 
     /// <summary>What <see cref="Method{TSettings, TFacts}.Inspect"/> returns, for a method with one item an input.</summary>

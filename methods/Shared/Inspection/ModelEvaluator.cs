@@ -41,6 +41,8 @@ internal abstract class ModelEvaluator<TLabel, TTally, TUnit, TPartial> : Evalua
             Data.Dispose();
             throw;
         }
+
+        (Model as IDifferentiableModel)?.Expect(facts.Scores);
     }
 
     protected IModel Model { get; }

@@ -1,5 +1,6 @@
 using Certify.Core.Options;
 using Certify.Engine.Attacks;
+using Certify.Engine.Data;
 using Certify.Engine.Training;
 using Certify.Engine.Training.Data;
 
@@ -35,7 +36,7 @@ internal sealed record AdversarialRecipe : Recipe
 
     public override void Check(TrainingSet data, Findings findings)
     {
-        if (Norm == Norm.LInfinity && Radius >= 0.5)
+        if (data.Kind == InputKind.Pixels && Norm == Norm.LInfinity && Radius >= 0.5)
         {
             findings.Warn(
                 "recipe.epsilon", $"recipe.epsilon = {Radius} can turn any image grey: pixels are in [0, 1]. Did you mean {Radius}/255?");
@@ -44,7 +45,7 @@ internal sealed record AdversarialRecipe : Recipe
 
     public override Batch Perturb(Batch batch, TrainingStep at)
     {
-        var attack = Attack == GradientAttack.Fgsm ? Pgd.Fgsm(Norm) : new Pgd(Norm, Steps);
+        var attack = new Pgd(Norm, Attack == GradientAttack.Fgsm ? 1 : Steps) { Clip = at.Data.Kind == InputKind.Pixels };
         return batch with
         {
             Inputs = at.Model.Evaluating(() =>

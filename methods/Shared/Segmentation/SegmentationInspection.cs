@@ -61,6 +61,7 @@ internal sealed record SegmentationInspection(SegmentationFacts Facts, Inspectio
         var facts = new SegmentationFacts(largest, classes, fit.Scores)
         {
             Clouds = data.AreClouds,
+            InputKind = data.Kind,
             Layout = fit.Layout,
             Palette = data.Rules.Palette,
         };

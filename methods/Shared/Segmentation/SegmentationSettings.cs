@@ -1,5 +1,6 @@
 using Certify.Core.Options;
 using Certify.Engine;
+using Certify.Engine.Data;
 using Certify.Engine.Data.Segmentation;
 using Certify.Engine.Models;
 using Certify.Engine.Models.Segmentation;
@@ -19,6 +20,9 @@ internal record SegmentationSettings<TOptions> : Settings<SegmentationData, TOpt
 internal sealed record SegmentationFacts(Shape Largest, int Classes, ScoreKind Scores)
 {
     public bool Clouds { get; init; }
+
+    /// <summary>Null in a sweep that was stored before this was recorded.</summary>
+    public InputKind? InputKind { get; init; }
 
     /// <summary>The order of the axes in which the model turned out to take clouds.</summary>
     public Layout? Layout { get; init; }
