@@ -30,6 +30,12 @@ internal record InspectionResult
     /// <summary>The number format that the model computes in.</summary>
     public string Precision { get; init; } = "float32";
 
+    /// <summary>
+    /// What it chose for options marked <see cref="Options.SettledAttribute"/>, by dotted key. The plan stores them with each point.
+    /// </summary>
+    [System.Text.Json.Serialization.JsonIgnore]
+    public IReadOnlyDictionary<string, string> Choices { get; init; } = new Dictionary<string, string>();
+
     /// <summary>The data set's class names by index, where it has any.</summary>
     public IReadOnlyList<string>? ClassNames { get; init; }
 

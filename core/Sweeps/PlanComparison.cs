@@ -16,25 +16,29 @@ internal static class PlanComparison
             return [.. differences, $"it has {stored.Points.Count} points, and this sweep has {asked.Points.Count}"];
         }
 
+        asked = Inheriting(asked, stored, catalog);
         var (before, after) = (new Sweep(stored, catalog), new Sweep(asked, catalog));
         for (var point = 0; point < stored.Points.Count; point++)
         {
             // Binding again gives the stored point the default of any option that was added since it was written.
-            differences.AddRange(Differences("", Placeless(stored.Points[point], catalog), Placeless(asked.Points[point], catalog)));
+            differences.AddRange(Differences("", Placeless(before, point), Placeless(after, point)));
             differences.AddRange(InputDifferences(stored.Samplings[before.SamplingOf(point)], asked.Samplings[after.SamplingOf(point)]));
         }
 
         return [.. differences.Distinct()];
     }
 
-    /// <summary>The stored plan, with its batch sizes, ids and names, reading its files from where they lie now.</summary>
-    public static SweepPlan Resume(SweepPlan stored, SweepPlan asked) =>
-        stored with { Points = [.. stored.Points.Zip(asked.Points, (before, now) => before with { Settings = now.Settings })] };
+    /// <summary>The stored plan, with its batch sizes, settled options, ids and names, reading its files from where they lie now.</summary>
+    public static SweepPlan Resume(SweepPlan stored, SweepPlan asked) => stored with
+    {
+        Points = [.. stored.Points.Zip(asked.Points, (before, now) => SettledOptions.Inherit(now, before) with { Name = before.Name })],
+    };
 
     /// <summary>The plan that goes on from a finished one. It has the same points and samplings in the same order.</summary>
     /// <exception cref="InputException">The sweeps differ in more than their methods can extend.</exception>
     public static SweepPlan Extend(SweepPlan stored, SweepPlan asked, MethodCatalog catalog)
     {
+        asked = Inheriting(asked, stored, catalog);
         var (before, after, findings) = (new Sweep(stored, catalog), new Sweep(asked, catalog), new Findings());
         var points = Enumerable.Range(0, asked.Points.Count).ToList();
         var alike = stored.Points.Count == asked.Points.Count
@@ -63,8 +67,16 @@ internal static class PlanComparison
     private static string SamplingKey(Sweep sweep, int point) =>
         SweepPlanner.SamplingKey(sweep.Method(point), sweep.Settings(point), (_, _) => "");
 
-    private static JsonObject Placeless(PointPlan point, MethodCatalog catalog) =>
-        PointSettings.WithPaths(point, catalog, (_, _) => "a file").Settings;
+    private static SweepPlan Inheriting(SweepPlan asked, SweepPlan stored, MethodCatalog catalog)
+    {
+        PointPlan Inherit(PointPlan now, PointPlan before) =>
+            now.Method == before.Method ? SettledOptions.Inherit(now, SettledOptions.AsStored(before, stored, catalog)) : now;
+
+        return asked.Points.Count == stored.Points.Count ? asked with { Points = [.. asked.Points.Zip(stored.Points, Inherit)] } : asked;
+    }
+
+    private static JsonObject Placeless(Sweep sweep, int point) =>
+        PointSettings.Write("", sweep.Method(point), sweep.Settings(point), (_, _) => "a file").Settings;
 
     private static IEnumerable<string> DeviceDifference(SweepPlan stored, SweepPlan asked) => stored.Device == asked.Device ? []
         : [$"the device was {OptionSchema.NameOf(stored.Device)} and is now {OptionSchema.NameOf(asked.Device)}"];

@@ -21,7 +21,7 @@ internal static class PointSettings
     public static object Read(PointPlan point, MethodCatalog catalog)
     {
         var findings = new Findings();
-        var mapping = (Mapping)OptionWriter.ToSetting(point.Settings, $"point {point.Name}");
+        var mapping = (Mapping)OptionWriter.ToSetting(SettledOptions.Applied(point), $"point {point.Name}");
         var options = (mapping["method"] as Mapping)?.Without("name");
         var settings = Bind(catalog.Get(point.Method), mapping, options, findings);
         findings.ThrowIfErrors();
@@ -30,7 +30,10 @@ internal static class PointSettings
 
     /// <summary>The point with each of its paths replaced, as when its files have been uploaded.</summary>
     public static PointPlan WithPaths(PointPlan point, MethodCatalog catalog, Func<string, InputPath, string> path) =>
-        Write(point.Name, catalog.Get(point.Method), Read(point, catalog), path);
+        point with
+        {
+            Settings = Write(point.Name, catalog.Get(point.Method), Read(point with { Settled = null }, catalog), path).Settings,
+        };
 
     /// <summary>The method's settings record, or null after reporting why not.</summary>
     /// <param name="options">The keys beside <c>method.name</c>.</param>

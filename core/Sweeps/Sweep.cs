@@ -13,7 +13,7 @@ internal sealed class Sweep
     {
         Plan = plan;
         Catalog = catalog;
-        _settings = [.. plan.Points.Select(point => new Lazy<object>(() => PointSettings.Read(point, catalog)))];
+        _settings = [.. plan.Points.Select(point => new Lazy<object>(() => Read(point)))];
         _samplers = [.. plan.Samplings.Select(sampling => new Lazy<ISampler>(() => Bind(sampling)))];
         _places = new (int, int)[plan.Points.Count];
         foreach (var (index, sampling) in plan.Samplings.Index())
@@ -41,9 +41,11 @@ internal sealed class Sweep
 
     public ICertifier Certifier(int point) => Sampler(SamplingOf(point)).CreateCertifier(PositionInSampling(point));
 
+    private object Read(PointPlan point) => PointSettings.Read(SettledOptions.AsStored(point, Plan, Catalog), Catalog);
+
     private ISampler Bind(SamplingPlan sampling) =>
         Method(sampling.Points[0]).Bind(new([.. sampling.Points.Select(Settings)], sampling.Facts, sampling.Inspection)
         {
-            Earlier = [.. Plan.Extends.Select(run => sampling.Points.Select(point => PointSettings.Read(run[point], Catalog)).ToList())],
+            Earlier = [.. Plan.Extends.Select(run => sampling.Points.Select(point => Read(run[point])).ToList())],
         });
 }

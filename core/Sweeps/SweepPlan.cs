@@ -7,7 +7,11 @@ namespace Certify.Core.Sweeps;
 /// <summary>One setting of a sweep.</summary>
 /// <param name="Name">Unique in the sweep, and safe in a file name.</param>
 /// <param name="Settings">Every option with its value, defaults included, in the form of a sweep file.</param>
-internal sealed record PointPlan(string Name, string Method, JsonObject Settings);
+internal sealed record PointPlan(string Name, string Method, JsonObject Settings)
+{
+    /// <summary>What planning chose for options that the user left open, by dotted key. See <see cref="SettledOptions"/>.</summary>
+    public IReadOnlyDictionary<string, string>? Settled { get; init; }
+}
 
 /// <summary>Points that share their samples, and what was found in their files.</summary>
 /// <param name="Points">Rising indices into the sweep's points.</param>
@@ -16,11 +20,17 @@ internal sealed record SamplingPlan(IReadOnlyList<int> Points, InspectionResult 
 /// <summary>A checked sweep with all that its results depend on: the content of <c>sweep.json</c>.</summary>
 internal sealed record SweepPlan
 {
-    public const int CurrentFormat = 1;
+    public const int CurrentFormat = 2;
+
+    /// <summary>Earlier formats have no <see cref="PointPlan.Settled"/>.</summary>
+    public const int FirstFormatWithSettled = 2;
 
     public int Format { get; init; } = CurrentFormat;
 
-    /// <summary>A hash of the settings, the inputs' contents and the kind of device, but not of where the files lie.</summary>
+    /// <summary>
+    /// A hash of the settings, the inputs' contents and the kind of device. It leaves out where the files lie and what planning settled,
+    /// so that the same command finds its sweep again after a move or an upgrade. For that, a new option must be null by default.
+    /// </summary>
     public required string Id { get; init; }
 
     /// <summary>The sweep file's name, for lists.</summary>

@@ -15,7 +15,8 @@ internal static class SweepPlanner
     /// <exception cref="InputException">A model or data set cannot be used.</exception>
     public static SweepPlan Plan(SweepDefinition definition, MethodCatalog catalog, IWorkspace workspace, Findings findings)
     {
-        var settings = definition.Points.Select(point => PointSettings.Read(point, catalog)).ToList();
+        var planned = definition.Points.Select(point => SettledOptions.WithDefaults(point, catalog)).ToList();
+        var settings = planned.ConvertAll(point => PointSettings.Read(point, catalog));
         var samplings = new List<SamplingPlan>();
         foreach (var group in definition.Points.Index()
             .GroupBy(point => SamplingKey(catalog.Get(point.Item.Method), settings[point.Index])))
@@ -26,6 +27,7 @@ internal static class SweepPlanner
                 .Inspect(points.ConvertAll(point => settings[point]), workspace, findings);
             findings.ThrowIfErrors();
             samplings.Add(new SamplingPlan(points, inspection, facts));
+            points.ForEach(point => planned[point] = SettledOptions.WithChoices(planned[point], inspection, catalog));
         }
 
         var plan = new SweepPlan
@@ -34,7 +36,7 @@ internal static class SweepPlanner
             Name = definition.Name,
             Device = workspace.Device.Kind,
             Versions = Versions(),
-            Points = definition.Points,
+            Points = planned,
             Samplings = samplings,
         };
         return plan with { Id = Identify(plan, catalog) };
@@ -50,7 +52,7 @@ internal static class SweepPlanner
         var identity = new
         {
             plan.Device,
-            Points = plan.Points.Select(point => PointSettings.WithPaths(point, catalog, (_, _) => "")),
+            Points = plan.Points.Select(point => PointSettings.WithPaths(point with { Settled = null }, catalog, (_, _) => "")),
             Inputs = plan.Samplings.Select(sampling => new { sampling.Points, sampling.Inspection.Inputs }),
             Extends = plan.Extends.Count,
         };

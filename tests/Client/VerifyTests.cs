@@ -61,7 +61,7 @@ public sealed class VerifyTests : IDisposable
     [Fact]
     public void A_later_format_asks_for_an_upgrade()
     {
-        Edit("sweep.json", text => text.Replace("\"format\": 1", "\"format\": 99"));
+        Edit("sweep.json", text => text.Replace("\"format\": 2", "\"format\": 99"));
         Assert.Contains("Upgrade", Assert.Throws<InputException>(Differences).Message);
     }
 
