@@ -16,7 +16,7 @@ internal static class CommandLine
     public static async Task<int> RunAsync(RootCommand root, string[] arguments)
     {
         CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
-        Console.OutputEncoding = new System.Text.UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+        StandardStreams.Prepare();
 
         var parser = new ParserConfiguration { ResponseFileTokenReplacer = null };
         var parsed = root.Parse(arguments is [] ? ["--help"] : [.. arguments, .. FromEnvironment(root.Parse(arguments, parser))], parser);

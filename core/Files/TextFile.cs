@@ -5,12 +5,13 @@ internal static class TextFile
 {
     private const int BlockBytes = 1 << 16;
 
-    /// <summary>The whole text, with <c>\n</c> line ends and no byte-order mark.</summary>
+    /// <summary>The whole text, with <c>\n</c> line ends and no byte-order marks, which joined files have inside too.</summary>
     /// <exception cref="InputException">The file is absent, unreadable, not text, or larger than <paramref name="maxBytes"/>.</exception>
     public static string Read(string path, long maxBytes)
     {
         using var reader = Open(path, maxBytes);
-        return reader.ReadToEnd().TrimStart('\uFEFF').Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
+        return reader.ReadToEnd().Replace("\uFEFF", "", StringComparison.Ordinal)
+            .Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
     }
 
     /// <summary>A reader that streams the text, with its line ends as they are.</summary>

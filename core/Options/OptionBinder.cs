@@ -41,7 +41,11 @@ internal static class OptionBinder
             }
             else if (entry.Value is not Scalar { Text: null })
             {
-                given.Add(option);
+                if (!given.Add(option) && mapping[Keys.Shorthand] is null)
+                {
+                    findings.Warn(key, $"{entry.Origin.Place}: {Keys.Join(key, option.Name)} is set under two names. The last one counts.");
+                }
+
                 var value = Value(
                     option.Type, option, entry.Value, entry.Key == Keys.Shorthand ? key : Keys.Join(key, option.Name), findings);
                 option.Property.SetValue(instance, value);

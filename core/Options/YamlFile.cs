@@ -22,8 +22,12 @@ internal sealed partial class YamlFile
     private readonly Func<long, Origin> _origin;
     private int _values;
 
-    private YamlFile(string text, Func<long, Origin> origin) =>
-        (_text, _parser, _origin) = (text, new Parser(new StringReader(KeepBackslashes(Unpaste(text)))), origin);
+    private YamlFile(string text, Func<long, Origin> origin)
+    {
+        _text = YamlText.Mended(text);
+        _parser = new Parser(new StringReader(_text));
+        _origin = origin;
+    }
 
     /// <summary>A sweep or training file: a mapping, whose paths start from the file's folder.</summary>
     /// <exception cref="InputException">It cannot be read, or is not such a file.</exception>
@@ -137,7 +141,8 @@ internal sealed partial class YamlFile
 
             if (key.Value == "<<")
             {
-                inherited.AddRange((value is Sequence list ? list.Items : [value]).OfType<Mapping>().SelectMany(parent => parent.Entries));
+                inherited.AddRange((value is Sequence list ? list.Items : [value]).SelectMany(parent =>
+                    (parent as Mapping)?.Entries ?? throw Refuse(key, $"<< merges mappings, such as *name, and not {parent.Describe()}.")));
             }
             else
             {
@@ -159,8 +164,9 @@ internal sealed partial class YamlFile
     {
         if (before is Scalar { Text: { } head } && head.All(char.IsAsciiDigit))
         {
-            var meant = head == "0" || tail.Value.Length != 3 ? $"{head}.{tail.Value}" : $"{head}_{tail.Value}";
-            throw Refuse(tail, $"inside {{}} or [], YAML splits {head},{tail.Value} at the comma. Write {meant}.");
+            var written = $"{head},{tail.Value}{FurtherThousands().Match(_text, Math.Min((int)tail.End.Index, _text.Length)).Value}";
+            var meant = written.Replace(',', head == "0" || tail.Value.Length != 3 ? '.' : '_');
+            throw Refuse(tail, $"inside {{}} or [], YAML splits {written} at the comma. Write {meant}.");
         }
     }
 
@@ -178,22 +184,9 @@ internal sealed partial class YamlFile
     private static bool IsNull(Events.Scalar scalar) =>
         scalar.Style == ScalarStyle.Plain && scalar.Value is "" or "~" or "null" or "Null" or "NULL";
 
-    // Text copied from a web page brings its code fence along, and no-break spaces where YAML needs plain ones.
-    private static string Unpaste(string text) => Pasted().Replace(text, found => new string(' ', found.Length));
-
-    // In "models\resnet.onnx" YAML would see a carriage return. No setting needs control characters, so such a backslash is a path's.
-    private static string KeepBackslashes(string text) => !text.Contains('\\') ? text
-        : Quoted().Replace(text, quoted => Escape().Replace(quoted.Value, escape => escape.Length == 1 ? @"\\" : escape.Value));
-
-    [GeneratedRegex(@"^```\w*$|(?<=^|[:,\-\[{])[ \u00A0]+", RegexOptions.Multiline)]
-    private static partial Regex Pasted();
-
     [GeneratedRegex(@"^ *\t[ \t]*[^\s#]", RegexOptions.Multiline)]
     private static partial Regex TabIndent();
 
-    [GeneratedRegex("\"[^\"\n]*\"")]
-    private static partial Regex Quoted();
-
-    [GeneratedRegex(@"\\(\\|u[0-9a-fA-F]{4}|x[E-F][0-9A-F])?")]
-    private static partial Regex Escape();
+    [GeneratedRegex(@"\G(,[0-9]{3}\b)*")]
+    private static partial Regex FurtherThousands();
 }

@@ -27,7 +27,8 @@ internal sealed class RowFile
 
         using var file = Open();
         var number = 0;
-        foreach (var (offset, line) in Lines(file, 0, file.Length))
+        var start = TextStart(file);
+        foreach (var (offset, line) in Lines(file, start, file.Length - start))
         {
             number++;
             if (Head(line.Span) is var (name, failed, seconds) && _points.TryGetValue(name, out var point))
@@ -60,6 +61,17 @@ internal sealed class RowFile
                 }
             });
         }
+    }
+
+    // An editor may have put a byte-order mark in front.
+    private long TextStart(FileStream file)
+    {
+        var mark = System.Text.Encoding.UTF8.Preamble;
+        Span<byte> lead = stackalloc byte[mark.Length];
+        lead = lead[..RandomAccess.Read(file.SafeFileHandle, lead, 0)];
+        return lead is [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..]
+            ? throw new InputException($"{_path} was saved again as UTF-16. Save it as UTF-8, or run the sweep again to rewrite the file.")
+            : lead.SequenceEqual(mark) ? mark.Length : 0;
     }
 
     private static bool IsBlank(ReadOnlySpan<byte> line) => line.Trim(" \r\n\t"u8).IsEmpty;

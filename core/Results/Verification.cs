@@ -34,6 +34,12 @@ internal static class Verification
             {
                 yield return $"{plan.Name}: {FolderFiles.Rows} has {stored} rows, and the sweep has {planned}";
             }
+            else if (stored < (summary?.Points.ElementAtOrDefault(point)?.Items ?? planned))
+            {
+                // Only the summary of an interrupted run vouches that rows were never there.
+                yield return $"{plan.Name}: {FolderFiles.Rows} has {stored} of {planned} rows, and no {FolderFiles.Summary} says that the "
+                    + "run stopped there. If it was killed or is still going, verify it once it has finished";
+            }
             else if (sound && summary is { Complete: true })
             {
                 foreach (var difference in OfSummary(folder, point, summary.Points.ElementAtOrDefault(point)))

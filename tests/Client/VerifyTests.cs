@@ -43,6 +43,25 @@ public sealed class VerifyTests : IDisposable
     }
 
     [Fact]
+    public void A_missing_row_exits_with_1_where_no_summary_accounts_for_it()
+    {
+        Edit("results.jsonl", text => text[..(text.IndexOf('\n') + 1)]);
+        File.Delete(Path.Join(_output, "summary.json"));
+        Assert.Contains("results.jsonl has 1 of", Cli.Run("verify", _output).Expect(1).Output);
+    }
+
+    [Fact]
+    public void A_byte_order_mark_in_every_file_changes_nothing()
+    {
+        foreach (var file in Directory.GetFiles(_output).Where(file => Path.GetExtension(file) is ".json" or ".jsonl" or ".tsv"))
+        {
+            File.WriteAllText(file, File.ReadAllText(file), System.Text.Encoding.UTF8);
+        }
+
+        Assert.Empty(Differences());
+    }
+
+    [Fact]
     public void An_edited_summary_or_log_is_a_difference()
     {
         Edit("summary.json", text => text.Replace("\"accuracy\": 0.", "\"accuracy\": 0.99"));

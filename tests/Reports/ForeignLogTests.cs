@@ -43,6 +43,9 @@ public sealed class ForeignLogTests : IDisposable
         + "2,4,9,0,0.9,False\r\n3,7,9,-1,0,False\r\n")]
     [InlineData("Radius;Label;Prediction\n0,5;3;3\n0,25;7;7\n0,9;4;0\n0;7;-1\n")]
     [InlineData("radius\tcorrect\n0.5\t1.0\n0.25\t1.0\n0.9\t0.0\n-1\t0.0\n")]
+    [InlineData(Header + "0\t3\t3\t0.5\tTrue\t1\n1\t7\t7\t0.25\tTrue\t1\n2\t4\t-1\tinf\tFalse\t1\n3\t7\t-1\t-inf\tFalse\t1\n")]
+    [InlineData("label,predict,radius\n3,3,0.5\n7,7,0.25\n4,ABSTAIN,\n7,-1,nan\n")]
+    [InlineData("radius,correct\n0.5,1\n0.25,1\ninf,0\n-inf,1\n")]
     [InlineData(Header + "0\ttensor(3)\t3\t5e-1\ttensor(True)\t1\n1\ttensor(7, device='cuda:0')\t7\t.25\t1\t1\n"
         + Header + "2\t4\t0\t0.9\t0\t1\n3\t7\t-1\t0\t0\t1\n")]
     public void The_layouts_of_forks_give_the_same_table_with_abstentions_in_the_denominator(string log) =>
@@ -69,6 +72,7 @@ public sealed class ForeignLogTests : IDisposable
     [InlineData(Header, "no results")]
     [InlineData("", "no header")]
     [InlineData(Header + "0\t3\t3\tnan\t1\t2\n", ":2: radius is 'nan'")]
+    [InlineData(Header + "0\t3\t3\tinf\t1\t2\n", ":2: radius is 'inf'")]
     [InlineData(Header + "0\t3\t3\t0.5\t2\t2\n", ":2: correct is '2'")]
     [InlineData(Header + Rows + "80\t3\n" + Rows, ":6: the row has 2 cells")]
     public void A_file_that_is_no_log_is_refused_with_its_line(string text, string message) =>
@@ -95,6 +99,46 @@ public sealed class ForeignLogTests : IDisposable
         var report = ReportSources.Read(ReportSources.Find([_folder.Root]), BuiltInMethods.Catalog);
 
         Assert.Equal(["cifar/sigma_0.25", "cifar/sigma_0.50", "imagenet/sigma_0.25"], report.Points.Select(point => point.Name));
+    }
+
+    [Theory]
+    [InlineData("80\t1\t1\t0.5\t1\t2100\t2\t2\t0.5\t1\t2\n", "Line 6 of the log has more cells")]
+    [InlineData("80\t1\t2\t0.5\t1\t2\n", "On line 6 of the log, correct disagrees")]
+    public void A_row_that_contradicts_itself_or_the_header_is_warned_of(string row, string warning) =>
+        Assert.Contains(warning, Assert.Single(Read(Header + Rows + row).Warnings));
+
+    [Fact]
+    public void A_search_finds_deep_logs_once_and_names_what_it_leaves_out()
+    {
+        string Deep(int levels) => string.Concat(Enumerable.Repeat("d/", levels));
+        _folder.Write(Deep(12) + "found", new string('x', 9000) + "\nidx,label,prediction,radius\n0,1,1,0.5\n");
+        _folder.Write(Deep(33) + "too-deep", Header + Rows);
+        _folder.Write("headerless", Rows);
+        _folder.Write("unstarted", Header);
+        _folder.Write("README.md", "The radius is correct.\n");
+        Directory.CreateSymbolicLink(_folder["d/back"], _folder.Root);
+
+        var report = Cli.Run("report", _folder.Root, "--format", "json").Expect();
+
+        Assert.Equal(1, JsonElement.Parse(report.Output).GetProperty("points").GetArrayLength());
+        Assert.Contains("stopped at its limit of 32 levels", report.Error);
+        Assert.Contains("are left out: headerless, unstarted.", report.Error);
+    }
+
+    [Theory]
+    [InlineData("2>&-", 0)]
+    [InlineData("2>&- >&-", 0)]
+    [InlineData("2>/dev/full", 0)]
+    [InlineData("--radii x 2>&-", 2)]
+    public void A_command_ends_as_usual_when_its_messages_cannot_be_written(string ending, int exitCode)
+    {
+        Assert.SkipUnless(OperatingSystem.IsLinux(), "It needs a shell and /dev/full.");
+        _folder.Write("log", Header + Rows);
+        using var shell = new Running("sh", ["-c", $"\"$0\" report log --out page.html {ending}", Cli.Program], folder: _folder.Root);
+
+        shell.Wait().Expect(exitCode);
+
+        Assert.Equal(exitCode == 0, File.Exists(_folder["page.html"]));
     }
 
     [Fact]

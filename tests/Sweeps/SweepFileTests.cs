@@ -46,6 +46,29 @@ public sealed class SweepFileTests : IDisposable
         Assert.Equal(Path.GetFullPath(_folder["my models/resnet.onnx"]), At(Read(Plain.Replace("net.onnx", path)).Points[0], "model.path"));
 
     [Theory]
+    [InlineData(@"""Gr\xF6\xDFe/\xC4\xB5.onnx""", "Größe/Äµ.onnx")]
+    [InlineData(@"""\u65E5\U0001F600\ud83d\ude00 \""a\"".onnx""", "日😀😀 \"a\".onnx")]
+    [InlineData("\"Gr\\xF6\\xDFe\\\n  \\ zwei\\\\a.onnx\"", "Größe zwei/a.onnx")]
+    [InlineData(@"""data\x64\xAB\new.onnx""", "data/x64/xAB/new.onnx")]
+    [InlineData(@"""models\xception.onnx"" # ""a""", "models/xception.onnx")]
+    [InlineData(@"{path: ""models\"", output: ""a""}", "models")]
+    [InlineData(@"'a ""b\c"" d'", "a \"b/c\" d")]
+    [InlineData("net (1)", "net (1)")]
+    public void Double_quotes_hold_the_escapes_of_PyYAML_and_JSON_or_else_a_Windows_path(string written, string meant) =>
+        Assert.Equal(Path.GetFullPath(_folder[meant]), At(Read(Plain.Replace("net.onnx", written)).Points[0], "model.path"));
+
+    [Theory]
+    [InlineData("{path: net.onnx, mean: (0.5, 0.4, 0.3), std: (1/4,)}")]
+    [InlineData("\n  path: net.onnx\n  mean: (0.5,0.4,0.3)  # from Python\n  std: (0.25)")]
+    [InlineData("\n  path: net.onnx\n  mean: !!python/tuple [0.5, 0.4, 0.3]\n  std: 0.25")]
+    public void A_tuple_from_Python_is_a_list(string model)
+    {
+        var expected = Text(Read(Plain.Replace("net.onnx", "{path: net.onnx, mean: [0.5, 0.4, 0.3], std: [0.25]}")));
+        Assert.Equal(expected, Text(Read(Plain.Replace("net.onnx", model))));
+        Assert.Equal(expected, Text(Read(Plain, "model.mean=(0.5, 0.4, 0.3)", "model.std=(0.25,)")));
+    }
+
+    [Theory]
     [InlineData("mod\u00E8le.onnx", "mode\u0300le.onnx")]
     [InlineData("mode\u0300le.onnx", "mod\u00E8le.onnx")]
     public void A_path_finds_its_file_however_the_accents_are_stored(string written, string stored) =>
@@ -57,6 +80,8 @@ public sealed class SweepFileTests : IDisposable
     [InlineData("method: gausian", "Did you mean gaussian?")]
     [InlineData("method: gaussian", "method.sigma is missing")]
     [InlineData("method: {name: gaussian, sigma: 0.25, n: 100,000}", "Write 100_000")]
+    [InlineData("method: {name: gaussian, sigma: 0.25, n: 1,000,000}", "Write 1_000_000")]
+    [InlineData("method: {name: gaussian, sigma: 0.25, <<: base}", "<< merges mappings")]
     [InlineData("method: {name: gaussian, sigma: 0,25}", "Write 0.25")]
     [InlineData("method: {name: gaussian, sigma: 0.25}\nsweep: {method.n: [1,000]}", "Write 1_000")]
     [InlineData("method:\n  name: gaussian\n  sigma: 0,25", "For a decimal write 0.25")]

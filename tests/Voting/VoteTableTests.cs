@@ -29,6 +29,18 @@ public sealed class VoteTableTests
     }
 
     [Fact]
+    public void Columns_that_are_not_read_are_named_and_a_true_total_passes()
+    {
+        using var folder = new TempFolder();
+        folder.Write("votes.csv", ",n,sigma,pre_votes_0,pre_votes_1,votes_0,votes_1,\n0,610,0.25,9,1,600,10,390\n");
+        var findings = new Findings();
+
+        LocalSweeps.Plan(folder.Write("sweep.yaml", "data: votes.csv\nmethod: {name: gaussian, sigma: 0.5}"), findings);
+
+        Assert.Contains("are not read: sigma, column 8.", Assert.Single(findings.All).Message);
+    }
+
+    [Fact]
     public void The_published_table_has_the_accuracy_that_its_authors_report()
     {
         var table = Read(Paths.Shared("data/published-results/hierarchical-smoothing/votes_ResNet50_CIFAR10.csv"));
@@ -58,6 +70,10 @@ public sealed class VoteTableTests
     [InlineData(Header, "no rows of votes")]
     [InlineData("label,votes_0,votes_1\n0,90,10", "selected on separate samples")]
     [InlineData("label,votes_0,votes_1,votes_3\n0,90,10,0", "one column for each class, from votes_0 to votes_3")]
+    [InlineData("pre_votes_0,pre_votes_1,votes_0,votes_1,votes_other\n9,1,600,10,390", "the column votes_other, which is no class's")]
+    [InlineData("pre_votes_0,pre_votes_1,votes_0,votes_1,x,abstain\n9,1,600,10,0,390", "the column abstain")]
+    [InlineData("N,pre_votes_0,pre_votes_1,votes_0,votes_1\n1000,9,1,600,10", "N is '1000'; it must be the sum of the row's votes, 610")]
+    [InlineData("n0,pre_votes_0,pre_votes_1,votes_0,votes_1\n100,9,1,600,10", "n0 is '100'")]
     [InlineData("file,label\na.png,0", "The sweep names no model")]
     public void A_bad_table_is_refused_with_the_place_and_the_cause(string text, string message)
     {

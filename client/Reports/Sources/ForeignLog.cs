@@ -15,7 +15,13 @@ internal sealed partial class ForeignLog
 {
     private const string Claim = "These radii are as a log gives them, unchecked. A log does not state its noise or confidence.";
     private const int MaxRows = 20_000_000;
-    private const int HeaderBytes = 4096;
+    private const int PlainColumns = 6;
+
+    // Scripts print their arguments and their model above the header.
+    private const int HeaderBytes = 1 << 16;
+
+    private const string HeaderLine =
+        @"^(?=.*\b(?:certified_)?radius\b)(?=.*\b(?:(?:is_)?correct|pred(?:ict(?:ion|ed)?)?)\b)[\w\t ,;|""().-]+";
 
     private readonly DelimitedTable _table;
     private readonly (int Idx, int Label, int Predict, int Radius, int Correct, int Time) _at;
@@ -23,12 +29,14 @@ internal sealed partial class ForeignLog
     private readonly List<string> _warnings = [];
     private int _rows;
     private int _repeats;
+    private TableRow? _overlong;
+    private TableRow? _contradictory;
     private double? _seconds = 0;
 
     private ForeignLog(DelimitedTable table)
     {
         _table = table;
-        _at = table.Header is null && table.Sample is [{ Cells.Count: 6 }, ..] ? (0, 1, 2, 3, 4, 5) : (
+        _at = table.Header is null && table.Sample is [{ Cells.Count: PlainColumns }, ..] ? (0, 1, 2, 3, 4, 5) : (
             table.Column("idx", "index", "id"),
             table.Column("label", "target", "true_label"),
             table.Column("predict", "prediction", "pred", "predicted"),
@@ -42,22 +50,34 @@ internal sealed partial class ForeignLog
         }
     }
 
-    /// <summary>Whether a file found in a search starts like a log. Logs often have no extension.</summary>
+    /// <summary>Whether a file can be read, and starts like a log.</summary>
     public static bool Recognises(string path)
     {
         try
         {
-            // Without its zero bytes, UTF-16 reads as ASCII.
-            return new FileInfo(path).Length > 0
-                && Heading().IsMatch(
-                    string.Concat(InputFile.Start(path, HeaderBytes).Where(code => code is > 0 and < 128).Select(code => (char)code))
-                        .ReplaceLineEndings("\n"));
+            return IsLog(Start(path));
         }
         catch (InputException)
         {
             return false;
         }
     }
+
+    /// <summary>The start of a file found in a search, as ASCII. Logs often have no extension.</summary>
+    /// <exception cref="InputException">The file cannot be read.</exception>
+    public static string Start(string path)
+    {
+        // A pipe has no length, and opening it would wait. Without its zero bytes, UTF-16 reads as ASCII.
+        var start = new FileInfo(path).Length == 0 ? [] : InputFile.Start(path, HeaderBytes);
+        return string.Concat(start.Where(code => code is > 0 and < 128).Select(code => (char)code)).ReplaceLineEndings("\n");
+    }
+
+    /// <param name="start">From <see cref="Start"/>.</param>
+    public static bool IsLog(string start) => HeaderAndRow().IsMatch(start);
+
+    /// <summary>Whether it has a log's header alone, or a row of numbers under none or another.</summary>
+    /// <param name="start">From <see cref="Start"/>.</param>
+    public static bool ResemblesLog(string start) => HeaderOrRow().IsMatch(start);
 
     /// <exception cref="InputException">The file is not such a log.</exception>
     public static ReportRun Read(string path, string name)
@@ -73,6 +93,16 @@ internal sealed partial class ForeignLog
         if (log._repeats > 0)
         {
             log._warnings.Add($"{log._repeats:N0} rows of the log repeat an earlier idx, and are counted again. Was it written to twice?");
+        }
+
+        if (log._overlong is { } overlong)
+        {
+            log._warnings.Add($"Line {overlong.Line} of the log has more cells than its header. Were two rows written into one?");
+        }
+
+        if (log._contradictory is { } contradictory)
+        {
+            log._warnings.Add($"On line {contradictory.Line} of the log, correct disagrees with label and predict, and is followed.");
         }
 
         var seconds = Math.Round(log._seconds ?? 0, 3);
@@ -121,19 +151,37 @@ internal sealed partial class ForeignLog
 
         // Without labels, the items form one class, so that none is taken for unlabelled.
         var label = _at.Label < 0 ? 0 : Class(row, _at.Label);
-        var predict = _at.Predict < 0 ? 0 : Class(row, _at.Predict);
-        var radius = Number(row, _at.Radius) ?? row.Number(_at.Radius);
+        var predict = _at.Predict < 0 ? 0
+            : row[_at.Predict].Equals("abstain", StringComparison.OrdinalIgnoreCase) ? -1
+            : Class(row, _at.Predict);
         var correct = _at.Correct < 0 ? predict == label : (Bare(row, _at.Correct).ToLowerInvariant(), Number(row, _at.Correct)) switch
         {
             ("true", _) or (_, 1) => true,
             ("false", _) or (_, 0) => false,
             _ => throw row.Error(_at.Correct, "1 or 0"),
         };
-        var certificate = predict < 0 || radius < 0
-            ? new RadiusCertificate(-1, 0, 0)
-            : new RadiusCertificate(predict, radius, correct ? 1 : 0);
+        var radius = predict < 0 ? -1 : Radius(row, correct);
+        if (radius >= 0 && _at is { Label: >= 0, Predict: >= 0 } && correct != (predict == label))
+        {
+            _contradictory ??= row;
+        }
+
+        if (row.Cells.Skip(_table.Header?.Count ?? PlainColumns).Any(cell => cell != ""))
+        {
+            _overlong ??= row;
+        }
+
+        var certificate = radius < 0 ? new RadiusCertificate(-1, 0, 0) : new RadiusCertificate(predict, radius, correct ? 1 : 0);
         return new RadiusRow(Subject.Of(idx, $"{idx}", label), certificate);
     }
+
+    /// <summary>Negative for an abstention. Scripts write <c>inf</c> or <c>nan</c> where there is no radius.</summary>
+    private double Radius(TableRow row, bool correct) => _table.Dialect.TryNumber(Bare(row, _at.Radius), out var radius) switch
+    {
+        true when double.IsFinite(radius) => radius,
+        true when !correct || double.IsNegativeInfinity(radius) => -1,
+        _ => row.Number(_at.Radius),
+    };
 
     private double? Number(TableRow row, int column) =>
         _table.Dialect.TryNumber(Bare(row, column), out var number) && double.IsFinite(number) ? number : null;
@@ -155,10 +203,11 @@ internal sealed partial class ForeignLog
         return (((((Part(1) * 24) + Part(2)) * 60) + Part(3)) * 60) + Part(4);
     }
 
-    [GeneratedRegex(
-        @"^(?=.*\b(?:certified_)?radius\b)(?=.*\b(?:correct|predict)\b)[\w\t ,;|""().-]+\n\W*[0-9]",
-        RegexOptions.IgnoreCase | RegexOptions.Multiline)]
-    private static partial Regex Heading();
+    [GeneratedRegex(HeaderLine + @"\n\W*[0-9]", RegexOptions.IgnoreCase | RegexOptions.Multiline)]
+    private static partial Regex HeaderAndRow();
+
+    [GeneratedRegex(HeaderLine + @"\s*\z(?<![.]\s*)|^[0-9]+([\t,;]-?[0-9][0-9.e-]*){3}", RegexOptions.IgnoreCase | RegexOptions.Multiline)]
+    private static partial Regex HeaderOrRow();
 
     [GeneratedRegex(@"^tensor\(\[?([^,\])]+)")]
     private static partial Regex Tensor();

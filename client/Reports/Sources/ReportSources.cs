@@ -1,3 +1,4 @@
+using Certify.Client.Terminal;
 using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Results;
@@ -8,9 +9,6 @@ namespace Certify.Client.Reports.Sources;
 internal static class ReportSources
 {
     public const int MaxSources = 1000;
-
-    private const int MaxDepth = 8;
-    private const int MaxEntries = 100_000;
 
     /// <summary>The output folders and logs that the paths name. Any other folder is searched for both.</summary>
     /// <exception cref="InputException">A path leads to neither.</exception>
@@ -54,46 +52,6 @@ internal static class ReportSources
             return [around];
         }
 
-        if (!Directory.Exists(path))
-        {
-            return [path];
-        }
-
-        var (found, entries) = (new List<string>(), 0);
-        Search(path, 0);
-        return found.Count > 0 ? found : throw new InputException(
-            $"{path} holds neither an output folder (with {FolderFiles.Plan}) nor a log with the columns radius and correct.");
-
-        void Search(string folder, int depth)
-        {
-            if (ResultFolder.Exists(folder))
-            {
-                found.Add(folder);
-                return;
-            }
-
-            // The default options leave out hidden entries, and those that may not be read.
-            foreach (var entry in Directory.EnumerateFileSystemEntries(folder, "*", new EnumerationOptions()).Order(StringComparer.Ordinal))
-            {
-                if (++entries > MaxEntries)
-                {
-                    throw new InputException($"{path} holds over {MaxEntries:N0} files. Name the output folders and logs themselves.");
-                }
-
-                if (Directory.Exists(entry) && depth < MaxDepth && !LeadsBack(entry))
-                {
-                    Search(entry, depth + 1);
-                }
-                else if (File.Exists(entry) && ForeignLog.Recognises(entry))
-                {
-                    found.Add(entry);
-                }
-            }
-        }
+        return Directory.Exists(path) ? new SourceSearch(path, Messages.Warn).Run() : [path];
     }
-
-    private static bool LeadsBack(string folder) =>
-        Directory.ResolveLinkTarget(Path.GetFullPath(folder), returnFinalTarget: true) is { } target
-        && Path.GetFullPath(folder).StartsWith(
-            Path.TrimEndingDirectorySeparator(target.FullName) + Path.DirectorySeparatorChar, StringComparison.Ordinal);
 }

@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Files;
@@ -13,7 +12,7 @@ namespace Certify.Methods.Shared.Voting.Tables;
 /// Votes that were counted elsewhere, a row an item: <c>idx, label, pre_votes_0…, votes_0…</c>. The pre-votes select the class.
 /// A sweep that names no model has such a table as its data.
 /// </summary>
-internal sealed partial class VoteTable
+internal sealed class VoteTable
 {
     private const int MaxRows = 1_000_000;
     private const int MaxVotes = 1_000_000_000;
@@ -25,6 +24,8 @@ internal sealed partial class VoteTable
         (_path, Classes, Rows) = (path, classes, rows);
 
     public int Classes { get; }
+
+    private IReadOnlyList<string> UnreadColumns { get; init; } = [];
 
     /// <summary>What <c>skip</c> and <c>max</c> leave.</summary>
     public IReadOnlyList<(Subject Subject, VoteEvidence Votes)> Rows { get; }
@@ -40,7 +41,8 @@ internal sealed partial class VoteTable
         }
 
         using var table = DelimitedTable.Open(path, ["votes_0", "label"]);
-        var (votes, preVotes) = (Columns(table, "votes"), selection ? Columns(table, "pre_votes") : []);
+        var columns = new VoteColumns(table);
+        var (votes, preVotes) = (columns.Votes, columns.PreVotes);
         if (votes.Length < 2)
         {
             throw new InputException(
@@ -54,7 +56,8 @@ internal sealed partial class VoteTable
                 + $"separate samples: add pre_votes_0 to pre_votes_{votes.Length - 1}.");
         }
 
-        var (idx, id, label) = (table.Column("idx", "index"), table.Column("id", "file", "name"), table.Column("label"));
+        var unread = columns.Unread();
+        var (idx, id, label) = (columns.Idx, columns.Id, columns.Label);
         var rows = new List<(Subject Subject, VoteEvidence Votes)>();
         foreach (var row in table.Rows())
         {
@@ -67,17 +70,17 @@ internal sealed partial class VoteTable
 
             var index = idx < 0 ? rows.Count : Whole(row, idx, 0, int.MaxValue);
             var truth = row[label].Length == 0 ? -1 : Whole(row, label, -1, votes.Length - 1);
-            var counts = Counts(row, votes, "votes");
+            var counts = Counts(row, votes, columns.Totals, "votes");
             var evidence = new VoteEvidence
             {
                 N = (int)counts.Total,
                 Counts = counts,
-                SelectionCounts = selection ? Counts(row, preVotes, "pre_votes") : null,
+                SelectionCounts = selection ? Counts(row, preVotes, columns.PreTotals, "pre_votes") : null,
             };
             rows.Add((Subject.Of(index, row[id].Length > 0 ? row[id] : $"{index}", truth < 0 ? null : (int?)truth), evidence));
         }
 
-        return new VoteTable(data.Path, votes.Length, Select(rows, data));
+        return new VoteTable(data.Path, votes.Length, Select(rows, data)) { UnreadColumns = unread };
     }
 
     /// <summary>What <see cref="Method{TSettings, TFacts}.Inspect"/> returns for the table.</summary>
@@ -91,6 +94,11 @@ internal sealed partial class VoteTable
                 "data",
                 $"The rows of {_path} have from {fewest} to {most} votes. "
                 + "Certificates hold only if each row's number was fixed before sampling.");
+        }
+
+        if (UnreadColumns.Count > 0)
+        {
+            findings.Warn("data", $"These columns of {_path} are not read: {Excerpt.Of(UnreadColumns)}. They must hold no votes.");
         }
 
         using var hash = new ContentHash();
@@ -129,31 +137,22 @@ internal sealed partial class VoteTable
                 rows.Count == 0 ? $"{data.Path} has no rows of votes." : $"data.skip and data.max leave no row of {data.Path}.");
     }
 
-    /// <summary>The columns of classes 0, 1, 2, …. One that is left out would lose votes, and so overstate the others' shares.</summary>
-    private static int[] Columns(DelimitedTable table, string prefix)
+    /// <param name="totals">The columns that state their sum.</param>
+    private static VoteCounts Counts(TableRow row, int[] columns, int[] totals, string name)
     {
-        var found = (
-            from heading in (table.Header ?? []).Index()
-            let match = Heading().Match(heading.Item)
-            where match.Success && match.Groups["pre"].Success == (prefix != "votes")
-            let index = int.Parse(match.Groups["class"].Value)
-            orderby index
-            select (Class: index, Column: heading.Index)).ToList();
-        return found.Select(column => column.Class).SequenceEqual(Enumerable.Range(0, found.Count))
-            ? [.. found.Select(column => column.Column)]
-            : throw new InputException($"{table.Path} must have one column for each class, from {prefix}_0 to {prefix}_{found[^1].Class}.");
-    }
+        var counts = VoteCounts.Of([.. columns.Select(column => Whole(row, column, 0, MaxVotes))]);
+        if (counts.Total is <= 0 or > MaxVotes)
+        {
+            throw row.Error($"the {name} must add up to between 1 and {MaxVotes:N0}.");
+        }
 
-    private static VoteCounts Counts(TableRow row, int[] columns, string name) =>
-        VoteCounts.Of([.. columns.Select(column => Whole(row, column, 0, MaxVotes))]) is { Total: > 0 and <= MaxVotes } counts
-            ? counts
-            : throw row.Error($"the {name} must add up to between 1 and {MaxVotes:N0}.");
+        return totals.FirstOrDefault(total => row.Integer(total) != counts.Total, -1) is >= 0 and var wrong
+            ? throw row.Error(wrong, $"the sum of the row's {name}, {counts.Total}. Every sample must be counted in some class's column")
+            : counts;
+    }
 
     private static int Whole(TableRow row, int column, int least, int most) =>
         row.Integer(column) is var value && value >= least && value <= most
             ? (int)value
             : throw row.Error(column, $"from {least} to {most}");
-
-    [GeneratedRegex("^(?<pre>pre[ _-]*)?votes[ _-]*(?<class>[0-9]{1,9})$", RegexOptions.IgnoreCase)]
-    private static partial Regex Heading();
 }
