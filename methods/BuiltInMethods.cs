@@ -25,5 +25,8 @@ internal static class BuiltInMethods
         new AdversarialConformal.AdversarialConformalMethod(),
         new SegCertify.SegCertifyMethod(),
         new Demasked.DemaskedMethod(),
-    ]);
+    ])
+    {
+        CommonCheck = Shared.Inspection.TrainingMatch.Check,
+    };
 }

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using Certify.Core.Options;
 using Certify.Core.Summaries;
 
@@ -23,9 +24,12 @@ internal interface IMethod
     /// <summary>Methods that only a command starts, such as this method's attack. Each is named <c>METHOD/ROLE</c>.</summary>
     IReadOnlyList<IMethod> Companions { get; }
 
+    /// <summary>The training recipes whose models suit the method. A model from any other gets a warning; none means that all do.</summary>
+    IReadOnlyList<string> Recipes => [];
+
     void Check(object settings, Findings findings);
 
-    object Sampled(object settings);
+    JsonObject Sampled(object settings, Func<string, InputPath, string>? path);
 
     void CheckExtension(object earlier, object later, Findings findings);
 
@@ -66,15 +70,18 @@ internal abstract class Method<TSettings, TFacts> : IMethod
 
     public virtual IReadOnlyList<IMethod> Companions => [];
 
+    public virtual IReadOnlyList<string> Recipes => [];
+
     /// <summary>Checks what the option attributes cannot, without opening a file.</summary>
     public virtual void Check(TSettings settings, Findings findings)
     {
     }
 
     /// <summary>
-    /// The settings with a constant in place of each option that only affects deciding. Points equal under it share samples.
+    /// The settings without the options that are marked <see cref="OnlyDecidesAttribute"/>. Points equal under it share samples.
     /// </summary>
-    public virtual TSettings Sampled(TSettings settings) => settings;
+    /// <param name="path">What to write for a path, given its dotted key; by default its location.</param>
+    public virtual JsonObject Sampled(TSettings settings, Func<string, InputPath, string>? path) => SampledOptions.Of(settings, path);
 
     /// <summary>Checks that a finished point's samples can go on to <paramref name="later"/>, which samples the same things.</summary>
     public virtual void CheckExtension(TSettings earlier, TSettings later, Findings findings) =>
@@ -99,7 +106,7 @@ internal abstract class Method<TSettings, TFacts> : IMethod
 
     void IMethod.Check(object settings, Findings findings) => Check((TSettings)settings, findings);
 
-    object IMethod.Sampled(object settings) => Sampled((TSettings)settings);
+    JsonObject IMethod.Sampled(object settings, Func<string, InputPath, string>? path) => Sampled((TSettings)settings, path);
 
     void IMethod.CheckExtension(object earlier, object later, Findings findings) =>
         CheckExtension((TSettings)earlier, (TSettings)later, findings);

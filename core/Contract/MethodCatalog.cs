@@ -1,3 +1,5 @@
+using Certify.Core.Options;
+
 namespace Certify.Core.Contract;
 
 /// <summary>The methods of a build, by name.</summary>
@@ -6,10 +8,13 @@ internal sealed class MethodCatalog(IReadOnlyList<IMethod> methods)
     /// <summary>The methods that a sweep file can name.</summary>
     public IReadOnlyList<IMethod> Methods { get; } = methods;
 
+    /// <summary>A check that every sampling gets after its method's own inspection. It is given the method and its settings.</summary>
+    public Action<IMethod, object, IInputFiles, Findings>? CommonCheck { get; init; }
+
     /// <summary>Finds a method or a companion of one.</summary>
     public IMethod? Find(string name) =>
         Methods.SelectMany(method => method.Companions.Prepend(method))
-            .FirstOrDefault(method => Options.Mapping.SameName(method.Description.Name, name));
+            .FirstOrDefault(method => Mapping.SameName(method.Description.Name, name));
 
     public IMethod Get(string name) =>
         Find(name)

@@ -23,8 +23,9 @@ internal static class SweepPlanner
         {
             workspace.Cancellation.ThrowIfCancellationRequested();
             var points = group.Select(point => point.Index).ToList();
-            var (inspection, facts) = catalog.Get(group.First().Item.Method)
-                .Inspect(points.ConvertAll(point => settings[point]), workspace, findings);
+            var method = catalog.Get(group.First().Item.Method);
+            var (inspection, facts) = method.Inspect(points.ConvertAll(point => settings[point]), workspace, findings);
+            catalog.CommonCheck?.Invoke(method, settings[points[0]], workspace.Files, findings);
             findings.ThrowIfErrors();
             samplings.Add(new SamplingPlan(points, inspection, facts));
             points.ForEach(point => planned[point] = SettledOptions.WithChoices(planned[point], inspection, catalog));
@@ -44,7 +45,7 @@ internal static class SweepPlanner
 
     /// <summary>Equal for points that draw the same samples.</summary>
     public static string SamplingKey(IMethod method, object settings, Func<string, InputPath, string>? path = null) =>
-        PointSettings.Write("", method, method.Sampled(settings), path).Settings.ToJsonString();
+        $"{method.Description.Name} {method.Sampled(settings, path).ToJsonString()}";
 
     /// <summary>The plan's id: the same wherever its files lie.</summary>
     public static string Identify(SweepPlan plan, MethodCatalog catalog)

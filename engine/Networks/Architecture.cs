@@ -11,6 +11,9 @@ internal abstract record Architecture
     /// <summary>The most weights in one dense layer: 1 GiB of them.</summary>
     public const long MaxDenseWeights = 1L << 28;
 
+    /// <summary>The <see cref="Task"/> of networks that label each pixel or point.</summary>
+    public const string SegmentationTask = "segmentation";
+
     /// <summary>The training task that the network is made for, where that is not classification.</summary>
     public virtual string? Task => null;
 

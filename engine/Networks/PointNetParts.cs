@@ -12,7 +12,7 @@ internal sealed record PointNetParts : Architecture
     [Option("Units of the first layer; the others have twice and four times as many.", Min = 1, Max = 1024)]
     public int Width { get; init; } = 32;
 
-    public override string Task => Training.Data.SegmentationTask.Name;
+    public override string Task => SegmentationTask;
 
     public override bool Normalises => false;
 

@@ -15,9 +15,6 @@ internal sealed record Graded(Tensor Loss, Tensor? Outputs, Tensor Targets);
 /// </summary>
 internal abstract record Recipe
 {
-    /// <summary>The certification methods that its models are made for. A sweep with another warns; none means any.</summary>
-    public virtual IReadOnlyList<string> Methods => [];
-
     /// <summary>The tasks that it can train, its default first; none means any.</summary>
     public virtual IReadOnlyList<string> Tasks => [];
 

@@ -18,6 +18,8 @@ internal sealed class AblationMethod : VotingMethod<AblationOptions, AblationFac
     public override MethodDescription Description { get; } =
         new("ablation", "classification", "any change to a bounded number of pixels or points", "Jia, Wang, Cao, Liu and Gong, 2022");
 
+    public override IReadOnlyList<string> Recipes => [.. TrainingMatch.GaussianNoise, "ablation"];
+
     public override void Check(Settings<AblationOptions> settings, Findings findings)
     {
         var options = settings.Method;
@@ -41,17 +43,6 @@ internal sealed class AblationMethod : VotingMethod<AblationOptions, AblationFac
                 + $"For grey levels, write {options.Fill}/255.");
         }
     }
-
-    public override Settings<AblationOptions> Sampled(Settings<AblationOptions> settings) => settings with
-    {
-        Method = new AblationOptions
-        {
-            Keep = settings.Method.Keep,
-            Fill = settings.Method.Fill,
-            Encoding = settings.Method.Encoding,
-            Sigma = settings.Method.Sigma,
-        },
-    };
 
     public override (InspectionResult Inspection, AblationFacts Facts) Inspect(
         IReadOnlyList<Settings<AblationOptions>> points, IWorkspace workspace, Findings findings)
@@ -115,7 +106,7 @@ internal sealed class AblationMethod : VotingMethod<AblationOptions, AblationFac
 
         using var data = DataSets.OpenClassification(settings.Data, workspace.Files);
         var (options, input) = (settings.Method, ModelInspection.TrialInputs(data, 1)[0].Input);
-        var trained = TrainingMatch.Recipe(settings.Model, workspace.Files) as AblationRecipe;
+        var trained = TrainingMatch.Recipe<AblationRecipe>("ablation", settings.Model, workspace.Files);
         AblationEncoding[] encodings = options.Sigma is not null ? [AblationEncoding.Fill]
             : (options.Encoding ?? trained?.Encoding) is { } known ? [known]
             : AblationNoise.IsCloud(input.Shape) ? [AblationEncoding.Points]

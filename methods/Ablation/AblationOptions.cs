@@ -21,12 +21,15 @@ internal sealed record AblationOptions : IVotingOptions
     public int Keep { get; init; } = DefaultKeep;
 
     [Option("The label must stay among this many classes. By default 3, or 1 for a model with 3 classes or fewer.", Min = 1)]
+    [OnlyDecides]
     public int? K { get; init; }
 
     [SamplesOption("Samples that vote; with stop, the cap.")]
+    [OnlyDecides]
     public int N { get; init; } = 100_000;
 
     [AlphaOption]
+    [OnlyDecides]
     public double Alpha { get; init; } = 0.001;
 
     [Option("The value of hidden pixels.", Min = -1e6, Max = 1e6)]
@@ -36,21 +39,26 @@ internal sealed record AblationOptions : IVotingOptions
     public AblationEncoding? Encoding { get; init; }
 
     [Option("Which probabilities are bounded. By default simultaneous, or one-class with stop.")]
+    [OnlyDecides]
     public AblationBound? Bound { get; init; }
 
     [Option("Vouches that the model has no randomness of its own, which lets bounds round inwards. It gains only on tiny inputs.")]
+    [OnlyDecides]
     public bool Deterministic { get; init; }
 
     [SigmaOption("For the baseline that adds Gaussian noise, hides nothing, and converts its ℓ2 radius to pixels.")]
     public double? Sigma { get; init; }
 
     [Option("Stops sampling an item early: {radii: [0, 1, 2, 5]} for the table, or {tolerance: 0.5} for each radius.")]
+    [OnlyDecides]
     public StopOptions? Stop { get; init; }
 
     [SamplesOption(SamplesOptionAttribute.Chunk)]
+    [OnlyDecides]
     public int Chunk { get; init; } = 100;
 
     [Option("The numbers of changed pixels in the table. By default those of stop, or up to the largest possible.", Min = 0)]
+    [OnlyDecides]
     public IReadOnlyList<double>? Radii { get; init; }
 
     public AblationBound UsedBound => Bound ?? (Stop is null ? AblationBound.Simultaneous : AblationBound.OneClass);

@@ -17,8 +17,6 @@ internal sealed record AblationRecipe : PerturbationRecipe
     [Option("How the model is shown what is hidden. By default fill, or points for point clouds.")]
     public AblationEncoding? Encoding { get; init; }
 
-    public override IReadOnlyList<string> Methods => ["ablation", "hierarchical"];
-
     protected override ModelNeeds Needs(Shape data) =>
         new AblationNoise(Keep, Fill, Encoding ?? (AblationNoise.IsCloud(data) ? AblationEncoding.Points : AblationEncoding.Fill)).Needs;
 }

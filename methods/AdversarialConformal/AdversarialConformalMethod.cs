@@ -1,10 +1,8 @@
-using System.Text.Json.Nodes;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Summaries;
 using Certify.Engine;
 using Certify.Engine.Attacks;
-using Certify.Engine.Models;
 using Certify.Methods.Shared.Inspection;
 using Certify.Methods.Shared.Inspection.Blocks;
 using Certify.Methods.Shared.PredictionSets;
@@ -22,6 +20,8 @@ internal sealed class AdversarialConformalMethod : Method<Point, AdversarialConf
     public override MethodDescription Description { get; } =
         new("adversarial-conformal", "prediction sets", "FGSM or PGD (empirical, not certified)", "Qian and Xing, 2026");
 
+    public override IReadOnlyList<string> Recipes => ["standard", "adversarial"];
+
     public override void Check(Point settings, Findings findings)
     {
         var options = settings.Method;
@@ -38,9 +38,6 @@ internal sealed class AdversarialConformalMethod : Method<Point, AdversarialConf
             }
         }
     }
-
-    public override Point Sampled(Point settings) =>
-        settings with { Method = new AdversarialConformalOptions { Norm = settings.Method.Norm, Steps = settings.Method.Steps } };
 
     public override (InspectionResult Inspection, AdversarialConformalFacts Facts) Inspect(
         IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
@@ -84,12 +81,13 @@ internal sealed class AdversarialConformalMethod : Method<Point, AdversarialConf
     public override Figures Compare(IReadOnlyList<(Point Settings, PointSummary Summary)> points) =>
         TrainingCurves.Of([.. points.Select(point => (point.Settings.Method, point.Summary.Metrics))]);
 
-    private static double? TrainEpsilon(Point point, IInputFiles files) =>
-        TrainedModels.Record(files.Resolve(point.Model!.Path))?.Settings?["recipe"] is not JsonObject trained ? null
-        : BuiltInTraining.Catalog.Recipes.Bind(OptionWriter.ToSetting(trained, "model"), "recipe", new Findings()) switch
+    private static double? TrainEpsilon(Point point, IInputFiles files)
+    {
+        if (TrainingMatch.Recipe<AdversarialRecipe>("adversarial", point.Model!, files) is { } recipe)
         {
-            AdversarialRecipe recipe when recipe.Norm == point.Method.Norm => recipe.Radius,
-            StandardRecipe => 0,
-            _ => null,
-        };
+            return recipe.Norm == point.Method.Norm ? recipe.Radius : null;
+        }
+
+        return TrainingMatch.Recipe<StandardRecipe>("standard", point.Model!, files) is null ? null : 0;
+    }
 }

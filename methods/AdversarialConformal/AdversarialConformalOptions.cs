@@ -16,24 +16,29 @@ internal sealed record AdversarialConformalOptions : SetOptions
     public const int MaxStrengths = 100;
 
     [Option("The attack on the calibration items. FGSM takes one step of the whole strength.")]
+    [OnlyDecides]
     public GradientAttack Attack { get; init; } = GradientAttack.Fgsm;
 
     [Option("The attack on the test items. By default the same.")]
+    [OnlyDecides]
     public GradientAttack? TestAttack { get; init; }
 
     [Option("The norm of the attacker's ball.")]
     public Norm Norm { get; init; } = Norm.LInfinity;
 
     [Option("The strengths to calibrate at, besides 0: by default 8/255 and 16/255, or 0.5 and 1 for l2.", Min = 0, Max = 1e6)]
+    [OnlyDecides]
     public IReadOnlyList<double>? Epsilon { get; init; }
 
     [Option("The strengths to test at, besides 0 and epsilon: by default 11 steps of 2/255, or of 0.125 for l2.", Min = 0, Max = 1e6)]
+    [OnlyDecides]
     public IReadOnlyList<double>? TestEpsilon { get; init; }
 
     [Option("PGD's steps, each of 2·epsilon/steps.", Min = 1, Max = 1000)]
     public int Steps { get; init; } = 10;
 
     [Option("The half-width of the band around 1 − alpha that coverage should stay in.", Above = 0, Below = 1)]
+    [OnlyDecides]
     public double Tolerance { get; init; } = 0.03;
 
     public GradientAttack UsedTestAttack => TestAttack ?? Attack;

@@ -25,10 +25,9 @@ internal sealed class BagCertMethod : Method<Settings<BagCertOptions>, BagCertFa
     public override MethodDescription Description { get; } = new(
         Name, "classification", "one adversarial patch", "Metzen and Yatsura, 2021");
 
-    public override IReadOnlyList<IMethod> Companions => [new BagCertAttack(this)];
+    public override IReadOnlyList<string> Recipes => ["bagcert"];
 
-    public override Settings<BagCertOptions> Sampled(Settings<BagCertOptions> settings) =>
-        settings with { Method = settings.Method with { Patch = PatchSize.Pixels(1, 1), Condition = default } };
+    public override IReadOnlyList<IMethod> Companions => [new BagCertAttack(this)];
 
     public override (InspectionResult Inspection, BagCertFacts Facts) Inspect(
         IReadOnlyList<Settings<BagCertOptions>> points, IWorkspace workspace, Findings findings)

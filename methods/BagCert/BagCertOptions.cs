@@ -8,6 +8,7 @@ internal sealed record BagCertOptions
     private const int MaxPixels = 1 << 16;
 
     [Option("The largest patch: pixels a side, [height, width], or a square with a share of the area.")]
+    [OnlyDecides]
     public PatchSize Patch { get; init; } = PatchSize.Percent(2);
 
     [Option("The side, in pixels, of what one cell of the score map reads. Not needed for a built-in network.", Min = 1, Max = MaxPixels)]
@@ -23,6 +24,7 @@ internal sealed record BagCertOptions
     public int? Offset { get; init; }
 
     [Option("The paper's condition. 3.1 certifies the same as 3.2, slowly; 3.3 certifies less.")]
+    [OnlyDecides]
     public Condition Condition { get; init; } = Condition.MarginOutsidePatch;
 
     [Option("What turns logits into scores.")]

@@ -21,8 +21,6 @@ internal sealed record BagCertRecipe : Recipe
     [Option("What turns logits into scores. Certify with the same.")]
     public CellScore Scores { get; init; } = CellScore.Step;
 
-    public override IReadOnlyList<string> Methods => [BagCertMethod.Name];
-
     public override IReadOnlyList<string> Tasks => [ClassificationTask.Name];
 
     public override string DefaultArchitecture => "bagnet";

@@ -24,20 +24,6 @@ internal sealed class BayesianMethod : Method<BayesianSettings, BayesianFacts>
         }
     }
 
-    // Where a target stops an input depends on the masses of all of a point's boxes, so such points share nothing across n.
-    public override BayesianSettings Sampled(BayesianSettings settings) => settings with
-    {
-        Method = settings.Method with
-        {
-            N = settings.Method.Target is null ? null : settings.Method.N,
-            Overlap = settings.Method.Target is null ? default : settings.Method.Overlap,
-            Threshold = 1,
-            Costs = null,
-            Decision = null,
-            OutputRange = null,
-        },
-    };
-
     public override (InspectionResult Inspection, BayesianFacts Facts) Inspect(
         IReadOnlyList<BayesianSettings> points, IWorkspace workspace, Findings findings) =>
             BayesianInspection.Of(points, workspace, findings);

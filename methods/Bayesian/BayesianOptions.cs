@@ -35,6 +35,7 @@ internal sealed record BayesianOptions : IBoxOptions
     public bool? Clip { get; init; }
 
     [Option("Boxes about posterior samples. By default 12 for a Gaussian posterior, and every sample of a stored one.", Min = 0, Max = 1e6)]
+    [OnlyDecides(ApartFrom = nameof(BoxesOfTarget))]
     public int? N { get; init; }
 
     [Option("Each such box's half-width in standard deviations. By default what holds half of the mass on average.", Above = 0, Max = 100)]
@@ -48,6 +49,7 @@ internal sealed record BayesianOptions : IBoxOptions
     public PropagationKind Propagation { get; init; }
 
     [Option("How overlapping boxes are counted: by the best of the sound rules, or by the pairwise one alone.")]
+    [OnlyDecides(ApartFrom = nameof(BoxesOfTarget))]
     public Overlap Overlap { get; init; }
 
     [Option("Steps of the attack that looks for unsafe boxes: 1 is FGSM, and 0 tries the clean input alone.", Min = 0, Max = 1000)]
@@ -60,19 +62,26 @@ internal sealed record BayesianOptions : IBoxOptions
     public double? Target { get; init; }
 
     [Option("An input is certified uncertain where every class's predictive probability stays below this.", Above = 0, Max = 1)]
+    [OnlyDecides]
     public double Threshold { get; init; } = 0.8;
 
     [Option("For each class, the cost of predicting it wrongly. The decision is the class of least expected cost.", Above = 0, Max = 1e12)]
+    [OnlyDecides]
     public IReadOnlyList<double>? Costs { get; init; }
 
     [Option("For regression, how far a safe output may lie from the target, in the target's units.", Above = 0)]
     public double? Tolerance { get; init; }
 
     [Option("For regression, the decision. By default the mean where it can be bounded, and otherwise the median.")]
+    [OnlyDecides]
     public Decision? Decision { get; init; }
 
     [Option("For regression, [low, high] to which outputs are clipped before the decision. A Gaussian posterior's mean needs it.")]
+    [OnlyDecides]
     public IReadOnlyList<double>? OutputRange { get; init; }
+
+    /// <summary>Where a target stops an input depends on the masses of all of a point's boxes, so such points share none.</summary>
+    public string? BoxesOfTarget => Target is null ? null : $"{N} {Overlap}";
 }
 
 internal sealed record BayesianSettings

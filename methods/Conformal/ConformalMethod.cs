@@ -15,11 +15,11 @@ internal sealed class ConformalMethod : Method<Point, ClassifierFacts>
     public override MethodDescription Description { get; } =
         new("conformal", "prediction sets", "any change of bounded ℓ2 norm", "Gendler, Weng, Daniel and Romano, 2022");
 
+    public override IReadOnlyList<string> Recipes => [.. TrainingMatch.GaussianNoise, "standard", "adversarial"];
+
     public override IReadOnlyList<IMethod> Companions { get; } = [new Prediction.SetPredictor(), new Attack.ConformalAttack()];
 
     public override void Check(Point settings, Findings findings) => ConformalChecks.Check(settings.Method, findings);
-
-    public override Point Sampled(Point settings) => settings with { Method = ScoreSampling.Sampled(settings.Method) };
 
     public override void CheckExtension(Point earlier, Point later, Findings findings) =>
         Extension.Check(earlier.Method, later.Method, obstacle: null, findings);

@@ -27,21 +27,27 @@ internal sealed record ConformalOptions : SetOptions, IVotingOptions
     public const int MaxDraws = 100_000_000;
 
     [Option("The attacker's ℓ2 radius, for pixels in [0, 1]. With 0 and no sigma, sets are plain, without noise.", Min = 0, Max = 1e6)]
+    [OnlyDecides(ApartFrom = nameof(Noise))]
     public double Epsilon { get; init; } = DefaultEpsilon;
 
     [Option("The noise's standard deviation. By default twice epsilon.", Min = 0, Max = 1e9)]
+    [OnlyDecides(ApartFrom = nameof(Noise))]
     public double? Sigma { get; init; }
 
     [Option("Noise draws for an item.", Min = 1, Max = MaxDraws)]
+    [OnlyDecides]
     public int N { get; init; } = 256;
 
     [Option("Only rscp+ is guaranteed under attack. It is the default for epsilon above 0; otherwise smoothed with a sigma, else plain.")]
+    [OnlyDecides(ApartFrom = nameof(Noise))]
     public Variant? Variant { get; init; }
 
     [Option("For rscp+, the chance that each of its two Monte Carlo bounds is wrong; alpha pays for both.", Min = 1e-12, Below = 0.5)]
+    [OnlyDecides]
     public double Beta { get; init; } = 0.001;
 
     [Option("For rscp+, the bound on a test input's mean scores.")]
+    [OnlyDecides]
     public MeanBound Bound { get; init; } = MeanBound.Bernstein;
 
     public Variant UsedVariant =>

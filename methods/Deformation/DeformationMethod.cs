@@ -16,6 +16,8 @@ internal sealed class DeformationMethod : VotingMethod<DeformationOptions, Class
         "rotation, scaling, translation, affine maps and vector fields",
         "Alfarra, Bibi, Khan, Torr and Ghanem, 2022");
 
+    public override IReadOnlyList<string> Recipes => ["deformation"];
+
     public override IReadOnlyList<IMethod> Companions { get; } = [new Attack.DeformationAttack()];
 
     public override void Check(Settings<DeformationOptions> settings, Findings findings)
@@ -44,20 +46,6 @@ internal sealed class DeformationMethod : VotingMethod<DeformationOptions, Class
             }
         }
     }
-
-    public override Settings<DeformationOptions> Sampled(Settings<DeformationOptions> settings) => settings with
-    {
-        Method = settings.Method with
-        {
-            N = 1,
-            Alpha = 0.5,
-            Bound = default,
-            Compose = null,
-            Stop = null,
-            Chunk = 1,
-            Radii = null,
-        },
-    };
 
     public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Settings<DeformationOptions>> points, IWorkspace workspace, Findings findings)

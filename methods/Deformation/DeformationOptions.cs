@@ -53,12 +53,15 @@ internal sealed record DeformationOptions : IVotingOptions, IDeformationOptions
     public int N0 { get; init; } = 100;
 
     [SamplesOption(SamplesOptionAttribute.Estimation)]
+    [OnlyDecides]
     public int N { get; init; } = 100_000;
 
     [AlphaOption]
+    [OnlyDecides]
     public double Alpha { get; init; } = 0.001;
 
     [Option("The confidence bound.")]
+    [OnlyDecides]
     public DeformationBound Bound { get; init; }
 
     [Option(IDeformationOptions.UnitHelp)]
@@ -71,14 +74,18 @@ internal sealed record DeformationOptions : IVotingOptions, IDeformationOptions
     public DctBasis Basis { get; init; }
 
     [Option("For affine with sigma, combinations to report, such as {rotation: 10, scaling: 0.2}.")]
+    [OnlyDecides]
     public IReadOnlyList<Composition>? Compose { get; init; }
 
     [Option("Stops sampling an item early: {radii: [0, 10, 20]} for the table, or {tolerance: 1} for each radius.")]
+    [OnlyDecides]
     public StopOptions? Stop { get; init; }
 
     [SamplesOption(SamplesOptionAttribute.Chunk)]
+    [OnlyDecides]
     public int Chunk { get; init; } = 100;
 
     [Option("The radii of the table. By default those of stop, or round steps up to the largest possible.", Min = 0)]
+    [OnlyDecides]
     public IReadOnlyList<double>? Radii { get; init; }
 }

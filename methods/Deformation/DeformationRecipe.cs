@@ -27,8 +27,6 @@ internal sealed record DeformationRecipe : PerturbationRecipe, IDeformationOptio
     [Option(IDeformationOptions.BasisHelp)]
     public DctBasis Basis { get; init; }
 
-    public override IReadOnlyList<string> Methods => ["deformation"];
-
     // A map would have to be deformed with its image.
     public override IReadOnlyList<string> Tasks => [ClassificationTask.Name];
 

@@ -17,6 +17,8 @@ internal sealed class DemaskedMethod : Method<Point, SegmentationFacts>
     public override MethodDescription Description { get; } =
         new("demasked", "segmentation", "a patch of bounded size, anywhere", "Yatsura, Sakmann, Hua, Hein and Metzen, 2023");
 
+    public override IReadOnlyList<string> Recipes => ["standard", "demasked", "inpainter"];
+
     public override IReadOnlyList<IMethod> Companions { get; } = [new DemaskedAttack()];
 
     public override void Check(Point settings, Findings findings)
@@ -25,8 +27,6 @@ internal sealed class DemaskedMethod : Method<Point, SegmentationFacts>
         settings.Method.Check(findings);
         settings.Method.Inpainter.Check(findings);
     }
-
-    public override Point Sampled(Point settings) => settings with { Method = settings.Method with { Condition = null } };
 
     public override (InspectionResult Inspection, SegmentationFacts Facts) Inspect(
         IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)

@@ -92,6 +92,7 @@ internal sealed record DemaskedOptions : DemaskingOptions
     public InpainterOptions Inpainter { get; init; } = new();
 
     [Option("In recovery, whether all masks must agree or a lead suffices. By default unanimous, but margin for derandomized.")]
+    [OnlyDecides]
     public RecoveryCondition? Condition { get; init; }
 
     public RecoveryCondition UsedCondition =>

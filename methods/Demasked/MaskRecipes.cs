@@ -27,8 +27,6 @@ internal abstract record MaskRecipe : PerturbationRecipe
     [Option("The pixel value of what a mask hides.", Min = 0, Max = 1)]
     public double Fill { get; init; }
 
-    public override IReadOnlyList<string> Methods => ["demasked"];
-
     private DemaskingOptions Masking => new() { Mode = Mode, Scheme = Scheme, Patch = Patch, Masks = Masks };
 
     public override void Check(TrainingSet data, Findings findings) => Masking.Check(findings, "recipe");

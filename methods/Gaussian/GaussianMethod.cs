@@ -17,6 +17,8 @@ internal sealed class GaussianMethod : Method<Settings<GaussianOptions>, Classif
     public override MethodDescription Description { get; } =
         new("gaussian", "classification", "any change of bounded ℓ2 norm", "Cohen, Rosenfeld and Kolter, 2019");
 
+    public override IReadOnlyList<string> Recipes => TrainingMatch.GaussianNoise;
+
     public override IReadOnlyList<IMethod> Companions { get; } = [new GaussianPredictor(), new Attack.GaussianAttack()];
 
     public override void Check(Settings<GaussianOptions> settings, Findings findings)
@@ -27,15 +29,6 @@ internal sealed class GaussianMethod : Method<Settings<GaussianOptions>, Classif
             findings.Error("model", "The sweep names no model. A table of votes needs none, but stop, denoiser, bernstein and betting do.");
         }
     }
-
-    public override Settings<GaussianOptions> Sampled(Settings<GaussianOptions> settings) => settings with
-    {
-        Method = new GaussianOptions
-        {
-            Sigma = settings.Method.Sigma,
-            N0 = settings.Method.N0,
-        },
-    };
 
     public override void CheckExtension(Settings<GaussianOptions> earlier, Settings<GaussianOptions> later, Findings findings)
     {

@@ -22,6 +22,8 @@ internal sealed class HierarchicalMethod : VotingMethod<HierarchicalOptions, Hie
         "a bounded change to a bounded number of pixels or nodes",
         "Scholten, Schuchardt, Bojchevski and Günnemann, 2023");
 
+    public override IReadOnlyList<string> Recipes => [.. TrainingMatch.GaussianNoise, "ablation", "hierarchical"];
+
     public override void Check(Settings<HierarchicalOptions> settings, Findings findings)
     {
         var options = settings.Method;
@@ -40,18 +42,6 @@ internal sealed class HierarchicalMethod : VotingMethod<HierarchicalOptions, Hie
         var anyInput = new HierarchicalFacts(new Shape(1, 1, 1), Classes: 2, Entities: 0);
         options.CheckN(n => new HierarchicalRadii(options with { N = n }, anyInput).Largest >= 0, findings);
     }
-
-    public override Settings<HierarchicalOptions> Sampled(Settings<HierarchicalOptions> settings) => settings with
-    {
-        Method = new HierarchicalOptions
-        {
-            Select = settings.Method.Select,
-            Probabilities = settings.Method.Probabilities,
-            Noise = settings.Method.Noise,
-            Indicator = settings.Method.Indicator,
-            N0 = settings.Method.N0,
-        },
-    };
 
     public override (InspectionResult Inspection, HierarchicalFacts Facts) Inspect(
         IReadOnlyList<Settings<HierarchicalOptions>> points, IWorkspace workspace, Findings findings)

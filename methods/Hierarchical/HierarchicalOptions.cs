@@ -30,27 +30,35 @@ internal sealed record HierarchicalOptions : IVotingOptions
     public int N0 { get; init; } = 1000;
 
     [SamplesOption(SamplesOptionAttribute.Estimation)]
+    [OnlyDecides]
     public int N { get; init; } = 10_000;
 
     [AlphaOption]
+    [OnlyDecides]
     public double Alpha { get; init; } = 0.01;
 
     [Option("binary asks the class to keep a majority; multi-class, only to stay ahead of its strongest rival.")]
+    [OnlyDecides]
     public CertificateKind Bound { get; init; }
 
     [Option("The attacker behind radius, certified and the Pareto fronts.")]
+    [OnlyDecides]
     public Threat Threat { get; init; } = new();
 
     [Option("The largest certified change is found for 1 to this many entities.", Min = 1, Max = 100)]
+    [OnlyDecides]
     public int MaxEntities { get; init; } = 4;
 
     [Option("Stops sampling an image early: {radii: [0, 1, 2]}, in entities changed by the threat's size.")]
+    [OnlyDecides]
     public StopOptions? Stop { get; init; }
 
     [SamplesOption(SamplesOptionAttribute.Chunk)]
+    [OnlyDecides]
     public int Chunk { get; init; } = 100;
 
     [Option("The numbers of entities in the table. By default those of stop, or up to max_entities.", Min = 0)]
+    [OnlyDecides]
     public IReadOnlyList<double>? Radii { get; init; }
 
     public NoiseOptions UsedNoise(bool graph) => Noise ?? NoiseOptions.Default(graph);

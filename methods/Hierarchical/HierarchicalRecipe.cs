@@ -21,8 +21,6 @@ internal sealed record HierarchicalRecipe : PerturbationRecipe
     [Option("Gives the model one more channel or attribute, 1 where selected.")]
     public bool Indicator { get; init; }
 
-    public override IReadOnlyList<string> Methods => ["hierarchical"];
-
     public override void Check(TrainingSet data, Findings findings)
     {
         Noise?.Check("recipe.noise", findings);

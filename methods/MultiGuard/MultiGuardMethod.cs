@@ -13,13 +13,12 @@ internal sealed class MultiGuardMethod : VotingMethod<MultiGuardOptions, Classif
     public override MethodDescription Description { get; } =
         new("multiguard", "multi-label classification", "any change of bounded ℓ2 length", "Jia, Qu and Gong, 2022");
 
+    public override IReadOnlyList<string> Recipes => TrainingMatch.GaussianNoise;
+
     public override IReadOnlyList<IMethod> Companions { get; } = [new Attack.MultiGuardAttack()];
 
     public override void Check(Point settings, Findings findings) =>
         VotingChecks.CheckSigma("method.sigma", settings.Method.Sigma, findings);
-
-    public override Point Sampled(Point settings) =>
-        settings with { Method = new MultiGuardOptions { Sigma = settings.Method.Sigma, KBase = settings.Method.KBase } };
 
     public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)

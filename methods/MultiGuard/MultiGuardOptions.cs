@@ -24,21 +24,26 @@ internal sealed record MultiGuardOptions : IVotingOptions
     public double Sigma { get; init; } = 0.5;
 
     [Option("Labels that the smoothed model returns. The paper has 3 for VOC, and 10 for COCO and NUS-WIDE.", Min = 1, Max = MaxK)]
+    [OnlyDecides]
     public int K { get; init; } = 3;
 
     [Option("Labels that the base model returns for a sample. The paper has 1 for VOC, and 3 for the others.", Min = 1, Max = MaxK)]
     public int KBase { get; init; } = 1;
 
     [SamplesOption("Samples that vote.")]
+    [OnlyDecides]
     public int N { get; init; } = 1000;
 
     [AlphaOption("The chance that any of an item's sizes is wrong.")]
+    [OnlyDecides]
     public double Alpha { get; init; } = 0.001;
 
     [Option("The ℓ2 radii at which sizes are certified. By default round steps up to 4 sigma.", Min = 0)]
+    [OnlyDecides]
     public IReadOnlyList<double>? Radii { get; init; }
 
     [Option("The certificate: joint, or one of the baselines no-joint and per-label.")]
+    [OnlyDecides]
     public MultiGuardBound Bound { get; init; }
 
     public IReadOnlyList<double> UsedRadii => Radii ?? RadiusGrid.UpTo(4 * Sigma);

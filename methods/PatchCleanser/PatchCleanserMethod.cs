@@ -14,6 +14,8 @@ internal sealed class PatchCleanserMethod : Method<Settings<MaskingOptions>, Cla
     public override MethodDescription Description { get; } = new(
         Name, "classification", "adversarial patches", "Xiang, Mahloujifar and Mittal, 2022");
 
+    public override IReadOnlyList<string> Recipes => ["standard", "cutout", "greedy-cutout"];
+
     public override IReadOnlyList<IMethod> Companions => [new PatchCleanserAttack(this)];
 
     public override void Check(Settings<MaskingOptions> settings, Findings findings) => settings.Method.Check(findings);

@@ -19,6 +19,8 @@ internal sealed class PatchDemuxMethod : Method<Settings<PatchDemuxOptions>, Cla
     public override MethodDescription Description { get; } =
         new(Name, "multi-label classification", "adversarial patches", "Jacob, Xiang and Mittal, 2025");
 
+    public override IReadOnlyList<string> Recipes => ["standard", "cutout", "greedy-cutout"];
+
     public override IReadOnlyList<IMethod> Companions => [new Attack.PatchDemuxAttack(this)];
 
     public override void Check(Settings<PatchDemuxOptions> settings, Findings findings)
@@ -29,9 +31,6 @@ internal sealed class PatchDemuxMethod : Method<Settings<PatchDemuxOptions>, Cla
             findings.Error("method.thresholds", $"method.thresholds has {count} values. Give from 1 to {PatchDemuxOptions.MaxThresholds}.");
         }
     }
-
-    public override Settings<PatchDemuxOptions> Sampled(Settings<PatchDemuxOptions> settings) =>
-        settings with { Method = settings.Method with { Thresholds = [], Bisect = false, Outputs = default } };
 
     public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Settings<PatchDemuxOptions>> points, IWorkspace workspace, Findings findings)

@@ -27,12 +27,15 @@ internal sealed record PatchDemuxOptions : MaskingOptions
     ];
 
     [Option("A class is predicted when its probability is above the threshold. By default the paper's 45.", Min = 0, Max = 1)]
+    [OnlyDecides]
     public IReadOnlyList<double> Thresholds { get; init; } = PaperThresholds;
 
     [Option("Searches between the thresholds for recalls of 25, 50 and 75% before interpolating, as the paper does.")]
+    [OnlyDecides]
     public bool Bisect { get; init; } = true;
 
     [Option("Whether the model returns logits, which go through a sigmoid, or probabilities.")]
+    [OnlyDecides]
     public OutputKind Outputs { get; init; } = OutputKind.Auto;
 
     /// <summary>The position of the threshold nearest ½, which tables and pictures show.</summary>

@@ -17,6 +17,8 @@ internal sealed class SaliencyMethod : Method<Point, ClassifierFacts>
     public override MethodDescription Description { get; } =
         new("saliency", "explaining a classifier", "any change of bounded ℓ2 norm", "Levine, Singla and Feizi, 2019");
 
+    public override IReadOnlyList<string> Recipes => [.. TrainingMatch.GaussianNoise, "standard", "adversarial", "saliency"];
+
     public override IReadOnlyList<IMethod> Companions { get; } = [new Attack.SaliencyAttack()];
 
     public override void Check(Point settings, Findings findings)
@@ -30,16 +32,6 @@ internal sealed class SaliencyMethod : Method<Point, ClassifierFacts>
                 "method.gamma", $"method.gamma = {options.Gamma} clips more than method.tau = {options.Tau} keeps. Lower gamma.");
         }
     }
-
-    public override Point Sampled(Point settings) => settings with
-    {
-        Method = new SaliencyOptions
-        {
-            Sigma = settings.Method.Sigma,
-            N = settings.Method.N,
-            Explain = settings.Method.Explain,
-        },
-    };
 
     public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)

@@ -23,24 +23,31 @@ internal sealed record SaliencyOptions
     public int N { get; init; } = 8192;
 
     [AlphaOption("The chance that any of an item's certificates is wrong.")]
+    [OnlyDecides]
     public double Alpha { get; init; } = 0.05;
 
     [Option("How each copy's absolute gradient is brought into [0, 1].")]
+    [OnlyDecides]
     public TransformKind Transform { get; init; } = TransformKind.Sparsified;
 
     [Option("For sparsified and relaxed, the share of each gradient's elements that is kept.", Above = 0, Max = 1)]
+    [OnlyDecides]
     public double Tau { get; init; } = 0.1;
 
     [Option("For relaxed, the share of each gradient's elements that is clipped to 1.", Min = 0, Max = 1)]
+    [OnlyDecides]
     public double Gamma { get; init; } = 0.01;
 
     [Option("The size of the top set: a number of elements, or a share of them.", Aliases = ["top_k"])]
+    [OnlyDecides]
     public TopSize K { get; init; } = TopSize.Share(0.2);
 
     [Option("The attacker's ℓ2 radius, for the rows and pictures.", Min = 0, Max = 1e9, Aliases = ["rho", "radius"])]
+    [OnlyDecides]
     public double Epsilon { get; init; } = 0.03;
 
     [Option("The radii of the table. By default 0, and from a third of epsilon to five times it.", Min = 0, Max = 1e9)]
+    [OnlyDecides]
     public IReadOnlyList<double>? Radii { get; init; }
 
     [Option("Whose score is explained: the class that the model gives the clean input, or the label.")]

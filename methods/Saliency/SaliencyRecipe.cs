@@ -30,8 +30,6 @@ internal sealed record SaliencyRecipe : Recipe
     [Option("The attack's random starts.", Min = 1, Max = 100)]
     public int Restarts { get; init; } = 3;
 
-    public override IReadOnlyList<string> Methods => ["saliency"];
-
     public override IReadOnlyList<string> Tasks => [ClassificationTask.Name];
 
     public override void Check(TrainingSet data, Findings findings)

@@ -15,8 +15,6 @@ internal sealed record RotationRecipe : PerturbationRecipe
     [Option("The axis of the rotations.")]
     public RotationAxis Axis { get; init; } = RotationAxis.Z;
 
-    public override IReadOnlyList<string> Methods => ["segcertify"];
-
     public override IReadOnlyList<string> Tasks => [SegmentationTask.Name];
 
     public override string DefaultArchitecture => "pointnet-parts";

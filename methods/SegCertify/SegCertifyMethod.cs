@@ -2,6 +2,7 @@ using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Summaries;
 using Certify.Methods.Shared.Comparisons;
+using Certify.Methods.Shared.Inspection;
 using Certify.Methods.Shared.Segmentation;
 using Certify.Methods.Shared.Voting;
 using Certify.Methods.Shared.Voting.Radii;
@@ -17,6 +18,8 @@ internal sealed class SegCertifyMethod : Method<Point, SegmentationFacts>
     public override MethodDescription Description { get; } =
         new("segcertify", "segmentation", "any change of bounded ℓ2 norm, or a rotation of a point cloud",
             "Fischer, Baader and Vechev, 2021");
+
+    public override IReadOnlyList<string> Recipes => [.. TrainingMatch.GaussianNoise, "rotation"];
 
     public override IReadOnlyList<IMethod> Companions { get; } = [new SegCertifyAttack()];
 
@@ -39,11 +42,6 @@ internal sealed class SegCertifyMethod : Method<Point, SegmentationFacts>
             findings.Warn("method.k", $"method.k = {options.K} has no effect without correction: k-fwer.");
         }
     }
-
-    public override Point Sampled(Point settings) => settings with
-    {
-        Method = settings.Method with { Tau = 0.5, N = 1, Alpha = 0.5, Correction = Correction.Holm, K = 1 },
-    };
 
     public override (InspectionResult Inspection, SegmentationFacts Facts) Inspect(
         IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)

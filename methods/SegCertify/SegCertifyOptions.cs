@@ -41,21 +41,26 @@ internal sealed record SegCertifyOptions
     public double Sigma { get; init; } = 0.25;
 
     [Option("The probability that a pixel's class must be shown to exceed. The radius is sigma × Φ⁻¹(tau).", Min = 0.5, Below = 1)]
+    [OnlyDecides]
     public double Tau { get; init; } = 0.75;
 
     [Option("Samples that select each pixel's class. The paper takes 100 for point clouds.", Min = 1, Max = PixelVote.MaxMaps)]
     public int N0 { get; init; } = 10;
 
     [Option("Samples that test it. The paper takes 1,000 or more for point clouds.", Min = 1, Max = MaxSamples)]
+    [OnlyDecides]
     public int N { get; init; } = 100;
 
     [AlphaOption("The chance that any certified pixel of an item is wrong.")]
+    [OnlyDecides]
     public double Alpha { get; init; } = 0.001;
 
     [Option("The correction for testing many pixels, or one of the baselines joint-class and indiv-class.")]
+    [OnlyDecides]
     public Correction Correction { get; init; } = Correction.Holm;
 
     [Option("For k-fwer: alpha is the chance that k or more certified pixels of an item are wrong.", Min = 1)]
+    [OnlyDecides]
     public int K { get; init; } = 1;
 
     [Option("Gaussian noise on pixels or coordinates, or for point clouds a rotation by a Gaussian angle.")]

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Summaries;
@@ -25,7 +26,7 @@ internal abstract class PlainCompanion<TSettings>(IMethod plain) : IMethod
 
     public void Check(object settings, Findings findings) => plain.Check(Translate(settings), findings);
 
-    public object Sampled(object settings) => settings;
+    public JsonObject Sampled(object settings, Func<string, InputPath, string>? path) => SampledOptions.Of(settings, path);
 
     public void CheckExtension(object earlier, object later, Findings findings) =>
         plain.CheckExtension(Translate(earlier), Translate(later), findings);

@@ -13,6 +13,8 @@ internal sealed class SerializedMethod : Method<Settings<SerializedOptions>, Cla
     public override MethodDescription Description { get; } =
         new("serialized", "classification by an equilibrium model", "any change of bounded ℓ2 norm", "Gao, Hou, Xu and Liu, 2024");
 
+    public override IReadOnlyList<string> Recipes => TrainingMatch.GaussianNoise;
+
     public override IReadOnlyList<IMethod> Companions { get; } = [new SerializedPredictor(), new SerializedAttack()];
 
     public static SolverOptions Reference(ModelSettings settings) => settings.Model?.Solver ?? new();
@@ -28,15 +30,6 @@ internal sealed class SerializedMethod : Method<Settings<SerializedOptions>, Cla
                 $"method.steps = {settings.Method.Steps} saves nothing on the reference's {full}. Lower it, or use gaussian.");
         }
     }
-
-    public override Settings<SerializedOptions> Sampled(Settings<SerializedOptions> settings) => settings with
-    {
-        Method = settings.Method with
-        {
-            Alpha = 0.5,
-            Radii = null,
-        },
-    };
 
     public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Settings<SerializedOptions>> points, IWorkspace workspace, Findings findings)

@@ -28,6 +28,7 @@ internal sealed record SerializedOptions : IVotingOptions
     public int Audit { get; init; } = DefaultAudit;
 
     [AlphaOption]
+    [OnlyDecides]
     public double Alpha { get; init; } = 0.001;
 
     [Option("Solver steps of a fast prediction.", Min = 1, Max = SolverOptions.MaxSteps)]
@@ -49,6 +50,7 @@ internal sealed record SerializedOptions : IVotingOptions
     public bool Compare { get; init; }
 
     [Option("The radii of the table. By default steps of 0.25 (finer for a small sigma).", Min = 0)]
+    [OnlyDecides]
     public IReadOnlyList<double>? Radii { get; init; }
 
     public int AuditSize => Math.Min(Audit, N);

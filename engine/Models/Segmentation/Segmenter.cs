@@ -1,6 +1,5 @@
 using System.Numerics.Tensors;
 using Certify.Core;
-using Certify.Engine.Training.Data;
 
 namespace Certify.Engine.Models.Segmentation;
 

@@ -12,7 +12,7 @@ namespace Certify.Engine.Training.Data;
 /// <summary>A class for each pixel of an image, or each point of a cloud.</summary>
 internal sealed record SegmentationTask : TrainingTask
 {
-    public const string Name = "segmentation";
+    public const string Name = Networks.Architecture.SegmentationTask;
 
     [Option("The images or clouds, and their masks.")]
     public required SegmentationData Data { get; init; }

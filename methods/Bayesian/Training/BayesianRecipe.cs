@@ -37,8 +37,6 @@ internal abstract record BayesianRecipe : Recipe, IBoxOptions
     [Option("For regression, the standard deviation of the observation noise, as a share of the targets' own.", Min = 1e-6, Max = 1e6)]
     public double Noise { get; init; } = 0.2;
 
-    public override IReadOnlyList<string> Methods => [BayesianMethod.Name];
-
     public override IReadOnlyList<string> Tasks => [ClassificationTask.Name, RegressionTask.Name];
 
     public override string DefaultArchitecture => "mlp";

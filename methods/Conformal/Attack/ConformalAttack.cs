@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Results;
@@ -20,11 +21,12 @@ internal sealed class ConformalAttack : Method<Point, ConformalAttackFacts>
     public override MethodDescription Description { get; } =
         new("conformal/attack", "prediction sets", "PGD in ℓ2 on the true label's probability", "Gendler, Weng, Daniel and Romano, 2022");
 
-    public override Point Sampled(Point settings) => settings with
+    public override JsonObject Sampled(Point settings, Func<string, InputPath, string>? path)
     {
-        Method = ScoreSampling.Sampled(settings.Method) with { Epsilon = settings.Attack.Epsilon ?? settings.Method.Epsilon },
-        Target = settings.Target with { Point = "" },
-    };
+        var sampled = base.Sampled(settings with { Target = settings.Target with { Point = "" } }, path);
+        sampled["radius"] = settings.Attack.Epsilon ?? settings.Method.Epsilon;
+        return sampled;
+    }
 
     public override (InspectionResult Inspection, ConformalAttackFacts Facts) Inspect(
         IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)

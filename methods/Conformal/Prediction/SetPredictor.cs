@@ -15,6 +15,7 @@ internal sealed record SetPredictOptions
     public required ConformalOptions Sets { get; init; }
 
     [Option("The calibrated threshold. Without one, every label is kept.")]
+    [OnlyDecides]
     public double? Threshold { get; init; }
 
     [Option("The size of the inputs and the models that it was calibrated for.")]
@@ -45,9 +46,6 @@ internal sealed class SetPredictor : Method<Point, ClassifierFacts>, IPredictor
             Method = SavedThreshold.Read(metrics, settings),
         };
     }
-
-    public override Point Sampled(Point settings) =>
-        settings with { Method = settings.Method with { Sets = ScoreSampling.Sampled(settings.Method.Sets), Threshold = null } };
 
     public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)

@@ -14,9 +14,6 @@ internal sealed class ScoreSampling(IReadOnlyList<ConformalOptions> points, Clas
 {
     private const int BatchesInBlock = 4;
 
-    /// <summary>Equal for points whose scores come from the same forward passes.</summary>
-    public static ConformalOptions Sampled(ConformalOptions options) => new() { Sigma = options.Noise };
-
     public static (InspectionResult Inspection, ClassifierFacts Facts) Inspect<TOptions>(
         Settings<TOptions> shared, IReadOnlyList<ConformalOptions> points, bool labels, IWorkspace workspace, Findings findings)
     {

@@ -14,9 +14,11 @@ internal sealed record PredictOptions
     public required double Sigma { get; init; }
 
     [Option("Samples that vote.", Min = 1)]
+    [OnlyDecides]
     public required int N { get; init; }
 
     [Option("The chance that an item gets another class than the smoothed classifier's.", Above = 0, Below = 1)]
+    [OnlyDecides]
     public required double Alpha { get; init; }
 }
 
@@ -62,15 +64,6 @@ internal sealed class GaussianPredictor : Method<Settings<PredictOptions>, Class
             findings.Error("method.n", $"method.n = {n} can never predict at alpha = {alpha}. The smallest n that can is {smallest}.");
         }
     }
-
-    public override Settings<PredictOptions> Sampled(Settings<PredictOptions> settings) => settings with
-    {
-        Method = settings.Method with
-        {
-            N = 1,
-            Alpha = 0.5,
-        },
-    };
 
     public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Settings<PredictOptions>> points, IWorkspace workspace, Findings findings) => points[0].Model is null

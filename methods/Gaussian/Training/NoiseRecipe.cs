@@ -12,9 +12,6 @@ internal abstract record NoiseRecipe : Recipe
     [Option("The deviation of the noise, with pixels in [0, 1]. Certify with the same.", Above = 0)]
     public double Sigma { get; init; } = 0.25;
 
-    public override IReadOnlyList<string> Methods =>
-        ["gaussian", "ablation", "hierarchical", "segcertify", "multiguard", "conformal", "saliency", "serialized"];
-
     public override void Check(TrainingSet data, Findings findings)
     {
         if (data.Kind == InputKind.Pixels && Sigma > 4)

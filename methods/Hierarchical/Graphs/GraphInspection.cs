@@ -42,7 +42,6 @@ internal static class GraphInspection
                 + $"{MaxCounts:N0}. Set data.skip or data.max.");
         }
 
-        TrainingMatch.Check(settings, workspace.Files, findings);
         CheckSplit(settings, workspace.Files, findings);
         var inspection = new InspectionResult
         {

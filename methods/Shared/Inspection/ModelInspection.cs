@@ -98,12 +98,11 @@ internal sealed class ModelInspection : IDisposable
 
     public void Dispose() => Model.Dispose();
 
-    /// <summary>Checks what the model was trained for, and that its answer for an input depends on nothing else.</summary>
+    /// <summary>Checks that the model's answer for an input depends on nothing else.</summary>
     /// <param name="alone">Whether every batch holds one input.</param>
     /// <exception cref="InputException">It cannot be certified soundly.</exception>
     public void CheckBehaviour(Sample input, bool alone, Findings findings)
     {
-        TrainingMatch.Check(_settings, _workspace.Files, findings);
         var behaviour = BatchBehaviour.Of(Model, input, alone);
         if (behaviour.MixesInputs)
         {

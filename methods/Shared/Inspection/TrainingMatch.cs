@@ -12,23 +12,33 @@ internal static class TrainingMatch
     // The options that mean the same in a recipe and in the methods that it is made for.
     private static readonly string[] NoiseKeys = ["sigma", "kind", "range", "keep", "encoding", "select", "noise"];
 
-    /// <summary>The recipe of a model from <c>certify train</c>; null for any other.</summary>
-    public static Recipe? Recipe(ModelOptions model, IInputFiles files) => Stored(model, files) is { } stored ? Bind(stored) : null;
+    /// <summary>The recipes that train under Gaussian noise.</summary>
+    public static IReadOnlyList<string> GaussianNoise { get; } = ["gaussian", "smoothadv", "adre", "denoiser", "equilibrium"];
+
+    /// <summary>The recipe of a model that <c>certify train</c> trained with the named one; null for any other model.</summary>
+    public static TRecipe? Recipe<TRecipe>(string name, ModelOptions model, IInputFiles files)
+        where TRecipe : Recipe => Stored(model, files) is { } stored && (string?)stored["name"] == name
+            ? (TRecipe?)OptionBinder.Bind(typeof(TRecipe), OptionWriter.ToSetting(stored, "model"), "recipe", new Findings(), "name")
+            : null;
 
     /// <summary>Behind a denoiser the classifier meets no noise, so then it is the denoiser's training that counts.</summary>
-    public static void Check(ModelSettings settings, IInputFiles files, Findings findings)
+    public static void Check(IMethod method, object point, IInputFiles files, Findings findings)
     {
-        var (key, model) = settings.Denoiser is null ? ("model", settings.Model!) : ("denoiser", settings.Denoiser);
-        var method = BuiltInMethods.Catalog.Methods.FirstOrDefault(known => known.SettingsType == settings.GetType())?.Description.Name;
-        if (method is null || Stored(model, files) is not { } trained || Bind(trained) is not { } recipe)
+        if (method.Recipes.Count == 0 || point is not ModelSettings { Model: not null } settings)
         {
             return;
         }
 
-        if (recipe.Methods.Count > 0 && !recipe.Methods.Contains(method))
+        var (key, model) = settings.Denoiser is null ? ("model", settings.Model) : ("denoiser", settings.Denoiser);
+        if (Stored(model, files) is not { } trained)
         {
-            findings.Warn(key, $"{model.Path} was trained with the recipe {trained["name"]}, which is not made for the method {method}. "
-                + "The certificates are sound, but there may be few.");
+            return;
+        }
+
+        if (!method.Recipes.Contains((string?)trained["name"]))
+        {
+            findings.Warn(key, $"{model.Path} was trained with the recipe {trained["name"]}, which is not made for the method "
+                + $"{method.Description.Name}. That may leave few certificates, though it makes none false.");
             return;
         }
 
@@ -37,14 +47,10 @@ internal static class TrainingMatch
             name => trained[name] is { } was && options?[name] is { } now && was.ToJsonString() != now.ToJsonString()))
         {
             findings.Warn($"method.{name}", $"{model.Path} was trained with {name} = {trained[name]!.ToJsonString()}, but method.{name} is "
-                + $"{options![name]!.ToJsonString()}. The certificates are sound, "
-                + "but a model does best under the noise that it was trained with.");
+                + $"{options![name]!.ToJsonString()}. A model does best under the noise that it was trained with.");
         }
     }
 
     private static JsonObject? Stored(ModelOptions model, IInputFiles files) =>
         TrainedModels.Record(files.Resolve(model.Path))?.Settings?["recipe"] as JsonObject;
-
-    private static Recipe? Bind(JsonObject stored) =>
-        BuiltInTraining.Catalog.Recipes.Bind(OptionWriter.ToSetting(stored, "model"), "recipe", new Findings());
 }

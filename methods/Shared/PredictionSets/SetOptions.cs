@@ -6,15 +6,19 @@ namespace Certify.Methods.Shared.PredictionSets;
 internal abstract record SetOptions
 {
     [Option("The share of inputs whose set may lack the true label.", Min = 1e-9, Below = 1)]
+    [OnlyDecides]
     public double Alpha { get; init; } = 0.1;
 
     [Option("The score of a label: hps gives the smaller sets, and aps adapts them more to each input.")]
+    [OnlyDecides]
     public Score Score { get; init; } = Score.Hps;
 
     [Option("How many random splits into calibration and test items the figures are averaged over.", Min = 1, Max = 1000)]
+    [OnlyDecides]
     public int Splits { get; init; } = 50;
 
     [Option("The share of the items that a split calibrates on.", Above = 0, Below = 1)]
+    [OnlyDecides]
     public double Calibration { get; init; } = 0.5;
 
     /// <summary>The calibration items of a split, rounded down, so that one is always left to test.</summary>

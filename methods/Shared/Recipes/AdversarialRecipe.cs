@@ -30,8 +30,6 @@ internal sealed record AdversarialRecipe : Recipe
     [Option("The share of the training over which the radius grows from 0.", Min = 0, Max = 1)]
     public double Warmup { get; init; } = 0.1;
 
-    public override IReadOnlyList<string> Methods => ["conformal", "adversarial-conformal", "saliency"];
-
     public double Radius => Epsilon ?? (Norm == Norm.L2 ? 0.5 : 8.0 / 255);
 
     public override void Check(TrainingSet data, Findings findings)

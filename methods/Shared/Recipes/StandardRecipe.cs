@@ -3,8 +3,4 @@ using Certify.Engine.Training;
 namespace Certify.Methods.Shared.Recipes;
 
 /// <summary>The task's loss on the inputs as they are.</summary>
-internal sealed record StandardRecipe : Recipe
-{
-    public override IReadOnlyList<string> Methods =>
-        ["patchcleanser", "patchdemux", "demasked", "conformal", "adversarial-conformal", "saliency"];
-}
+internal sealed record StandardRecipe : Recipe;

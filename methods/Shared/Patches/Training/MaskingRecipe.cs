@@ -11,8 +11,6 @@ internal abstract record MaskingRecipe : Recipe
     [Option("The pixel value of what is hidden. Certify with the same.", Min = 0, Max = 1)]
     public double Fill { get; init; }
 
-    public override IReadOnlyList<string> Methods => ["patchcleanser", "patchdemux"];
-
     public override IReadOnlyList<string> Tasks => [ClassificationTask.Name, MultiLabelTask.Name];
 
     /// <summary>An N×1×H×W tensor that is true inside each of N regions. They may overhang the image.</summary>
