@@ -4,7 +4,7 @@ using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Files;
 using Certify.Engine.Data;
-using Certify.Engine.Models.Onnx;
+using Certify.Engine.Onnx;
 
 namespace Certify.Engine.Models;
 
@@ -30,7 +30,8 @@ internal sealed record ModelFile(string Path, ModelFormat Format, IReadOnlyList<
     {
         var path = files.Resolve(options.Path);
         var format = Recognise(path);
-        return new ModelFile(path, format, format == ModelFormat.Onnx ? [.. OnnxExternalData.Find(path).Select(files.Allow)] : []);
+        var companions = format == ModelFormat.Onnx ? OnnxModel.Read(path).ExternalFiles : [];
+        return new ModelFile(path, format, [.. companions.Select(files.Allow)]);
     }
 
     /// <summary>For a model in one file, that file's SHA-256.</summary>

@@ -16,5 +16,5 @@ internal sealed class CellBias : Block, IOnnxLayer
 
     public override Tensor forward(Tensor input) => input + get_parameter("bias")!;
 
-    public string Export(OnnxGraph graph, string input) => graph.Node("Add", [input, graph.Constant(get_parameter("bias")!)]);
+    public string Export(LayerWriter graph, string input) => graph.Node("Add", [input, graph.Constant(get_parameter("bias")!)]);
 }

@@ -62,7 +62,7 @@ internal sealed class Network : Block, IOnnxLayer
         return Body.call(Normalise(input)).MoveToOuterDisposeScope();
     }
 
-    public string Export(OnnxGraph graph, string input)
+    public string Export(LayerWriter graph, string input)
     {
         if (Normalisation is not null)
         {

@@ -22,6 +22,6 @@ internal sealed class Residual : Block, IOnnxLayer
         return changed + (projected ?? input);
     }
 
-    public string Export(OnnxGraph graph, string input) =>
+    public string Export(LayerWriter graph, string input) =>
         graph.Node("Add", [graph.Layer(_body, input), _shortcut is null ? input : graph.Layer(_shortcut, input)]);
 }

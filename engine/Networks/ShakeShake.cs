@@ -25,6 +25,6 @@ internal sealed class ShakeShake : Block, IOnnxLayer
         return (second + (difference * shares[1]) + (difference.detach() * (shares[0] - shares[1]))).MoveToOuterDisposeScope();
     }
 
-    public string Export(OnnxGraph graph, string input) =>
+    public string Export(LayerWriter graph, string input) =>
         graph.Node("Mul", [graph.Node("Add", [graph.Layer(_first, input), graph.Layer(_second, input)]), graph.Constant(tensor(0.5f))]);
 }

@@ -54,7 +54,7 @@ internal record UNet : Architecture
             return input + resized;
         }
 
-        public string Export(OnnxGraph graph, string input) => graph.Node(
+        public string Export(LayerWriter graph, string input) => graph.Node(
             "Add", [input, graph.Node("Resize", [graph.Layer(_body, input), "", "", graph.Node("Shape", [input])], ("mode", "linear"))]);
     }
 }

@@ -14,13 +14,13 @@ internal static class OnnxExport
     public static byte[]? Of(Network network)
     {
         using var scope = NewDisposeScope();
-        var graph = new OnnxGraph();
-        var output = graph.Layer(network, OnnxGraph.InputName);
+        var graph = new LayerWriter();
+        var output = graph.Layer(network, LayerWriter.InputName);
         return graph.Complete ? graph.ToModel(network.Input, network.Architecture.AnySize, output) : null;
     }
 
     /// <summary>Adds one layer's nodes and returns the name of its output, or null for a layer with no ONNX form.</summary>
-    public static string? Translate(OnnxGraph graph, nn.Module layer, string x) => layer switch
+    public static string? Translate(LayerWriter graph, nn.Module layer, string x) => layer switch
     {
         IOnnxLayer own => own.Export(graph, x),
         Sequential sequence => sequence.children().Aggregate(x, (input, child) => graph.Layer(child, input)),
@@ -53,16 +53,16 @@ internal static class OnnxExport
         _ => null,
     };
 
-    private static string Softplus(OnnxGraph graph, string x, string beta) =>
+    private static string Softplus(LayerWriter graph, string x, string beta) =>
         graph.Node("Div", [graph.Node("Softplus", [graph.Node("Mul", [x, beta])]), beta]);
 
-    private static string Dense(OnnxGraph graph, string x, Linear dense)
+    private static string Dense(LayerWriter graph, string x, Linear dense)
     {
         var product = graph.Node("MatMul", [x, graph.Constant(dense.weight.t())]);
         return dense.bias is null ? product : graph.Node("Add", [product, graph.Constant(dense.bias)]);
     }
 
-    private static IEnumerable<string> Constants(OnnxGraph graph, params Tensor?[] values) =>
+    private static IEnumerable<string> Constants(LayerWriter graph, params Tensor?[] values) =>
         values.OfType<Tensor>().Select(graph.Constant);
 
     private static long[] BothSides(long[] padding) => [.. padding, .. padding];

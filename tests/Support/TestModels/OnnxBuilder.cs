@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
-using Certify.Engine.Networks.Onnx;
+using Certify.Engine.Onnx;
+using Certify.Engine.Onnx.Reading;
 
 namespace Certify.Tests.Support;
 
@@ -13,9 +14,11 @@ internal sealed class OnnxBuilder(int opset = 13)
     public const long Half = 10;
     public const long Double = 11;
 
-    private readonly ProtoMessage _graph = new ProtoMessage().Add(2, "test");
     private readonly Dictionary<string, long> _types = [];
     private int _names;
+
+    /// <summary>For what the other members cannot write: several outputs, subgraphs, faults.</summary>
+    public OnnxWriter Writer { get; } = new(opset);
 
     /// <summary>Adds a float input and returns its name. A dimension of −1 is free.</summary>
     public string Input(params long[] dimensions) => TypedInput(Float, dimensions);
@@ -23,27 +26,27 @@ internal sealed class OnnxBuilder(int opset = 13)
     public string TypedInput(long type, params long[] dimensions)
     {
         var name = $"input{_names++}";
-        var shape = new ProtoMessage();
-        foreach (var (axis, length) in dimensions.Index())
-        {
-            shape.Add(1, length < 0 ? new ProtoMessage().Add(2, $"axis{axis}") : new ProtoMessage().Add(1, length));
-        }
-
-        _graph.Add(11, Value(name, new ProtoMessage().Add(1, type).Add(2, shape)));
+        Writer.Input(name, (OnnxType)type, [.. dimensions.Select((length, axis) => length < 0 ? $"axis{axis}" : (object)length)]);
         return name;
     }
 
     /// <summary>Adds a float tensor, row by row. With no dimensions it is a scalar.</summary>
     public string Constant(float[] values, params long[] dimensions) =>
-        Tensor(Float, dimensions, tensor => tensor.Add(9, MemoryMarshal.AsBytes(values.AsSpan())));
+        Tensor(Float, dimensions, MemoryMarshal.AsBytes(values.AsSpan())).Name;
 
     /// <summary>Adds a list of integers, such as a shape or axes.</summary>
     public string Integers(params long[] values) =>
-        Tensor(Int64, [values.Length], tensor => tensor.Add(9, MemoryMarshal.AsBytes(values.AsSpan())));
+        Tensor(Int64, [values.Length], MemoryMarshal.AsBytes(values.AsSpan())).Name;
 
     /// <summary>Adds a float tensor whose values are the content of another file.</summary>
-    public string External(string location, params long[] dimensions) =>
-        Tensor(Float, dimensions, tensor => tensor.Add(13, new ProtoMessage().Add(1, "location").Add(2, location)).Add(14, 1L));
+    public string External(string location, params long[] dimensions)
+    {
+        var tensor = Tensor(Float, dimensions, []);
+        tensor.ClearRaw();
+        tensor.External.Add(new EntryProto { Key = "location", Value = location });
+        tensor.IsExternal = 1;
+        return tensor.Name;
+    }
 
     /// <summary>Adds a node and returns the name of its output.</summary>
     /// <param name="attributes">Each value is a float, int, long, string or array of longs.</param>
@@ -72,38 +75,18 @@ internal sealed class OnnxBuilder(int opset = 13)
     {
         foreach (var output in outputs)
         {
-            _graph.Add(12, Value(output, new ProtoMessage().Add(1, _types.GetValueOrDefault(output, Float))));
+            Writer.Output(output, (OnnxType)_types.GetValueOrDefault(output, Float));
         }
 
-        return new ProtoMessage().Add(1, 7L).Add(7, _graph).Add(8, new ProtoMessage().Add(2, (long)opset)).Bytes.ToArray();
+        return Writer.ToBytes();
     }
 
-    private static ProtoMessage Value(string name, ProtoMessage tensor) =>
-        new ProtoMessage().Add(1, name).Add(2, new ProtoMessage().Add(1, tensor));
-
-    private string Tensor(long type, long[] dimensions, Func<ProtoMessage, ProtoMessage> content)
-    {
-        var name = $"constant{_names++}";
-        _graph.Add(5, content(new ProtoMessage().Add(1, dimensions).Add(2, type).Add(8, name)));
-        return name;
-    }
+    private TensorProto Tensor(long type, long[] dimensions, ReadOnlySpan<byte> values) =>
+        Writer.Constant($"constant{_names++}", (OnnxType)type, dimensions, values);
 
     private string AddNode(string operation, string[] inputs, string output, (string Name, object Value)[] attributes)
     {
-        var node = inputs.Aggregate(new ProtoMessage(), (message, input) => message.Add(1, input)).Add(2, output).Add(4, operation);
-        foreach (var (name, value) in attributes)
-        {
-            var attribute = new ProtoMessage().Add(1, name);
-            node.Add(5, value switch
-            {
-                float number => attribute.Add(2, number).Add(20, 1L),
-                int or long => attribute.Add(3, Convert.ToInt64(value)).Add(20, 2L),
-                string text => attribute.Add(4, text).Add(20, 3L),
-                _ => attribute.Add(8, (long[])value).Add(20, 7L),
-            });
-        }
-
-        _graph.Add(1, node);
+        Writer.Node(operation, inputs, [output], attributes);
         return output;
     }
 }
