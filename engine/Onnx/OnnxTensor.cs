@@ -3,9 +3,12 @@ using System.Runtime.InteropServices;
 namespace Certify.Engine.Onnx;
 
 /// <summary>A constant. Large ones stay in their file, and are read each time that their values are asked for.</summary>
-/// <param name="read">Writes the values, little-endian and row by row.</param>
-internal sealed class OnnxTensor(OnnxType type, long[] dimensions, Action<Span<byte>> read)
+/// <param name="read">Writes the values, little-endian and row by row; null if they cannot be read.</param>
+internal sealed class OnnxTensor(OnnxType type, long[] dimensions, Action<Span<byte>>? read)
 {
+    // The limit of libtorch and NumPy.
+    private const int MaxRank = 64;
+
     public OnnxType Type { get; } = type;
 
     public long[] Dimensions { get; } = dimensions;
@@ -13,6 +16,9 @@ internal sealed class OnnxTensor(OnnxType type, long[] dimensions, Action<Span<b
     public long Count { get; } = CountOf(dimensions);
 
     public long ByteCount => Count * Type.Size();
+
+    /// <summary>False for sparse tensors, texts, and numbers of exotic types.</summary>
+    public bool IsReadable => read is not null;
 
     /// <summary>Whether the file lists it as an initializer, as exporters do for weights, and not as a <c>Constant</c> node.</summary>
     public bool IsInitializer { get; init; }
@@ -27,7 +33,7 @@ internal sealed class OnnxTensor(OnnxType type, long[] dimensions, Action<Span<b
         // Far beyond any memory, and small enough that sums of counts and sizes in bytes cannot overflow.
         const double MaxCount = 1L << 48;
         var count = dimensions.Aggregate(1.0, (product, length) => product * Math.Max(length, 1));
-        if (count > MaxCount || dimensions.Any(length => length < 0))
+        if (count > MaxCount || dimensions.Count > MaxRank || dimensions.Any(length => length < 0))
         {
             throw new OnnxException($"A tensor cannot have the shape [{string.Join(", ", dimensions.Take(16))}].");
         }
@@ -36,7 +42,7 @@ internal sealed class OnnxTensor(OnnxType type, long[] dimensions, Action<Span<b
     }
 
     /// <param name="destination">Exactly <see cref="ByteCount"/> bytes.</param>
-    public void CopyTo(Span<byte> destination) => read(destination);
+    public void CopyTo(Span<byte> destination) => (read ?? throw Unreadable())(destination);
 
     public byte[] ToBytes() => Read<byte>(ByteCount);
 
@@ -58,11 +64,13 @@ internal sealed class OnnxTensor(OnnxType type, long[] dimensions, Action<Span<b
         OnnxType.Int32 => Widen<int>(value => value),
         OnnxType.UInt64 => Widen<ulong>(value => value),
         OnnxType.Int64 => Widen<long>(value => value),
-        _ => throw new OnnxException($"A constant of {Type.Describe()} cannot be read as numbers."),
+        _ => throw Unreadable(),
     };
 
     private static OnnxTensor Of<T>(OnnxType type, T[] values, long[] dimensions)
         where T : struct => new(type, dimensions, destination => MemoryMarshal.AsBytes(values.AsSpan()).CopyTo(destination));
+
+    private OnnxException Unreadable() => new($"A constant of {Type.Describe()} is sparse, or of a type that only ONNX Runtime reads.");
 
     private double[] Widen<T>(Converter<T, double> convert)
         where T : struct => Array.ConvertAll(Read<T>(Count), convert);
@@ -71,7 +79,7 @@ internal sealed class OnnxTensor(OnnxType type, long[] dimensions, Action<Span<b
         where T : struct
     {
         var values = ByteCount <= Array.MaxLength ? new T[length] : throw new OnnxException("A constant of over 2 GB cannot be read.");
-        read(MemoryMarshal.AsBytes(values.AsSpan()));
+        CopyTo(MemoryMarshal.AsBytes(values.AsSpan()));
         return values;
     }
 }

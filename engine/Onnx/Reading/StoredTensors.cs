@@ -20,7 +20,12 @@ internal static class StoredTensors
         var type = (OnnxType)tensor.Type;
         long[] dimensions = [.. tensor.Dimensions];
         var needed = OnnxTensor.CountOf(dimensions) * type.Size();
-        var (length, read) = type.Size() == 0 ? (0, Unreadable(tensor)) : Bytes(tensor, source, needed);
+        if (type.Size() == 0)
+        {
+            return new OnnxTensor(type, dimensions, null);
+        }
+
+        var (length, read) = Bytes(tensor, source, needed);
         if (length != needed)
         {
             throw new OnnxException($"The constant '{tensor.Name}' has {length:N0} bytes, "
@@ -31,11 +36,7 @@ internal static class StoredTensors
     }
 
     /// <summary>A sparse tensor has a type and a shape here, but no values.</summary>
-    public static OnnxTensor Read(SparseTensorProto tensor) =>
-        new((OnnxType)(tensor.Values?.Type ?? 0), [.. tensor.Dimensions], Unreadable(tensor.Values ?? new()));
-
-    private static Action<Span<byte>> Unreadable(TensorProto tensor) =>
-        _ => throw new OnnxException($"The constant '{tensor.Name}' is sparse, or of a type that only ONNX Runtime reads.");
+    public static OnnxTensor Read(SparseTensorProto tensor) => new((OnnxType)(tensor.Values?.Type ?? 0), [.. tensor.Dimensions], null);
 
     private static (long Length, Action<Span<byte>> Read) Bytes(TensorProto tensor, ModelSource source, long needed)
     {
