@@ -15,7 +15,8 @@ internal sealed class Voter(IModel model, ModelNeeds needs, int batch, long seed
     public VoteCounts[] Count(
         int idx, Sample input, VoteUnit unit, CancellationToken cancellation, Action<int, ReadOnlySpan<float>>? observe = null)
     {
-        var (key, shape) = (new NoiseKey(seed, idx, (int)unit.Phase), needs.InputShape?.Invoke(input.Shape) ?? input.Shape);
+        var key = new NoiseKey(seed, idx, (int)unit.Phase);
+        var shape = needs.InputShape?.Invoke(input.Shape) ?? input.Shape;
         var segments = new List<VoteCounts>(unit.Ends.Length);
         int[]? votes = null;
         for (var first = unit.Start; first < unit.Ends[^1]; first += batch)
@@ -57,7 +58,9 @@ internal sealed class Voter(IModel model, ModelNeeds needs, int batch, long seed
 
     private void Vote(ReadOnlySpan<float> scores, int[] votes)
     {
-        for (int rank = 0, last = -1; rank < top; rank++)
+        // Each round finds the highest score that comes after the last one found.
+        var last = -1;
+        for (var rank = 0; rank < top; rank++)
         {
             var next = -1;
             for (var index = 0; index < scores.Length; index++)
@@ -68,7 +71,8 @@ internal sealed class Voter(IModel model, ModelNeeds needs, int batch, long seed
                 }
             }
 
-            votes[last = next]++;
+            votes[next]++;
+            last = next;
         }
     }
 }
