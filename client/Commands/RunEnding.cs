@@ -1,4 +1,5 @@
 using Certify.Client.Reports;
+using Certify.Client.Reports.Sources;
 using Certify.Client.Terminal;
 using Certify.Core.Contract;
 using Certify.Core.Results;
@@ -24,9 +25,20 @@ internal static class RunEnding
         }
 
         Console.WriteLine();
-        foreach (var table in StackedTables.Of(summary.Points))
+        var tables = StackedTables.Of(summary.Points);
+        foreach (var table in tables)
         {
             TextTable.Write(table);
+        }
+
+        if (tables.Any(table => table.HasOutOfReach))
+        {
+            Console.WriteLine(Cell.OutOfReachNote);
+        }
+
+        if (Caveats.Unfinished(new Report("", [FolderRuns.Of(results, summary)])) is { } unfinished)
+        {
+            Console.WriteLine(unfinished);
         }
 
         foreach (var warning in summary.Points.SelectMany(point => point.Warnings).Distinct())

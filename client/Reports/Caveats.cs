@@ -3,11 +3,20 @@ namespace Certify.Client.Reports;
 /// <summary>What a reader must know before trusting a report's numbers, whatever its format.</summary>
 internal static class Caveats
 {
+    /// <summary>One short sentence for a table or plot that may be read alone; null where every run is complete.</summary>
+    public static string? Unfinished(Report report)
+    {
+        var runs = report.Runs.Where(run => !run.Summary.Complete).ToList();
+        var (done, planned) = (runs.Sum(Results), runs.Sum(run => run.Plan?.Rows ?? 0));
+        var which = report.Runs.Count == 1 ? "The run is" : runs is [var only] ? $"{only.Name} is" : $"{runs.Count} runs are";
+        return runs.Count == 0 ? null : $"{which} unfinished: {done:N0} of {planned:N0} results.";
+    }
+
     public static IEnumerable<string> Of(Report report)
     {
         foreach (var run in report.Runs.Where(run => !run.Summary.Complete))
         {
-            yield return $"{run.Name} is unfinished: these figures cover {run.Summary.Points.Sum(point => (long)point.Items):N0} of its "
+            yield return $"{run.Name} is unfinished: these figures cover {Results(run):N0} of its "
                 + $"{run.Plan?.Rows:N0} results. Run the same command again to go on.";
         }
 
@@ -23,4 +32,6 @@ internal static class Caveats
             yield return same.Count() == report.Points.Count ? same.Key : $"{string.Join(", ", same)}: {same.Key}";
         }
     }
+
+    private static long Results(ReportRun run) => run.Summary.Points.Sum(point => (long)point.Items);
 }

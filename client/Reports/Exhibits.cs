@@ -19,24 +19,34 @@ internal sealed partial class Exhibits
     {
         (Report, _prefix, _ids) = (report, prefix, ids);
         var (points, spanning) = (report.Points, report.Summary.Figures);
-        Overview = [.. StackedTables.Of(points).Concat(spanning.Tables).Select(table => table with { Id = Claim(table.Id) })];
+        var groups = ThreatGroup.Of(points);
+        HasSeveralThreats = groups.Count > 1;
+
+        // Any table or chart can be saved by itself, so each says whether its run is unfinished.
+        var unfinished = Caveats.Unfinished(report);
+        Table Placed(Table table, string id) => table with { Id = Claim(id), Caveat = unfinished };
+        Table Own(Table table, PointSummary point) => points.Count == 1
+            ? Placed(table, table.Id)
+            : Placed(table with { Title = $"{table.Title} ({point.Name})" }, $"{table.Id}-{point.Name}");
+        Table Apart(Table table, string? threat) => HasSeveralThreats ? StackedTables.Apart(table, threat) : table with { Threat = null };
+
+        var across = spanning.Tables.Select(table => Apart(table, table.Threat));
+        Overview = [.. StackedTables.Of(points).Concat(across).Select(table => Placed(table, table.Id))];
         ByPoint = [.. points.Select(point => (IReadOnlyList<Table>)
-        [
-            .. point.Figures.Tables.Where(table => !table.Stacked).Select(table => points.Count == 1
-                ? table with { Id = Claim(table.Id) }
-                : table with { Id = Claim($"{table.Id}-{point.Name}"), Title = $"{table.Title} ({point.Name})" }),
-        ])];
-        Cost = CostOf(points, report.Summary.DiscardedPasses) with { Id = Claim("cost") };
+            [.. point.Figures.Tables.Where(table => !table.Stacked).Select(table => Own(Apart(table, point.Threat?.ToString()), point))])];
+        Cost = Placed(CostOf(points, report.Summary.DiscardedPasses), "cost");
 
         // A chart and a table may share an id: their files differ by extension.
-        Charts = [.. Chart.Across(points).Concat(spanning.Plots.Select(Chart.Of))
-            .Select(chart => chart with { Id = Claim(chart.Id, "chart:") })];
+        Charts = [.. groups.SelectMany(group => Chart.Across(group, named: points.Count > 1)).Concat(spanning.Plots.Select(Chart.Of))
+            .Select(chart => chart with { Id = Claim(chart.Id, "chart:"), Caveat = unfinished })];
         FollowUps = [.. report.FollowUps.Select(followUp => new Exhibits(followUp, $"{prefix}{followUp.Title}-", ids))];
     }
 
     public Report Report { get; }
 
-    /// <summary>The tables that compare points.</summary>
+    public bool HasSeveralThreats { get; }
+
+    /// <summary>The tables that compare points. Where there are several threats, the first has a row for each.</summary>
     public IReadOnlyList<Table> Overview { get; }
 
     /// <summary>Each point's own tables, in the order of <see cref="Report.Points"/>.</summary>

@@ -70,12 +70,15 @@ internal sealed record ReportFormat(string Name, string Extension, Func<Exhibits
     {
         var report = exhibits.Report;
         var claims = report.Claims is [var only] ? [only.Claim] : report.Claims.Select(claim => $"- {claim.Points}: {claim.Claim}");
+        var opening = exhibits.HasSeveralThreats ? 1 : 0;
         string[] parts =
         [
             $"## {MarkdownTable.Escape(report.Title)}\n",
+            MarkdownTable.Escape(string.Join(" · ", RunFacts.Of(report).Select(fact => $"{fact.Name}: {fact.Value}"))) + "\n",
+            .. exhibits.Tables.Take(opening).Select(MarkdownTable.Render),
             string.Concat(claims.Select(claim => MarkdownTable.Escape(claim) + "\n")),
             .. Caveats.Of(report).Select(caveat => $"> {MarkdownTable.Escape(caveat)}\n"),
-            .. exhibits.Tables.Select(MarkdownTable.Render),
+            .. exhibits.Tables.Skip(opening).Select(MarkdownTable.Render),
             .. exhibits.FollowUps.Select(MarkdownDocument),
         ];
         return string.Join('\n', parts);

@@ -28,7 +28,7 @@ internal static class TextTable
             Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false },
         });
         console.Profile.Width = Console.IsOutputRedirected || console.Profile.Width <= 0 ? 1000 : console.Profile.Width;
-        Console.WriteLine(Messages.Inert(table.Title));
+        Console.WriteLine(Messages.Inert(table.Heading));
         console.Write(drawn);
     }
 }

@@ -39,6 +39,9 @@ internal record InspectionResult
     /// <summary>The data set's class names by index, where it has any.</summary>
     public IReadOnlyList<string>? ClassNames { get; init; }
 
+    /// <summary>Where the attacker acts. Null in a sweep that was stored before this was recorded.</summary>
+    public InputSpace? Space { get; init; }
+
     /// <summary>Sentences for <c>certify plan</c>, such as the largest possible radius.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 }

@@ -51,13 +51,19 @@ internal sealed class ResultFolder
     /// <summary>A point's rows by rising index, streamed from the file.</summary>
     public IEnumerable<ResultRow> Rows(int point) => _rows.Read(Plan.Points[point].Name);
 
-    /// <summary>What the point's method says of the rows so far.</summary>
+    /// <summary>What the point's method says of the rows so far. The claim ends with where the attacker acts.</summary>
     public MethodSummary Summarize(int point)
     {
         try
         {
-            return _summaries.TryGetValue(point, out var known) ? known
-                : _summaries[point] = Sweep.Certifier(point).Summarize(Rows(point), Artifacts.Of(point));
+            if (!_summaries.TryGetValue(point, out var summary))
+            {
+                summary = Sweep.Certifier(point).Summarize(Rows(point), Artifacts.Of(point));
+                summary = Sweep.Threat(point) is null ? summary : summary with { Claim = $"{summary.Claim} {Sweep.Space(point).Sentence}" };
+                _summaries[point] = summary;
+            }
+
+            return summary;
         }
         catch (System.Text.Json.JsonException error)
         {
@@ -77,20 +83,12 @@ internal sealed class ResultFolder
             return new PointSummary(
                 point.Name, point.Method, rows, failed, passes, Math.Round(seconds, 3), summary.Claim, summary.Metrics, summary.Figures)
             {
+                Threat = Sweep.Threat(index),
                 Warnings = summary.Warnings,
                 AtRadii = summary.AtRadii,
             };
         }).ToList();
-        var across = points.Index().GroupBy(point => point.Item.Method)
-            .Select(group => Sweep.Catalog.Get(group.Key).Compare([.. group.Select(point => (Sweep.Settings(point.Index), point.Item))]))
-                .ToList();
-        var figures = new Figures
-        {
-            Tables = [.. across.SelectMany(part => part.Tables)],
-            Plots = [.. across.SelectMany(part => part.Plots)],
-            Galleries = [.. across.SelectMany(part => part.Galleries)],
-        };
-        return new SweepSummary(Complete, points, figures) { DiscardedPasses = ledger?.Discarded ?? 0 };
+        return new SweepSummary(Complete, points, SpanningFigures.Of(Sweep, points)) { DiscardedPasses = ledger?.Discarded ?? 0 };
     }
 
     /// <summary>The <c>summary.json</c> that the run wrote, or null.</summary>

@@ -25,6 +25,9 @@ internal sealed record PointSummary(
     string Name, string Method, int Items, int Failed, long ForwardPasses, double Seconds,
     string Claim, JsonObject Metrics, Figures Figures)
 {
+    /// <summary>Null for a point without an attacker, such as a prediction.</summary>
+    public ThreatModel? Threat { get; init; }
+
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     /// <inheritdoc cref="MethodSummary.AtRadii"/>

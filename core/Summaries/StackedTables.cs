@@ -3,13 +3,32 @@ namespace Certify.Core.Summaries;
 /// <summary>Joins the points' <see cref="Table.Stacked"/> tables, so that points can be compared row by row.</summary>
 internal static class StackedTables
 {
-    /// <summary>One table an id. With several points, a first column names them; a column that a point lacks is empty there.</summary>
-    public static IReadOnlyList<Table> Of(IReadOnlyList<PointSummary> points) =>
-    [
-        .. points.SelectMany(point => point.Figures.Tables.Where(table => table.Stacked).Select(table => (point.Name, Table: table)))
-            .GroupBy(part => (part.Table.Id, part.Table.Title))
-            .Select(parts => points.Count == 1 ? parts.First().Table : Stack([.. parts])),
-    ];
+    /// <summary>
+    /// One table for each id and threat, after an overview where threats differ. With several points, a first column names them; a column
+    /// that a point lacks is empty there.
+    /// </summary>
+    public static IReadOnlyList<Table> Of(IReadOnlyList<PointSummary> points)
+    {
+        var groups = ThreatGroup.Of(points);
+        var tables =
+            from threat in groups
+            from parts in threat.Points
+                .SelectMany(point => point.Figures.Tables.Where(table => table.Stacked).Select(table => (point.Name, Table: table)))
+                .GroupBy(part => (part.Table.Id, part.Table.Title))
+            let table = points.Count == 1 ? parts.First().Table : Stack([.. parts])
+            select groups.Count == 1 ? table : Apart(table, threat.Threat);
+        return groups.Count > 1 ? [ThreatOverview.Of(groups), .. tables] : [.. tables];
+    }
+
+    /// <summary>
+    /// A table among those of other threats. Each defence makes another classifier of the model, so none of their accuracies is called
+    /// the clean one.
+    /// </summary>
+    public static Table Apart(Table table, string? threat) => table with
+    {
+        Threat = threat,
+        Columns = [.. table.Columns.Select(column => column.Title == Column.Clean ? column with { Title = "Unattacked" } : column)],
+    };
 
     private static Table Stack(IReadOnlyList<(string Point, Table Table)> parts)
     {

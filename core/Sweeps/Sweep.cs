@@ -1,4 +1,6 @@
 using Certify.Core.Contract;
+using Certify.Core.Options;
+using Certify.Core.Summaries;
 
 namespace Certify.Core.Sweeps;
 
@@ -42,6 +44,20 @@ internal sealed class Sweep
     public ICertifier Certifier(int point) => Sampler(SamplingOf(point)).CreateCertifier(PositionInSampling(point));
 
     private object Read(PointPlan point) => PointSettings.Read(SettledOptions.AsStored(point, Plan, Catalog), Catalog);
+
+    public InputSpace Space(int point)
+    {
+        var sampling = Plan.Samplings[SamplingOf(point)];
+        return sampling.Inspection.Space ?? UnrecordedSpace.Of(Plan.Points[point].Settings, sampling.Facts);
+    }
+
+    /// <summary>Null for a point without an attacker, such as a prediction.</summary>
+    public ThreatModel? Threat(int point)
+    {
+        var settings = Settings(point);
+        var options = OptionSchema.Of(settings.GetType()).FirstOrDefault(option => option.Name == "method")?.Property.GetValue(settings);
+        return options is IThreatOptions threat ? threat.ThreatIn(Space(point)) with { Space = Space(point).Name } : null;
+    }
 
     private ISampler Bind(SamplingPlan sampling) =>
         Method(sampling.Points[0]).Bind(new([.. sampling.Points.Select(Settings)], sampling.Facts, sampling.Inspection)

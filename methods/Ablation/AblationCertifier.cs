@@ -28,13 +28,15 @@ internal sealed class AblationCertifier(Settings<AblationOptions> point, Samplin
 
     public override MethodSummary Summarize(IEnumerable<Outcome<VoteEvidence, AblationCertificate>> outcomes, IArtifacts artifacts)
     {
-        var noun = AblationNoise.Noun(sampling.Facts.Encoding);
+        var noun = sampling.Facts.Noun;
 
         // Points that share their votes share their columns.
         var largest = sampling.Points.Max(other => new AblationRadius(other.Method, sampling.Facts).Largest);
         var summary = new RadiusSummary(Claim(noun))
         {
             Radii = _options.Radii ?? _options.Stop?.Radii ?? WholeRadius.Grid(largest),
+            Largest = _radius.Largest,
+            Top = _k,
             AxisTitle = $"{noun} changed",
             ClassNames = sampling.Inspection.ClassNames,
             HasInputs = point.Model is not null && sampling.Facts.Encoding != AblationEncoding.Points,

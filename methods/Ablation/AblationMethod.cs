@@ -10,7 +10,14 @@ using Certify.Methods.Shared.Voting.Stopping;
 
 namespace Certify.Methods.Ablation;
 
-internal sealed record AblationFacts(Shape Shape, int Classes, AblationEncoding Encoding) : ClassifierFacts(Shape, Classes);
+internal sealed record AblationFacts(Shape Shape, int Classes, AblationEncoding Encoding) : ClassifierFacts(Shape, Classes)
+{
+    /// <summary>What a radius counts. Only the encoding for points hides a point's coordinates together.</summary>
+    [System.Text.Json.Serialization.JsonIgnore]
+    public string Noun => Encoding == AblationEncoding.Points ? "points"
+        : InputKind is null && AblationNoise.IsCloud(Shape) ? "coordinates"
+        : Parts;
+}
 
 /// <summary>Randomized ablation with top-k certificates. The certificate is in <see cref="TopKRadius"/>.</summary>
 internal sealed class AblationMethod : VotingMethod<AblationOptions, AblationFacts>
@@ -59,7 +66,9 @@ internal sealed class AblationMethod : VotingMethod<AblationOptions, AblationFac
         }
 
         var notes = points.Select(point => Reach(point.Method, facts, findings)).OfType<string>().Distinct();
-        return (found.Result(Passes(points), [.. notes]).Inspection, facts);
+        var inspection = found.Result(Passes(points), [.. notes]).Inspection;
+        var wholePoints = inspection.Space! with { Kind = SpaceKind.Points, Points = facts.Shape.Height };
+        return (encoding == AblationEncoding.Points ? inspection with { Space = wholePoints } : inspection, facts);
     }
 
     public override IEvaluator Prepare(Sampling<Settings<AblationOptions>, AblationFacts> sampling, IWorkspace workspace) =>
@@ -135,6 +144,6 @@ internal sealed class AblationMethod : VotingMethod<AblationOptions, AblationFac
         var noise = options.Sigma is { } sigma ? $"sigma = {sigma}" : $"keep = {options.Keep}";
         var limits = $"{noise}, k = {k}, n = {options.N} and alpha = {options.Alpha}";
         options.CheckRadii(options.Radii, largest, limits, findings);
-        return $"The largest possible radius is {largest} {AblationNoise.Noun(facts.Encoding)} at {limits}.";
+        return $"The largest possible radius is {largest} {facts.Noun} at {limits}.";
     }
 }

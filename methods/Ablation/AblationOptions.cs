@@ -1,4 +1,6 @@
+using Certify.Core.Contract;
 using Certify.Core.Options;
+using Certify.Core.Summaries;
 using Certify.Methods.Shared.Voting;
 using Certify.Methods.Shared.Voting.Stopping;
 
@@ -13,7 +15,7 @@ internal enum AblationBound
     OneClass,
 }
 
-internal sealed record AblationOptions : IVotingOptions
+internal sealed record AblationOptions : IVotingOptions, IThreatOptions
 {
     public const int DefaultKeep = 50;
 
@@ -64,4 +66,7 @@ internal sealed record AblationOptions : IVotingOptions
     public AblationBound UsedBound => Bound ?? (Stop is null ? AblationBound.Simultaneous : AblationBound.OneClass);
 
     public int UsedK(int classes) => K ?? (classes > 3 ? 3 : 1);
+
+    public ThreatModel ThreatIn(InputSpace space) =>
+        ThreatModel.Named(Sigma is null || space.Kind == SpaceKind.Pixels ? "ℓ0 change" : "ℓ0 change within [0, 1]");
 }

@@ -1,4 +1,6 @@
+using Certify.Core.Contract;
 using Certify.Core.Options;
+using Certify.Core.Summaries;
 using Certify.Engine.Attacks;
 using Certify.Methods.Shared.PredictionSets;
 using Certify.Methods.Shared.Recipes;
@@ -11,7 +13,7 @@ internal readonly record struct Probe(GradientAttack Attack, double Epsilon)
     public static Probe Of(GradientAttack attack, double epsilon) => epsilon == 0 ? new(GradientAttack.Fgsm, 0) : new(attack, epsilon);
 }
 
-internal sealed record AdversarialConformalOptions : SetOptions
+internal sealed record AdversarialConformalOptions : SetOptions, IThreatOptions
 {
     public const int MaxStrengths = 100;
 
@@ -61,4 +63,7 @@ internal sealed record AdversarialConformalOptions : SetOptions
         && Math.Abs((255 * epsilon) - levels) < 1e-9 ? $"{levels}/255" : $"{epsilon:G6}";
 
     private double Step(int steps) => Norm == Norm.L2 ? steps / 8.0 : 2.0 * steps / 255;
+
+    public ThreatModel ThreatIn(InputSpace space) =>
+        ThreatModel.Named($"{(UsedTestAttack == GradientAttack.Fgsm ? "FGSM" : $"PGD-{Steps}")} in {(Norm == Norm.L2 ? "ℓ2" : "ℓ∞")}");
 }

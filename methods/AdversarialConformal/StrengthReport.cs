@@ -64,6 +64,9 @@ internal sealed class StrengthReport(AdversarialConformalOptions options, double
         ])])
     {
         Stacked = true,
+        Headline = new Headline(
+            Coverage.Title, $"Empirical coverage at ε = {options.Text(options.Headline)}",
+            curves.TakeWhile(curve => curve.Epsilon != options.Headline).Count()),
         Note = $"Means over the splits, with the 95% interval of one split's test items. The band is {_target} ± {options.Tolerance}.",
     };
 

@@ -68,6 +68,7 @@ internal sealed class BagCertCertifier(BagCertOptions options, BagCertFacts fact
     private string Claim(string condition) =>
         "For each certified input, its label keeps the highest score under any content and position of one patch of at most "
         + $"{_patch} pixels (Condition {condition}, deterministic). "
+        + (facts.Resized is { } resized ? $"Fields are in the {resized.Height}×{resized.Width} pixels that the model sees. " : "")
         + (facts.Derived
             ? $"The field ({facts.Field}) is derived from the network's layers."
             : $"This is conditional on the declared field ({facts.Field}): a test found no leak past it, but cannot prove that "

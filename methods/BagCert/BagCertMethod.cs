@@ -2,6 +2,7 @@ using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Summaries;
+using Certify.Engine;
 using Certify.Engine.Data;
 using Certify.Engine.Models;
 using Certify.Engine.Networks;
@@ -37,9 +38,12 @@ internal sealed class BagCertMethod : Method<Settings<BagCertOptions>, BagCertFa
         var (shape, batch, model) = (inspection.Facts.Shape, inspection.Base.Batch, $"{settings.Model!.Path}");
         var cells = new Extent(inspection.Model.Dimensions[1], inspection.Model.Dimensions[2]);
         var derived = DerivedField(settings, workspace);
-        var field = FieldDeclaration.Settle(settings.Method, derived, Extent.Of(shape), cells, model);
+        var resized = ResizedInputOf(settings, shape, workspace);
+        var seen = resized is null ? Extent.Of(shape) : new Extent(resized.Height, resized.Width);
+        var field = FieldDeclaration.Settle(settings.Method, derived, seen, cells, model);
         var block = Math.Max(1, Math.Min(BlockImages, BlockValues / shape.Length) / batch) * batch;
-        var facts = inspection.Facts.Into(new BagCertFacts(shape, inspection.Facts.Classes, cells, field, derived is not null, block));
+        var facts = inspection.Facts.Into(
+            new BagCertFacts(shape, inspection.Facts.Classes, cells, field, derived is not null, block) { Resized = resized });
         var notes = points.Select(point => Reach(point.Method.Patch.Within(Extent.Of(shape)), facts, findings)).Distinct().ToList();
         RefuseLeaks(settings, facts, workspace);
         if (inspection.Facts.Scores != ScoreKind.Logits && settings.Method.Scores == CellScore.Step)
@@ -75,6 +79,19 @@ internal sealed class BagCertMethod : Method<Settings<BagCertOptions>, BagCertFa
         return new Figures { Plots = markers.Length < 2 ? [] : [plot] };
     }
 
+    // The loaded model is asked, since a fine-tuned file holds its own resize.
+    private static ResizedInput? ResizedInputOf(ModelSettings settings, Shape shape, IWorkspace workspace)
+    {
+        using var model = ModelLoader.Load(settings.Model!, settings.Denoiser, workspace);
+        if (model.ResizesAfterDenoising(shape))
+        {
+            throw new InputException(
+                "bagcert cannot follow a receptive field across model.resize behind a denoiser. Use denoiser.resize in its place.");
+        }
+
+        return model.FirstResizer(shape) is { } resizer ? new(resizer.Target.Height, resizer.Target.Width, resizer.Interpolation) : null;
+    }
+
     private static ReceptiveField? DerivedField(ModelSettings settings, IWorkspace workspace)
     {
         var file = ModelFile.Find(settings.Model!, workspace.Files);
@@ -107,7 +124,11 @@ internal sealed class BagCertMethod : Method<Settings<BagCertOptions>, BagCertFa
             settings.Data, workspace.Files, facts.Shape.Channels is 1 or 3 ? facts.Shape.Channels : null);
         var images = ModelInspection.TrialInputs(data, LeakImages).Select(trial => trial.Input).Where(image => image.Shape == facts.Shape)
             .ToList();
-        if (new LeakTest(model, facts.Field, facts.Shape, facts.Cells).Find(images, workspace.Cancellation) is { } leak)
+
+        // The field is in resized pixels, so the test changes those. The model leaves an image of that size as it is.
+        var resizer = facts.Resizer();
+        images = resizer is null ? images : images.ConvertAll(resizer.Apply);
+        if (new LeakTest(model, facts.Field, resizer?.Target ?? facts.Shape, facts.Cells).Find(images, workspace.Cancellation) is { } leak)
         {
             throw new InputException(
                 $"{settings.Model!.Path} leaks past its declared field ({facts.Field}): pixels outside the field of cell "

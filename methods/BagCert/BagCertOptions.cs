@@ -1,9 +1,11 @@
+using Certify.Core.Contract;
 using Certify.Core.Options;
+using Certify.Core.Summaries;
 using Certify.Methods.Shared.Patches;
 
 namespace Certify.Methods.BagCert;
 
-internal sealed record BagCertOptions
+internal sealed record BagCertOptions : IThreatOptions
 {
     private const int MaxPixels = 1 << 16;
 
@@ -29,4 +31,6 @@ internal sealed record BagCertOptions
 
     [Option("What turns logits into scores.")]
     public CellScore Scores { get; init; } = CellScore.Step;
+
+    public ThreatModel ThreatIn(InputSpace space) => PatchThreat.Of(Patch, patches: 1, space);
 }

@@ -39,6 +39,7 @@ internal static class BayesianInspection
             Inputs = [PosteriorFile.Hash(shared.Model, workspace.Files), data.Hash("data")],
             Precision = "float64",
             ClassNames = data.ClassNames,
+            Space = InputSpaces.Of(data, shared.Data, [ModelInspection.TrialInputs(data, 1)[0].Input], models: null, findings),
             Notes = [Describe(posterior), .. points.Select(point => Reach(point, facts, findings)).Distinct()],
         };
         return (inspection, facts);

@@ -1,4 +1,7 @@
+using Certify.Core.Contract;
+using Certify.Core.Files;
 using Certify.Core.Options;
+using Certify.Core.Summaries;
 using Certify.Engine.Data;
 using Certify.Methods.Bayesian.Masses;
 using Certify.Methods.Bayesian.Posteriors;
@@ -18,7 +21,7 @@ internal enum Decision
     Median,
 }
 
-internal sealed record BayesianOptions : IBoxOptions
+internal sealed record BayesianOptions : IBoxOptions, IThreatOptions
 {
     public const int DefaultBoxes = 12;
 
@@ -82,6 +85,19 @@ internal sealed record BayesianOptions : IBoxOptions
 
     /// <summary>Where a target stops an input depends on the masses of all of a point's boxes, so such points share none.</summary>
     public string? BoxesOfTarget => Target is null ? null : $"{N} {Overlap}";
+
+    public ThreatModel ThreatIn(InputSpace space)
+    {
+        var pixels = space.Kind == SpaceKind.Pixels;
+        string?[] terms =
+        [
+            Unit == BoxUnit.Std ? "in standard deviations" : null,
+            Widths is null ? null : $"with widths {Excerpt.Of(string.Join(' ', Widths))} (sum {Widths.Sum():G6})",
+            Clip is null || Clip == pixels ? null : pixels ? "not clipped" : "clipped to [0, 1]",
+        ];
+        var details = string.Concat(terms.OfType<string>().Select(term => $", {term}"));
+        return new ThreatModel($"ℓ∞ change{details}", $"ℓ∞ change of {Epsilon:G6}{details}");
+    }
 }
 
 internal sealed record BayesianSettings

@@ -1,5 +1,7 @@
 using System.Text.Json.Serialization;
+using Certify.Core.Contract;
 using Certify.Core.Options;
+using Certify.Core.Summaries;
 using Certify.Methods.Shared.PredictionSets;
 using Certify.Methods.Shared.Voting;
 
@@ -21,7 +23,7 @@ internal enum MeanBound
     Hoeffding,
 }
 
-internal sealed record ConformalOptions : SetOptions, IVotingOptions
+internal sealed record ConformalOptions : SetOptions, IVotingOptions, IThreatOptions
 {
     public const double DefaultEpsilon = 0.125;
     public const int MaxDraws = 100_000_000;
@@ -58,4 +60,6 @@ internal sealed record ConformalOptions : SetOptions, IVotingOptions
     public double Noise => Smooths ? Sigma ?? (2 * Epsilon) : 0;
 
     public int Draws => Smooths ? N : 1;
+
+    public ThreatModel ThreatIn(InputSpace space) => ThreatModel.L2.Of($"{Epsilon:G6}");
 }

@@ -70,6 +70,7 @@ internal sealed class DeformationCertifier(
         var summary = new RadiusSummary(Claim())
         {
             Radii = _options.Radii ?? _options.Stop?.Radii ?? RadiusGrid.UpTo(largest),
+            Largest = largest,
             AxisTitle = AxisTitle(_options, _options.Unit),
             ClassNames = sampling.Inspection.ClassNames,
             Stop = _options.Stop is { } stop ? (stop, _options.N0, _options.N) : null,
@@ -80,11 +81,12 @@ internal sealed class DeformationCertifier(
             summary = WithPixels(summary, rows, largest * PixelsPerUnit.Value);
         }
 
-        summary = _options.Compose is { } families ? WithCompositions(summary, rows, families) : summary;
+        summary = _options.Compose is { } families ? WithCompositions(summary, rows, families, largest) : summary;
         return summary.Extended(sampling.EarlierOf(point).Append(point).Select(run => run.Method));
     }
 
-    private static MethodSummary WithCompositions(MethodSummary summary, IEnumerable<RadiusRow> rows, IReadOnlyList<Composition> families)
+    private static MethodSummary WithCompositions(
+        MethodSummary summary, IEnumerable<RadiusRow> rows, IReadOnlyList<Composition> families, double largest)
     {
         var totals = new RadiusTotals();
         foreach (var row in rows)
@@ -106,9 +108,9 @@ internal sealed class DeformationCertifier(
             [
                 new("Deformations", ValueFormat.Text),
                 new("Affine radius", ValueFormat.Number),
-                new("Certified", ValueFormat.Percent, Better.Higher),
+                new("Certified", ValueFormat.Percent),
             ],
-            [.. results.Select(result => (IReadOnlyList<Cell>)[result.Name, result.Radius, result.Share.ToCell()])])
+            [.. results.Select(result => (IReadOnlyList<Cell>)[result.Name, result.Radius, totals.CellAt(result.Radius, largest)])])
         {
             Stacked = true,
             Note = "Each combination is one affine map, resampled once.",
@@ -121,6 +123,7 @@ internal sealed class DeformationCertifier(
         var inPixels = new RadiusSummary(summary.Claim)
         {
             Radii = RadiusGrid.UpTo(largest),
+            Largest = largest,
             AxisTitle = AxisTitle(_options, LengthUnit.Pixels),
             Stop = _options.Stop is { } stop ? (stop, _options.N0, _options.N) : null,
         }.Of(rows.Select(row =>

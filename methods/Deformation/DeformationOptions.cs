@@ -1,4 +1,6 @@
+using Certify.Core.Contract;
 using Certify.Core.Options;
+using Certify.Core.Summaries;
 using Certify.Methods.Shared.Voting;
 using Certify.Methods.Shared.Voting.Stopping;
 
@@ -38,7 +40,7 @@ internal interface IDeformationOptions
     DctBasis Basis { get; }
 }
 
-internal sealed record DeformationOptions : IVotingOptions, IDeformationOptions
+internal sealed record DeformationOptions : IVotingOptions, IDeformationOptions, IThreatOptions
 {
     [Option(IDeformationOptions.KindHelp)]
     public DeformationKind Kind { get; init; }
@@ -88,4 +90,11 @@ internal sealed record DeformationOptions : IVotingOptions, IDeformationOptions
     [Option("The radii of the table. By default those of stop, or round steps up to the largest possible.", Min = 0)]
     [OnlyDecides]
     public IReadOnlyList<double>? Radii { get; init; }
+
+    public ThreatModel ThreatIn(InputSpace space) => ThreatModel.Named(Kind switch
+    {
+        DeformationKind.Rotation or DeformationKind.Scaling => OptionSchema.NameOf(Kind),
+        DeformationKind.Dct => $"dct of {Window}×{Window} cosines ({OptionSchema.NameOf(Basis)}) in {ParameterNoise.Of(this).Norm}",
+        _ => $"{OptionSchema.NameOf(Kind)} in {ParameterNoise.Of(this).Norm}",
+    });
 }

@@ -81,8 +81,10 @@ internal sealed class DemaskedCertifier(DemaskedOptions options, SegmentationFac
             [[.. figures.Select(figure => (Cell)figure.Value)]])
         {
             Stacked = true,
-            Note = "mR is mean recall and cmR its certified bound; mIoU is not certified. %C is the share of pixels that are certified and "
-                + "correct, and FAR that of correct pixels with an alert. Big classes fill over 20% of the images that have them.",
+            Headline = new Headline("%C", "Pixels certified and correct"),
+            Note = "mIoU and mean recall (mR) are measured without a patch, and bound nothing. cmR counts certified pixels alone. "
+                + "%C is the share of pixels that are certified and correct, and FAR that of correct pixels with an alert. "
+                + "Big classes fill over 20% of the images that have them.",
         };
         return new MethodSummary(Claim(), metrics, new Figures { Tables = [table, report.ByClass(totals)], Galleries = [report.Gallery] });
     }

@@ -1,5 +1,7 @@
 using System.Text.Json.Serialization;
+using Certify.Core.Contract;
 using Certify.Core.Options;
+using Certify.Core.Summaries;
 using Certify.Methods.Shared.Patches;
 using Certify.Methods.Shared.Segmentation;
 
@@ -86,7 +88,7 @@ internal record DemaskingOptions
     }
 }
 
-internal sealed record DemaskedOptions : DemaskingOptions
+internal sealed record DemaskedOptions : DemaskingOptions, IThreatOptions
 {
     [Option("What fills the hidden pixels: none, smooth, or a model that takes the image and the mask.")]
     public InpainterOptions Inpainter { get; init; } = new();
@@ -97,4 +99,6 @@ internal sealed record DemaskedOptions : DemaskingOptions
 
     public RecoveryCondition UsedCondition =>
         Condition ?? (Scheme == MaskScheme.Derandomized ? RecoveryCondition.Margin : RecoveryCondition.Unanimous);
+
+    public ThreatModel ThreatIn(InputSpace space) => PatchThreat.Of(UsedPatch, Patches, space);
 }

@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Certify.Core;
 using Certify.Core.Summaries;
+using Certify.Methods.Shared.Voting.Radii;
 
 namespace Certify.Methods.Gaussian;
 
@@ -21,7 +22,9 @@ internal static class GainTables
             {
                 var (own, theirs) = (Accuracies(summary), Accuracies(baseline));
                 Cell[] setting = [summary.Name, options.N, new(options.AveragesScores ? options.Temperature : null)];
-                rows.Add([.. setting, Name(options), .. radii.Select(radius => (Cell)own.GetValueOrDefault(radius))]);
+                var largest = (double?)summary.Metrics[RadiusSummary.LargestMetric];
+                var shares = radii.Select(radius => RadiusGrid.Marked(own.GetValueOrDefault(radius), radius, largest));
+                rows.Add([.. setting, Name(options), .. shares]);
                 if (position > 0)
                 {
                     var gains = radii.Select(radius => (Cell)((own.GetValueOrDefault(radius) / theirs.GetValueOrDefault(radius)) - 1));

@@ -24,8 +24,11 @@ internal sealed class GaussianCertifier(Settings<GaussianOptions> point, Samplin
 
     public override MethodSummary Summarize(IEnumerable<Outcome<GaussianEvidence, RadiusCertificate>> outcomes, IArtifacts artifacts)
     {
+        // A table of votes has its own n.
+        var n = point.Model is null ? outcomes.Max(outcome => outcome.Evidence?.N) ?? _options.N : _options.N;
         var summary = new RadiusSummary(Claim())
         {
+            Largest = GaussianRadius.Largest(_options with { N = n }),
             Radii = _options.Radii ?? _options.Stop?.Radii ?? DefaultRadii(),
             ClassNames = sampling.Inspection.ClassNames,
             HasInputs = point.Model is not null,

@@ -1,4 +1,6 @@
+using Certify.Core.Contract;
 using Certify.Core.Options;
+using Certify.Core.Summaries;
 using Certify.Methods.Gaussian.Bounds;
 using Certify.Methods.Shared.Voting;
 using Certify.Methods.Shared.Voting.Stopping;
@@ -15,7 +17,7 @@ internal enum Bound
     Betting,
 }
 
-internal sealed record GaussianOptions : IVotingOptions
+internal sealed record GaussianOptions : IVotingOptions, IThreatOptions
 {
     public const int DefaultN = 100_000;
 
@@ -68,4 +70,6 @@ internal sealed record GaussianOptions : IVotingOptions
     public bool AveragesScores => Bound is Bound.Bernstein or Bound.Betting;
 
     public Margin UsedMargin => Margin ?? (Lipschitz is null ? Bounds.Margin.Gaussian : Bounds.Margin.Probability);
+
+    public ThreatModel ThreatIn(InputSpace space) => ThreatModel.L2;
 }

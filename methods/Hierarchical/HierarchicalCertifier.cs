@@ -54,8 +54,13 @@ internal sealed class HierarchicalCertifier(
         var shown =
             Math.Max(_options.MaxEntities, (int)(_options.Radii ?? _options.Stop?.Radii ?? []).Append(_options.Threat.Entities).Max());
         var limit = SelectsAll ? shown : int.MaxValue;
+
+        // A table of votes has its own n.
+        var n = point.Model is null ? outcomes.Max(outcome => outcome.Evidence?.N) ?? _options.N : _options.N;
+        var largest = new HierarchicalRadii(_options with { N = n }, _facts).Largest;
         var summary = new RadiusSummary(Claim())
         {
+            Largest = largest,
             Radii = _options.Radii ?? _options.Stop?.Radii ?? WholeRadius.Grid(shown),
             AxisTitle = $"{_facts.Noun} changed",
             ClassNames = sampling.Inspection.ClassNames,
@@ -78,7 +83,9 @@ internal sealed class HierarchicalCertifier(
         var family = _noise.Kind == NoiseKind.Ablation ? ParetoFronts.AblationAlone
             : SelectsAll ? ParetoFronts.NoiseAlone
             : ParetoFronts.Hierarchical;
-        var table = ParetoFronts.Record(summary.Metrics, family, Attacker(), new Share(smoothed, items), new Share(certified, items));
+        var table = ParetoFronts.Record(
+            summary.Metrics, family, Attacker(), new Share(smoothed, items), new Share(certified, items),
+            inReach: largest >= _options.Threat.Entities);
 
         // Early stopping settles the threat's size alone, and understates every other.
         var figures = summary.Figures with

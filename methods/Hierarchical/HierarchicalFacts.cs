@@ -18,5 +18,5 @@ internal sealed record HierarchicalFacts(Shape Shape, int Classes, int Entities)
     public IReadOnlyList<double>? SmallestChances { get; init; }
 
     [System.Text.Json.Serialization.JsonIgnore]
-    public string Noun => IsGraph ? "nodes" : "pixels";
+    public string Noun => IsGraph ? "nodes" : Parts;
 }

@@ -94,7 +94,7 @@ internal sealed class HierarchicalMethod : VotingMethod<HierarchicalOptions, Hie
         new HierarchicalCertifier(point, sampling);
 
     public override Figures Compare(IReadOnlyList<(Settings<HierarchicalOptions> Settings, PointSummary Summary)> points) =>
-        ParetoFronts.Of(points.Select(point => (point.Settings.Method.Threat, point.Summary.Metrics)));
+        ParetoFronts.Of(points.Select(point => (point.Settings.Method.Threat.Entities, point.Summary)));
 
     protected override RadiusMap Radii(HierarchicalOptions options, HierarchicalFacts facts) => new HierarchicalRadii(options, facts).Map;
 

@@ -1,4 +1,6 @@
+using Certify.Core.Contract;
 using Certify.Core.Options;
+using Certify.Core.Summaries;
 using Certify.Methods.Shared.Voting;
 using Certify.Methods.Shared.Voting.Stopping;
 
@@ -10,7 +12,7 @@ internal enum CertificateKind
     MultiClass,
 }
 
-internal sealed record HierarchicalOptions : IVotingOptions
+internal sealed record HierarchicalOptions : IVotingOptions, IThreatOptions
 {
     public const double DefaultSelect = 0.85;
 
@@ -62,4 +64,8 @@ internal sealed record HierarchicalOptions : IVotingOptions
     public IReadOnlyList<double>? Radii { get; init; }
 
     public NoiseOptions UsedNoise(bool graph) => Noise ?? NoiseOptions.Default(graph);
+
+    public ThreatModel ThreatIn(InputSpace space) => new(
+        $"change to a few {space.Parts}",
+        $"{Threat.Entities} of the {space.Parts} changed {Threat.Size(UsedNoise(space.Kind == SpaceKind.Nodes).Kind)}");
 }

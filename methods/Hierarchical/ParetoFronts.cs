@@ -18,7 +18,8 @@ internal static class ParetoFronts
 
     /// <summary>Adds a point's place to its metrics, where <see cref="Of"/> finds it, and returns it as a table.</summary>
     /// <param name="smoothed">The items whose selection samples chose the true class: the paper's clean accuracy.</param>
-    public static Table Record(JsonObject metrics, string family, string threat, Share smoothed, Share certified)
+    /// <param name="inReach">Whether a unanimous vote would be certified against the threat.</param>
+    public static Table Record(JsonObject metrics, string family, string threat, Share smoothed, Share certified, bool inReach)
     {
         (metrics[FamilyKey], metrics[ThreatKey], metrics[SmoothedKey], metrics[CertifiedKey]) =
             (family, threat, smoothed.Value, certified.Value);
@@ -29,25 +30,35 @@ internal static class ParetoFronts
             new("Smoothed", ValueFormat.Percent, Better.Higher),
             new("Certified", ValueFormat.Percent, Better.Higher),
         ];
-        return new Table(
-            "threat", "Accuracy against the threat", columns, [[family, threat, smoothed.ToCell(), certified.ToCell()]])
-        { Stacked = true };
+        Cell[] row = [family, threat, smoothed.ToCell(), inReach || certified.Count > 0 ? certified.ToCell() : Cell.OutOfReach];
+        return new Table("threat", "Accuracy against the threat", columns, [row])
+        {
+            Stacked = true,
+            Headline = new Headline("Certified", "Certified accuracy"),
+        };
     }
 
-    /// <summary>One plot for each threat that several points share.</summary>
-    public static Figures Of(IEnumerable<(Threat Threat, JsonObject Metrics)> points)
+    /// <summary>
+    /// One plot for each threat that several points are certified against. Ablation alone holds against a change of any size, and so
+    /// against every threat to as many entities.
+    /// </summary>
+    /// <param name="points">Each with the number of entities that its threat changes.</param>
+    public static Figures Of(IEnumerable<(int Entities, PointSummary Summary)> points)
     {
-        var plots =
-            from point in points
-            where point.Metrics[SmoothedKey] is not null
-            let metrics = point.Metrics
-            group new Place((string)metrics[FamilyKey]!, (string)metrics[ThreatKey]!, (double)metrics[SmoothedKey]!, Certified(metrics))
-                by point.Threat into threat
-            where threat.Count() > 1
-            select threat.ToList();
-        return new Figures { Plots = [.. plots.Select(Plot)] };
-
-        static double Certified(JsonObject metrics) => (double)metrics[CertifiedKey]!;
+        List<Place> places =
+        [
+            .. from point in points
+               let metrics = point.Summary.Metrics
+               where metrics[SmoothedKey] is not null
+               select new Place(
+                   (string)metrics[FamilyKey]!, (string)metrics[ThreatKey]!, point.Entities, point.Summary.Threat?.Space,
+                   (double)metrics[SmoothedKey]!, (double)metrics[CertifiedKey]!),
+        ];
+        var threats = places.DistinctBy(place => place.Threat)
+            .Where(own => !own.Unbounded || places.TrueForAll(other => other.Unbounded || other.Entities != own.Entities));
+        var fronts = threats
+            .Select(own => places.FindAll(other => other.Threat == own.Threat || (other.Unbounded && other.Entities == own.Entities)));
+        return new Figures { Plots = [.. fronts.Where(front => front.Count > 1).Select(Plot)] };
     }
 
     /// <summary>The places that no other matches in one accuracy and beats in the other, by rising clean accuracy.</summary>
@@ -73,18 +84,27 @@ internal static class ParetoFronts
             dominated.AddRange(family.Except(front));
         }
 
-        // Ablation holds against a change of any size, so its words for the threat are not the sweep's.
-        var threat = places.OrderBy(place => place.Family == AblationAlone).First().Threat;
+        var named = places.OrderBy(place => place.Unbounded).First();
         return new Plot(
             $"pareto-front-{index + 1}",
-            $"Pareto fronts: {threat}",
-            new Axis("Smoothed accuracy on clean inputs", ValueFormat.Percent),
+            $"Pareto fronts: {named.Threat}",
+            new Axis("Smoothed accuracy without attack", ValueFormat.Percent),
             new Axis("Certified accuracy", ValueFormat.Percent),
-            dominated.Count == 0 ? series : [.. series, ToSeries("behind a front", dominated, SeriesStyle.Markers)]);
+            dominated.Count == 0 ? series : [.. series, ToSeries("behind a front", dominated, SeriesStyle.Markers)])
+        {
+            SpansSizes = true,
+            Threat = named.Space,
+            Note = !named.Unbounded && places.Exists(place => place.Unbounded)
+                ? "Ablation alone holds against a change of any size, and so against this one."
+                : null,
+        };
     }
 
     private static Series ToSeries(string name, IReadOnlyList<(double Clean, double Certified)> places, SeriesStyle style) =>
         new(name, [.. places.Select(place => place.Clean)], [.. places.Select(place => place.Certified)], style);
 
-    private sealed record Place(string Family, string Threat, double Clean, double Certified);
+    private sealed record Place(string Family, string Threat, int Entities, string? Space, double Clean, double Certified)
+    {
+        public bool Unbounded => Family == AblationAlone;
+    }
 }

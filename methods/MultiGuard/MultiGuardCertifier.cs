@@ -4,6 +4,7 @@ using Certify.Core.Contract;
 using Certify.Core.Summaries;
 using Certify.Methods.Shared.Inspection;
 using Certify.Methods.Shared.Voting;
+using Certify.Methods.Shared.Voting.Radii;
 
 namespace Certify.Methods.MultiGuard;
 
@@ -45,13 +46,19 @@ internal sealed class MultiGuardCertifier(
             drawn.Add(labels, sizes is null ? [] : steps.Select(sizes.At));
         }
 
+        var largest = CertifiedSizes.Largest(_options, Math.Max(sampling.Facts.Classes, _options.KBase + _options.K));
         var (metrics, tables, plots) = (new JsonObject { ["k"] = _options.K }, new List<Table>(), new List<Plot>());
         foreach (var (measure, (key, name)) in TopKScores.Measures.Index())
         {
             var (id, title, means) = ($"certified-{key}", $"Certified top-k {name}", tabled.Means(measure));
             metrics[$"certified_{key}"] =
                 new JsonArray([.. radii.Zip(means, (radius, mean) => new JsonObject { ["radius"] = radius, [key] = mean })]);
-            tables.Add(new Table(id, $"{title} by ℓ2 radius", tabled.Columns, [[.. means.Select(mean => (Cell)mean)]]) { Stacked = true });
+            Cell[] cells = [.. radii.Zip(means, (radius, mean) => RadiusGrid.Marked(mean, radius, largest))];
+            tables.Add(new Table(id, $"{title} by ℓ2 radius", tabled.Columns, [cells])
+            {
+                Stacked = true,
+                Headline = RadiusGrid.Headline(title, radii),
+            });
             plots.Add(
                 new Plot(id, title, new("ℓ2 radius"), new(title, ValueFormat.Percent), [drawn.Curve(measure, title, SeriesStyle.Steps)]));
         }

@@ -1,4 +1,6 @@
+using Certify.Core.Contract;
 using Certify.Core.Options;
+using Certify.Core.Summaries;
 using Certify.Methods.Shared.Voting;
 using Certify.Methods.Shared.Voting.Radii;
 
@@ -16,7 +18,7 @@ internal enum MultiGuardBound
     PerLabel,
 }
 
-internal sealed record MultiGuardOptions : IVotingOptions
+internal sealed record MultiGuardOptions : IVotingOptions, IThreatOptions
 {
     public const int MaxK = 100;
 
@@ -47,4 +49,6 @@ internal sealed record MultiGuardOptions : IVotingOptions
     public MultiGuardBound Bound { get; init; }
 
     public IReadOnlyList<double> UsedRadii => Radii ?? RadiusGrid.UpTo(4 * Sigma);
+
+    public ThreatModel ThreatIn(InputSpace space) => ThreatModel.L2;
 }

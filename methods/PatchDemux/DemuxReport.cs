@@ -12,6 +12,9 @@ namespace Certify.Methods.PatchDemux;
 /// <param name="curves">Through those, and through any that bisection added.</param>
 internal sealed class DemuxReport(MaskSet masks, ThresholdSweep sweep, IReadOnlyDictionary<Regime, PrecisionRecallCurve> curves)
 {
+    private const string AttackerNote =
+        "The FN attacker bounds missed labels alone, and the FP attacker false ones alone, so their precisions are no bounds.";
+
     // An undefined precision is written as null, so that every point of a curve has the same members.
     private static readonly JsonSerializerOptions CurveFormat = new(Json.Compact) { DefaultIgnoreCondition = JsonIgnoreCondition.Never };
 
@@ -76,12 +79,18 @@ internal sealed class DemuxReport(MaskSet masks, ThresholdSweep sweep, IReadOnly
         var table = new Table("patchdemux", "Precision (P) and recall (R) over all classes", columns, [.. rows])
         {
             Stacked = true,
-            Note =
-                "AP is the area under the curve from 25% recall on, over 0.75. A cell is empty where the curve does not reach its recall.",
+            Headline = new Headline(
+                $"R at t={threshold}", $"Certified recall at threshold {threshold}",
+                DemuxBounds.Regimes.ToList().IndexOf(Regime.Certified)),
+            Note = "AP is the area under the curve from 25% recall on, over 0.75. A cell is empty where the curve does not reach its "
+                + "recall. " + AttackerNote,
         };
         Regime[] attackers = [Regime.Certified, Regime.LocationAware, Regime.FnAttacker, Regime.FpAttacker];
         Plot[] plots =
-            [Curves("precision-recall", "Precision and recall", MainRegimes), Curves("attackers", "Bounds by attacker", attackers)];
+        [
+            Curves("precision-recall", "Precision and recall", MainRegimes),
+            Curves("attackers", "Precision and recall by attacker", attackers) with { Note = AttackerNote },
+        ];
         return new Figures
         {
             Tables = [table],

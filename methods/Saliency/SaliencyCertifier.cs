@@ -65,7 +65,8 @@ internal sealed class SaliencyCertifier(SaliencyOptions options, Shape shape, IR
         }
 
         return summary.Finish(
-            new Gallery("saliency-maps", "Saliency maps, and the pixels that are certified to stay in the top K", pictures));
+            new Gallery("saliency-maps", "Saliency maps, and the pixels that are certified to stay in the top K", pictures),
+            _bounds.LargestRadius(options.Sigma));
     }
 
     private TopKCertificate Certify(double[] sums) => new(sums, _bounds, options.Sigma);

@@ -1,4 +1,6 @@
+using Certify.Core.Contract;
 using Certify.Core.Options;
+using Certify.Core.Summaries;
 using Certify.Methods.Saliency.Maps;
 using Certify.Methods.Shared.Voting;
 
@@ -10,7 +12,7 @@ internal enum ExplainedClass
     Label,
 }
 
-internal sealed record SaliencyOptions
+internal sealed record SaliencyOptions : IThreatOptions
 {
     public const int MaxSamples = 100_000_000;
 
@@ -63,4 +65,6 @@ internal sealed record SaliencyOptions
         TransformKind.Relaxed => new(Transform, Tau, Gamma),
         _ => new(Transform),
     };
+
+    public ThreatModel ThreatIn(InputSpace space) => ThreatModel.L2.Of($"{Epsilon:G6}");
 }

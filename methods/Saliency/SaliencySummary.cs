@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Certify.Core.Statistics;
 using Certify.Core.Summaries;
 using Certify.Methods.Saliency.Maps;
+using Certify.Methods.Shared.Voting.Radii;
 
 namespace Certify.Methods.Saliency;
 
@@ -49,7 +50,8 @@ internal sealed class SaliencySummary
         }
     }
 
-    public MethodSummary Finish(Gallery gallery)
+    /// <param name="largest">The radius past which no map could be certified.</param>
+    public MethodSummary Finish(Gallery gallery, double largest)
     {
         var (overlaps, radii) = (_overlaps[(_k, _options.Epsilon)], _options.TableRadii);
         var nonEmpty = new Share(overlaps.Count(overlap => overlap > 0), overlaps.Count);
@@ -69,14 +71,16 @@ internal sealed class SaliencySummary
             new("K", ValueFormat.Integer), new("Radius", ValueFormat.Number),
             Rate("Mean overlap"), Rate("60% of items reach"), Rate("Certified elements"), Rate("Non-empty"),
         ];
-        Cell[] row = [_k, _options.Epsilon, Mean(overlaps), Reached(overlaps, Percentile), Mean(_certified), nonEmpty.ToCell()];
+        Cell OverlapAt(double radius) => RadiusGrid.Marked(Mean(_overlaps[(_k, radius)]), radius, largest);
+        Cell[] shares = [Mean(overlaps), Reached(overlaps, Percentile), Mean(_certified), nonEmpty.ToCell()];
+        Cell[] row = [_k, _options.Epsilon, .. shares.Select(share => RadiusGrid.Marked(share, _options.Epsilon, largest))];
         var figures = new Figures
         {
             Tables =
             [
                 new("certified-overlap", "Certified top-K overlap, as a share of K", columns, [row]) { Stacked = true },
                 new("overlap-by-radius", "Mean certified overlap by ℓ2 radius", [.. radii.Select(radius => Rate($"r={radius:G4}"))],
-                    [[.. radii.Select(radius => (Cell)Mean(_overlaps[(_k, radius)]))]]) { Stacked = true },
+                    [[.. radii.Select(OverlapAt)]]) { Stacked = true },
             ],
             Plots = overlaps.Count == 0 ? [] :
             [

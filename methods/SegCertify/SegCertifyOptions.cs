@@ -1,7 +1,10 @@
 using System.Text.Json.Serialization;
+using Certify.Core.Contract;
 using Certify.Core.Options;
+using Certify.Core.Summaries;
 using Certify.Methods.Shared.Segmentation;
 using Certify.Methods.Shared.Voting;
+using Certify.Methods.Shared.Voting.Radii;
 
 namespace Certify.Methods.SegCertify;
 
@@ -33,7 +36,7 @@ internal enum RotationAxis
     Z,
 }
 
-internal sealed record SegCertifyOptions
+internal sealed record SegCertifyOptions : IThreatOptions
 {
     public const int MaxSamples = 10_000_000;
 
@@ -70,4 +73,12 @@ internal sealed record SegCertifyOptions
     public RotationAxis Axis { get; init; } = RotationAxis.Z;
 
     public bool IsBaseline => Correction is Correction.JointClass or Correction.IndivClass;
+
+    public ThreatModel ThreatIn(InputSpace space)
+    {
+        var threat = Noise == SmoothingNoise.Rotation
+            ? ThreatModel.Named($"rotation about {OptionSchema.NameOf(Axis)} in degrees")
+            : ThreatModel.L2;
+        return IsBaseline ? threat : threat.Of(RadiusGrid.Text(PixelCertificate.ThresholdRadius(this)));
+    }
 }

@@ -24,6 +24,8 @@ internal sealed class PlainComparison(SerializedOptions options)
 
     private string PlainName => options.Compare ? "plain smoothing" : "plain smoothing (estimated)";
 
+    private double Largest => AuditedRadius.Plain(options, options.N, options.N);
+
     public void Add(Outcome<SerializedEvidence, SerializedCertificate> outcome)
     {
         if (outcome is not { Evidence: { } evidence, Certificate: { } certificate })
@@ -75,7 +77,7 @@ internal sealed class PlainComparison(SerializedOptions options)
             new("Avg radius", ValueFormat.Number),
             .. radii.Select(radius => new Column($"r={radius}", ValueFormat.Percent)),
         ],
-        [[options.Compare ? "measured" : "estimated", _plain.AverageRadius, .. radii.Select(at => _plain.CertifiedAt(at).ToCell())]])
+        [[options.Compare ? "measured" : "estimated", _plain.AverageRadius, .. radii.Select(at => _plain.CellAt(at, Largest))]])
     {
         Stacked = true,
         Note = "An estimate treats the fast votes as the reference's, and certifies nothing. compare: true measures it.",

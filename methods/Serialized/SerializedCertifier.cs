@@ -32,7 +32,8 @@ internal sealed class SerializedCertifier(Settings<SerializedOptions> point, IRe
     {
         var comparison = new PlainComparison(_options);
         var radii = _options.Radii ?? RadiusGrid.UpTo(Math.Max(4 * _options.Sigma, AuditedRadius.Flawless(_options)));
-        var summary = new RadiusSummary(Claim()) { Radii = radii, ClassNames = classNames }.Of(outcomes.Select(outcome =>
+        var form = new RadiusSummary(Claim()) { Radii = radii, Largest = AuditedRadius.Flawless(_options), ClassNames = classNames };
+        var summary = form.Of(outcomes.Select(outcome =>
         {
             comparison.Add(outcome);
             return new RadiusRow(outcome.Subject, outcome.Certificate);

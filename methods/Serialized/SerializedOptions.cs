@@ -1,4 +1,6 @@
+using Certify.Core.Contract;
 using Certify.Core.Options;
+using Certify.Core.Summaries;
 using Certify.Engine.Equilibria;
 using Certify.Methods.Gaussian;
 using Certify.Methods.Shared.Voting;
@@ -11,7 +13,7 @@ internal enum WarmStart
     Clean,
 }
 
-internal sealed record SerializedOptions : IVotingOptions
+internal sealed record SerializedOptions : IVotingOptions, IThreatOptions
 {
     public const int DefaultAudit = 1000;
 
@@ -61,4 +63,6 @@ internal sealed record SerializedOptions : IVotingOptions
     public SolverOptions FastSolver(SolverOptions reference) => reference with { Name = Solver ?? reference.Name, Steps = Steps };
 
     public SolverOptions WarmUpSolver(SolverOptions reference) => FastSolver(reference) with { Steps = WarmUp ?? reference.Steps };
+
+    public ThreatModel ThreatIn(InputSpace space) => ThreatModel.L2;
 }

@@ -40,7 +40,9 @@ public sealed class ClassifierInspectionTests : IDisposable
     public void The_wrong_mean_and_std_earn_a_warning_with_both_accuracies()
     {
         Inspect(Example with { Mean = [0.9], Std = [10] }, ModelNeeds.Gaussian(0.25));
-        Assert.Matches(@"\d+% clean and \d+% under Gaussian noise of sigma 0.25. Check model.mean", Assert.Single(_findings.All).Message);
+        Assert.Matches(
+            @"\d+% on unchanged inputs and \d+% under Gaussian noise of sigma 0.25. Check model.mean",
+            Assert.Single(_findings.All).Message);
     }
 
     [Fact]

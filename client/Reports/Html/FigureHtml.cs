@@ -16,7 +16,7 @@ internal static class FigureHtml
     public static void AddTable(Markup page, Table table)
     {
         var shown = ShownTable.Of(table);
-        page.Add($"""<section class="card" id="{table.Id}"><div class="head"><h3>{table.Title}</h3><span class="save">""");
+        page.Add($"""<section class="card" id="{table.Id}"><div class="head"><h3>{table.Heading}</h3><span class="save">""");
         if (table.Rows.Count * table.Columns.Count <= MaxSavedCells)
         {
             AddLink(page, "Markdown", $"{table.Id}.md", "text/markdown", MarkdownTable.Render(table));
@@ -63,7 +63,7 @@ internal static class FigureHtml
             page.Add($"</svg>{curve.Series.Name}</label></li>");
         }
 
-        AddNote(page.Add($"</ul></div>"), chart.Note).Add($"</figure>\n");
+        AddNote(page.Add($"</ul></div>"), $"{chart.Caveat} {chart.Note}".Trim()).Add($"</figure>\n");
     }
 
     /// <summary>The style rules by which a legend's entry picks out its curve, or hides it, without a script.</summary>

@@ -48,12 +48,19 @@ internal sealed class HtmlPage
 
     private void AddChapter(Exhibits exhibits, string kicker)
     {
-        var (report, points) = (exhibits.Report, exhibits.Report.Points);
-        var sizes = points.Select(point => point.Items).Distinct().Order().ToList();
-        var items = sizes.Count > 1 ? $"{sizes[0]:N0} to {Count(sizes[^1], "item")}" : Count(sizes.FirstOrDefault(), "item");
-        var size = points.Count == 1 ? items : $"{Count(points.Count, "point")} of {items}";
-        _page.Add($"""<article><header><p class="kicker">{kicker}</p><h1>{report.Title}</h1>""")
-            .Add($"""<p class="facts">{string.Join(", ", points.Select(point => point.Method).Distinct())} · {size}</p></header>""");
+        var report = exhibits.Report;
+        _page.Add($"""<article><header><p class="kicker">{kicker}</p><h1>{report.Title}</h1><p class="facts">""");
+        foreach (var (name, value) in RunFacts.Of(report))
+        {
+            _page.Add($"<span>{name}: <strong>{value}</strong></span> ");
+        }
+
+        _page.Add($"</p></header>");
+        if (exhibits.HasSeveralThreats)
+        {
+            FigureHtml.AddTable(_page, exhibits.Overview[0]);
+        }
+
         AddClaims(report);
         AddWarnings(report);
         _page.Add($"""<div class="charts">""");
@@ -63,14 +70,16 @@ internal sealed class HtmlPage
         }
 
         // A lone chart leaves room beside it for the headline figures.
-        var beside = exhibits is { Charts.Count: 1, Overview: [{ Rows.Count: 1 } headline, ..] } ? headline : null;
+        var beside = exhibits is { HasSeveralThreats: false, Charts.Count: 1, Overview: [{ Rows.Count: 1 } headline, ..] }
+            ? headline
+            : null;
         if (beside is not null)
         {
             FigureHtml.AddTable(_page, beside);
         }
 
         _page.Add($"</div>\n");
-        foreach (var table in exhibits.Overview.Skip(beside is null ? 0 : 1))
+        foreach (var table in exhibits.Overview.Skip(beside is not null || exhibits.HasSeveralThreats ? 1 : 0))
         {
             FigureHtml.AddTable(_page, table);
         }

@@ -21,16 +21,22 @@ internal sealed record Chart(string Id, string Title, Axis X, Axis Y, IReadOnlyL
 
     public Band? Target { get; init; }
 
-    public static Chart Of(Plot plot) =>
-        new(plot.Id, plot.Title, plot.X, plot.Y, [.. plot.Series.Select((series, index) => new Curve(series, index, index))], plot.Note)
-        {
-            Target = plot.Target,
-        };
+    /// <inheritdoc cref="Table.Caveat"/>
+    public string? Caveat { get; init; }
 
-    public static IEnumerable<Chart> Across(IReadOnlyList<PointSummary> points) =>
-        points.SelectMany(point => point.Figures.Plots.Where(HasValues).Select(plot => (point.Name, Plot: plot)))
+    public static Chart Of(Plot plot)
+    {
+        Curve[] curves = [.. plot.Series.Select((series, index) => new Curve(series, index, index))];
+        return new Chart(plot.Id, plot.Title, plot.X, plot.Y, curves, plot.Note) { Target = plot.Target }.Against(plot.Threat);
+    }
+
+    /// <param name="named">Whether curves are named after their points.</param>
+    public static IEnumerable<Chart> Across(ThreatGroup group, bool named) =>
+        group.Points.SelectMany(point => point.Figures.Plots.Where(HasValues).Select(plot => (point.Name, Plot: plot)))
             .GroupBy(part => (part.Plot.Id, part.Plot.X, part.Plot.Y))
-            .Select(parts => points.Count == 1 ? Of(parts.First().Plot) : Join([.. parts]));
+            .Select(parts => (named ? Join([.. parts]) : Of(parts.First().Plot)).Against(group.Threat));
+
+    private Chart Against(string? threat) => threat is null ? this : this with { Title = $"{Title} ({threat})" };
 
     private static bool HasValues(Plot plot) => plot.Series.Any(series => series.X.Count > 0);
 

@@ -12,6 +12,7 @@ internal static class ChartSvg
     private const int Top = 14;
     private const int Bottom = Height - 56;
     private const int LegendLine = 20;
+    private const int CaptionMargin = 10;
     private const double CharacterWidth = 7.6;
 
     public static Markup Inline(Chart chart)
@@ -36,12 +37,37 @@ internal static class ChartSvg
             width = Math.Max(width, Math.Ceiling(x));
         }
 
+        // The file is read without its page, so it shows the title, which names the threat.
+        foreach (var line in Lines(chart.Title).Concat(Lines(chart.Caveat ?? "")))
+        {
+            y += LegendLine;
+            legend.Add($"""<text x="{CaptionMargin}" y="{y + 14}" font-size="13" fill="#222222">{line}</text>""");
+        }
+
         var height = y + LegendLine + 4;
         var svg = new Markup()
             .Add($"""<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" """)
             .Add($"""font-family="Helvetica, Arial, sans-serif"><title>{chart.Title}</title>""")
             .Add($"""<rect width="{width}" height="{height}" fill="#ffffff"/>""");
         return DrawPlot(svg, chart).Add($"{legend}</svg>\n").ToString();
+    }
+
+    private static List<string> Lines(string text)
+    {
+        var lines = new List<string>();
+        foreach (var word in text.Split(' ', StringSplitOptions.RemoveEmptyEntries))
+        {
+            if (lines.Count > 0 && (lines[^1].Length + 1 + word.Length) * CharacterWidth <= Width - CaptionMargin)
+            {
+                lines[^1] += $" {word}";
+            }
+            else
+            {
+                lines.Add(word);
+            }
+        }
+
+        return lines;
     }
 
     private static Markup DrawPlot(Markup svg, Chart chart)

@@ -109,6 +109,7 @@ internal sealed partial class ForeignLog
         var point = new PointSummary(name, "log", log._rows, Failed: 0, ForwardPasses: 0, seconds, Claim, summary.Metrics, summary.Figures)
         {
             Warnings = [.. log._warnings, .. summary.Warnings],
+            Threat = ThreatModel.L2,
             AtRadii = summary.AtRadii,
         };
         return new ReportRun(name, new SweepSummary(Complete: true, [point], new Figures()));

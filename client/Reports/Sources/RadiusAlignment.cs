@@ -15,8 +15,14 @@ internal static class RadiusAlignment
     /// </summary>
     public static Report Shared(Report report)
     {
-        var radii = report.Points.GroupBy(TableOf).ToDictionary(points => points.Key, Common);
-        return Move(report, point => radii[TableOf(point)]);
+        var radii =
+            from threat in ThreatGroup.Of(report.Points)
+            from points in threat.Points.GroupBy(TableOf)
+            let common = Common(points)
+            from point in points
+            select (point.Name, Radii: common);
+        var byName = radii.ToLookup(point => point.Name, point => point.Radii);
+        return Move(report, point => byName[point.Name].First());
     }
 
     private static Report Move(Report report, Func<PointSummary, IReadOnlyList<double>> radii)
@@ -62,7 +68,7 @@ internal static class RadiusAlignment
         }
 
         var tables = point.Figures.Tables.Select(table => after.Figures.Tables.FirstOrDefault(other => other.Id == table.Id) is { } moved
-            ? table with { Columns = moved.Columns, Rows = moved.Rows }
+            ? table with { Columns = moved.Columns, Rows = moved.Rows, Headline = moved.Headline }
             : table);
         return point with
         {

@@ -9,6 +9,7 @@ internal static class CsvTable
     /// <summary>One table as it is shown, with two more columns for each that has intervals.</summary>
     public static string Render(Table table)
     {
+        table = WithContext(table);
         var rows = ShownTable.Of(table).Rows;
         var ranged = table.Columns.Select((_, at) => rows.Any(row => row[at].Interval is not null)).ToList();
         var header = table.Columns.SelectMany((column, at) =>
@@ -19,13 +20,22 @@ internal static class CsvTable
 
     /// <summary>Any number of tables in one rectangle, a line a cell. A row is named by its first cell where that is text.</summary>
     public static string RenderLong(IEnumerable<Table> tables) => "table,row,name,column,value,low,high\n" + string.Concat(
-        from table in tables
+        from table in tables.Select(WithContext)
         from row in ShownTable.Of(table).Rows.Index()
         let name = row.Item[0].Cell.Text
         from shown in row.Item.Skip(name is null ? 0 : 1)
         let cell = shown.Cell
         let title = shown.Column.Title
         select Line([table.Id, $"{row.Index}", Text(name ?? ""), Text(title), Value(cell), Number(cell.Low), Number(cell.High)]));
+
+    // CSV has no place for a title or a note, so what a reader must not miss goes into columns.
+    private static Table WithContext(Table table) => WithColumn(WithColumn(table, "Threat", table.Threat), "Caveat", table.Caveat);
+
+    private static Table WithColumn(Table table, string title, string? text) => text is null ? table : table with
+    {
+        Columns = [.. table.Columns, new Column(title, ValueFormat.Text)],
+        Rows = [.. table.Rows.Select(row => (Cell[])[.. table.Columns.Select((_, at) => row.ElementAtOrDefault(at) ?? new()), text])],
+    };
 
     private static string Line(IEnumerable<string> fields) => string.Join(',', fields) + "\n";
 

@@ -18,7 +18,7 @@ internal static class LatexTable
     {
         var shown = ShownTable.Of(table);
         var text = new StringBuilder("\\begin{table}[t]\n\\centering\\small\n");
-        text.Append($"\\caption{{{Escape($"{table.Title}. {shown.Note}".TrimEnd())}}}\n\\label{{tab:{table.Id}}}\n");
+        text.Append($"\\caption{{{Escape($"{table.Heading}. {shown.Note}".TrimEnd())}}}\n\\label{{tab:{table.Id}}}\n");
         var alignment = string.Concat(table.Columns.Select(column => column.Format == ValueFormat.Text ? 'l' : 'r'));
         text.Append($"\\begin{{tabular}}{{{alignment}}}\n");
         text.Append("\\toprule\n").Append(Row(table.Columns.Select(column => Escape(column.Title)))).Append("\\midrule\n");

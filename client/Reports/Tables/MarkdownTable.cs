@@ -16,7 +16,7 @@ internal static partial class MarkdownTable
         bool IsText(int at) => table.Columns[at].Format == ValueFormat.Text;
         lines.Insert(1, [.. widths.Select((width, at) => IsText(at) ? new string('-', width) : new string('-', width - 1) + ":")]);
 
-        var text = new StringBuilder($"### {Escape(table.Title)}\n\n");
+        var text = new StringBuilder($"### {Escape(table.Heading)}\n\n");
         foreach (var line in lines)
         {
             var cells = line.Select((cell, at) => IsText(at) ? cell.PadRight(widths[at]) : cell.PadLeft(widths[at]));

@@ -26,7 +26,9 @@ internal sealed record ShownTable(IReadOnlyList<IReadOnlyList<ShownCell>> Rows, 
         ];
         string?[] notes =
         [
+            table.Caveat,
             table.Note,
+            table.HasOutOfReach ? Cell.OutOfReachNote : null,
             rows.Any(row => row.Any(cell => cell.Interval is not null)) ? "Ranges are 95% confidence intervals over items." : null,
             best.Any(value => value is not null) ? "The best in each column is bold." : null,
         ];

@@ -12,6 +12,9 @@ internal abstract class Clouds(SegmentationData options, int? channels, bool nor
 
     private readonly bool _normalise = options.Normalise ?? normalise;
 
+    /// <summary>Whether each cloud is centred and scaled into the unit ball as it is read.</summary>
+    public bool AreNormalised => _normalise;
+
     public abstract int Count { get; }
 
     public InputKind Kind => InputKind.Points;

@@ -17,6 +17,8 @@ internal sealed class SegmentationSet : LabelledSet<IndexMask?>
     /// <inheritdoc cref="MaskedInputs.AreClouds"/>
     public bool AreClouds => _all.AreClouds;
 
+    public bool AreNormalised => _all.Inputs is Clouds { AreNormalised: true };
+
     public bool IsLabelled => _all.Masks is not null;
 
     /// <param name="channels">The model's, where known: image files turn grey for 1, and clouds lose their normals for 3.</param>

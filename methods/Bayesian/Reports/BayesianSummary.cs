@@ -61,7 +61,7 @@ internal sealed class BayesianSummary(BayesianSettings point, Sampling<BayesianS
             : [
                 Number("D_safe ≥", "decision_lower", Better.Higher), Number("D_safe ≤", "decision_upper"), certified,
                 (new Column("Uncertain", ValueFormat.Percent), totals.Uncertain.ToCell()),
-                Number("Clean", "clean_accuracy", Better.Higher, ValueFormat.Percent),
+                Number(Column.Clean, "clean_accuracy", Better.Higher, ValueFormat.Percent),
             ]);
         return new Table("bounds", "Mean bounds", cells.ConvertAll(cell => cell.Column), [cells.ConvertAll(cell => cell.Cell)])
         {

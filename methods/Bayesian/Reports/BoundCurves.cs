@@ -48,7 +48,10 @@ internal static class BoundCurves
             if (series.Count > 0)
             {
                 yield return new Plot($"{id}-by-{key}", heading, new Axis(title),
-                    new Axis(format == ValueFormat.Percent ? "Inputs" : "Mean bound", format), series);
+                    new Axis(format == ValueFormat.Percent ? "Inputs" : "Mean bound", format), series)
+                {
+                    SpansSizes = key == "epsilon",
+                };
             }
         }
     }

@@ -9,7 +9,7 @@ using Point = Certify.Methods.Shared.Inspection.Settings<Certify.Methods.Conform
 
 namespace Certify.Methods.Conformal.Prediction;
 
-internal sealed record SetPredictOptions
+internal sealed record SetPredictOptions : IThreatOptions
 {
     [Option("The options that were calibrated.")]
     public required ConformalOptions Sets { get; init; }
@@ -20,6 +20,8 @@ internal sealed record SetPredictOptions
 
     [Option("The size of the inputs and the models that it was calibrated for.")]
     public required IReadOnlyList<string> Inputs { get; init; }
+
+    public ThreatModel ThreatIn(InputSpace space) => Sets.ThreatIn(space);
 }
 
 /// <summary>The sets of new inputs, from a finished run's threshold.</summary>

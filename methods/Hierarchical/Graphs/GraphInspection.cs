@@ -51,6 +51,7 @@ internal static class GraphInspection
             ForwardPasses = passes,
             Inputs = [ModelLoader.Hash(settings.Model!, workspace.Files), data.Hash("data", targets)],
             ClassNames = data.ClassNames,
+            Space = new InputSpace(SpaceKind.Nodes, graph.Attributes.Width, graph.Nodes, 1),
             Notes = [$"The graph has {graph.Nodes:N0} nodes and {graph.Neighbours.Ones:N0} one-way edges. "
                 + $"One pass votes for {targets.Length:N0} nodes."],
         };

@@ -2,7 +2,7 @@ using Certify.Core.Summaries;
 
 namespace Certify.Methods.Shared.Comparisons;
 
-/// <summary>Plots one metric against another, with a curve through each set of points that differ in one option alone.</summary>
+/// <summary>Plots a metric against the threat's size, with a curve through each set of points that differ in one option alone.</summary>
 internal static class PointCurves
 {
     /// <param name="option">Its name, which a curve's name leaves out.</param>
@@ -20,7 +20,8 @@ internal static class PointCurves
                 [.. curve.Select(point => (double)point.Metrics[y]!)],
                 curve.Count > 1 ? SeriesStyle.Line : SeriesStyle.Markers)),
         ];
-        return new Figures { Plots = series.SelectMany(curve => curve.X).Distinct().Count() > 1 ? [plot with { Series = series }] : [] };
+        var varies = series.SelectMany(curve => curve.X).Distinct().Count() > 1;
+        return new Figures { Plots = varies ? [plot with { Series = series, SpansSizes = true }] : [] };
     }
 
     private static string Name(string point, string option) =>

@@ -44,7 +44,7 @@ internal static class AccuracyWarning
         ModelInspection model, ModelNeeds needs, int classes, int items, (double?, double?) accuracy, Findings findings)
     {
         var (clean, noisy) = accuracy;
-        string?[] figures = [clean is null ? null : $"{100 * clean:0}% clean",
+        string?[] figures = [clean is null ? null : $"{100 * clean:0}% on unchanged inputs",
             noisy is null ? null : $"{100 * noisy:0}% under {needs.NoiseName}"];
         var measured = $"On {items} items, the accuracy of {model.Path} is {string.Join(" and ", figures.OfType<string>())}.";
 

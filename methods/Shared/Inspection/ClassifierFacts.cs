@@ -18,6 +18,10 @@ internal record ClassifierFacts(Shape Shape, int Classes)
     [JsonIgnore]
     public bool HasPixels => InputKind is null or Engine.Data.InputKind.Pixels;
 
+    /// <summary>What a method counts, when it counts the changed places of an input.</summary>
+    [JsonIgnore]
+    public string Parts => HasPixels ? "pixels" : InputKind == Engine.Data.InputKind.Points ? "coordinates" : "features";
+
     /// <summary>A method's own facts, with all that is settled here.</summary>
     public TFacts Into<TFacts>(TFacts facts)
         where TFacts : ClassifierFacts => facts with { Scores = Scores, InputKind = InputKind };

@@ -58,6 +58,7 @@ internal sealed record ClassifierInspection(ClassifierFacts Facts, ModelFacts Mo
                 + $"{data.Identify(position).Id} is {other.Shape}. Set data.resize and data.crop, such as 256 and 224 for ImageNet.");
         }
 
+        var space = InputSpaces.Of(data, settings.Data, [.. trials.Select(trial => trial.Input)], settings, findings);
         var facts = model.Check([.. trials.Take(4).Select(trial => AsSeen(trial.Input, needs))], findings);
         checkLabels(data, model, facts.Classes, trials);
         var inspection = new InspectionResult
@@ -69,6 +70,7 @@ internal sealed record ClassifierInspection(ClassifierFacts Facts, ModelFacts Mo
             Inputs = [.. model.Hashes, data.Hash("data")],
             Precision = model.Model.Precision,
             ClassNames = data.ClassNames,
+            Space = space,
         };
         var found = new ClassifierFacts(shape, facts.Classes) { Scores = facts.Scores, InputKind = data.Kind };
         return new ClassifierInspection(found, facts, inspection);

@@ -23,7 +23,10 @@ internal static class MaskingComparison
             (new Axis("Patch area", ValueFormat.Percent), new Axis("Masks", ValueFormat.Integer), new Axis(title, ValueFormat.Percent));
         Plot[] plots =
         [
-            new($"{method}-by-patch", $"{title} by patch size", share, y, Lines(points, "patch", PatchShare, results)),
+            new($"{method}-by-patch", $"{title} by patch size", share, y, Lines(points, "patch", PatchShare, results))
+            {
+                SpansSizes = true,
+            },
             new($"{method}-by-masks", $"{title} by number of masks", masks, y, Lines(points, "masks", MaskCount, results)),
             new(
                 $"{method}-time-by-masks",

@@ -1,11 +1,13 @@
 using Certify.Core;
+using Certify.Core.Contract;
 using Certify.Core.Options;
+using Certify.Core.Summaries;
 using Certify.Engine;
 
 namespace Certify.Methods.Shared.Patches;
 
 /// <summary>The threat and the masks of double masking.</summary>
-internal record MaskingOptions
+internal record MaskingOptions : IThreatOptions
 {
     [Option("The largest patch: pixels a side, [height, width], or a square with a share of the area.")]
     public PatchSize Patch { get; init; } = PatchSize.Percent(2);
@@ -41,4 +43,6 @@ internal record MaskingOptions
                 $"{key}.masks = {Extent.Of(Masks)} with {key}.patches = {Patches} needs {views:N0} forward passes an image, "
                 + $"and the limit is {MaskPairs.MaxViews:N0}. Use fewer masks.");
     }
+
+    public ThreatModel ThreatIn(InputSpace space) => PatchThreat.Of(Patch, Patches, space);
 }

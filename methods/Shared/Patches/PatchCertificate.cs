@@ -15,7 +15,7 @@ internal sealed class PatchAccuracy(IReadOnlyList<string>? classNames)
     private readonly SortedDictionary<int, (int Items, int Correct, int Certified)> _byClass = [];
 
     public static IReadOnlyList<Column> Columns { get; } =
-        [new("Clean", ValueFormat.Percent, Better.Higher), new("Certified", ValueFormat.Percent, Better.Higher)];
+        [new(Column.Clean, ValueFormat.Percent, Better.Higher), new("Certified", ValueFormat.Percent, Better.Higher)];
 
     public int Items => _byClass.Values.Sum(counts => counts.Items);
 

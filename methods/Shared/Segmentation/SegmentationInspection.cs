@@ -49,7 +49,7 @@ internal sealed record SegmentationInspection(SegmentationFacts Facts, Inspectio
         var (model, data, classes) = (fit.Model, fit.Data, fit.Classes);
         var trials = ModelInspection.TrialInputs(data, TrialItems);
         var largest = trials.MaxBy(trial => trial.Input.Shape.Pixels).Input.Shape;
-        var widest = InferenceOptions.Scaled(largest, Math.Max(1, settings.Inference.Scales.Max()));
+        var widest = model.Model.Largest(InferenceOptions.Scaled(largest, Math.Max(1, settings.Inference.Scales.Max())));
         var batch = BatchSize.Settle(settings.Batch, largest, workspace.Device.Kind);
         batch = settings.Batch ?? (int)Math.Clamp(BatchScores / ((double)classes * widest.Pixels), 1, Math.Min(batch, MaxDefaultBatch));
         model.CheckBehaviour(Segmenter.FirstView(trials[0].Input, settings.Inference), alone: batch == 1, findings);
@@ -74,6 +74,7 @@ internal sealed record SegmentationInspection(SegmentationFacts Facts, Inspectio
             Inputs = [.. model.Hashes, data.Hash("data")],
             Precision = model.Model.Precision,
             ClassNames = data.ClassNames,
+            Space = InputSpaces.Of(data, settings.Data, [.. trials.Select(trial => trial.Input)], settings, findings),
             Notes = trials.All(trial => trial.Input.Shape == largest)
                 ? []
                 : [$"The inputs differ in size. This plan takes each to be {largest}."],

@@ -55,7 +55,14 @@ internal sealed class LabelAttackCertifier(Shape shape, IReadOnlyList<string>? c
         metrics["clean_accuracy"] = accuracy.Clean.Value;
         metrics["empirical_accuracy"] = empirical.Value;
         metrics["certified_accuracy"] = accuracy.Certified.Value;
-        Column[] columns = [.. PatchAccuracy.Columns, new("Empirical", ValueFormat.Percent, Better.Higher)];
+
+        // An attack may take only some of the items, so its accuracy without a patch is not the run's clean one.
+        Column[] columns =
+        [
+            new("Correct before", ValueFormat.Percent, Better.Higher),
+            new("Certified", ValueFormat.Percent, Better.Higher),
+            new("Empirical", ValueFormat.Percent, Better.Higher),
+        ];
         var table = verdict.ToTable([.. columns.Zip([accuracy.Clean.ToCell(), accuracy.Certified.ToCell(), empirical.ToCell()])]) with
         {
             Id = "patch-attack",

@@ -1,4 +1,5 @@
 using Certify.Core.Options;
+using Certify.Core.Summaries;
 
 namespace Certify.Methods.Shared.Voting.Radii;
 
@@ -32,6 +33,16 @@ internal static class RadiusGrid
                 : $"{rest.Count + 1} radii that no item can reach, from {first}";
             findings.Warn(key, $"{key} has {which}. The largest reachable radius at {settings} is {Text(largest)}.");
         }
+    }
+
+    /// <summary>The share at a radius, or a mark in place of its 0 where no item could reach that radius.</summary>
+    public static Cell Marked(Cell share, double radius, double? largest) => share.Value == 0 && radius > largest ? Cell.OutOfReach : share;
+
+    /// <summary>The column of the smallest radius above 0.</summary>
+    public static Headline Headline(string measure, IReadOnlyList<double> radii)
+    {
+        var radius = radii.Where(radius => radius > 0).DefaultIfEmpty().Min();
+        return new Headline($"r={radius}", $"{measure} at r={radius}");
     }
 
     /// <summary>A radius in four digits, rounded down so that it can be reached.</summary>

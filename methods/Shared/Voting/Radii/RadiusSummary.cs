@@ -8,11 +8,20 @@ namespace Certify.Methods.Shared.Voting.Radii;
 /// <param name="Claim">See <see cref="MethodSummary.Claim"/>.</param>
 internal sealed record RadiusSummary(string Claim)
 {
+    /// <summary>The metric that holds <see cref="Largest"/>.</summary>
+    public const string LargestMetric = "largest_possible_radius";
+
     private const int CurveSteps = 250;
     private const int Pictures = 12;
 
     /// <summary>The table's radii. By default those of the stopping rule, or else a grid up to the largest radius found.</summary>
     public IReadOnlyList<double>? Radii { get; init; }
+
+    /// <summary>The radius of a unanimous vote. Tables mark the radii past it, whose accuracy of 0 says nothing of the model.</summary>
+    public double? Largest { get; init; }
+
+    /// <summary>An item is correct where its label is among so many classes.</summary>
+    public int Top { get; init; } = 1;
 
     /// <summary>What a radius measures. Curves are drawn together only where this agrees.</summary>
     public string AxisTitle { get; init; } = "ℓ2 radius";
@@ -26,6 +35,9 @@ internal sealed record RadiusSummary(string Claim)
     public (StopOptions Options, int N0, int N)? Stop { get; init; }
 
     private IReadOnlyList<double>? StopRadii => Stop?.Options.Radii;
+
+    // As an axis it also keeps curves of different k out of one envelope.
+    private string Measure => Top == 1 ? "Certified accuracy" : $"Certified top-{Top} accuracy";
 
     public MethodSummary Of(IEnumerable<RadiusRow> rows)
     {
@@ -84,6 +96,7 @@ internal sealed record RadiusSummary(string Claim)
         ["clean_accuracy"] = Clean(all).Value,
         ["abstention_rate"] = Abstained(all).Value,
         ["average_certified_radius"] = Average(all),
+        [LargestMetric] = Largest,
     };
 
     // An item that cannot reach the smallest radius of a stopping rule is given up, even where it would pass radius 0.
@@ -96,21 +109,22 @@ internal sealed record RadiusSummary(string Claim)
 
     private double? Average(RadiusTotals totals) => StopRadii is null ? totals.AverageRadius : null;
 
-    private static IEnumerable<Column> Columns(double[] radii) =>
+    private IEnumerable<Column> Columns(double[] radii) =>
     [
-        new("Clean", ValueFormat.Percent, Better.Higher),
+        new(Top == 1 ? Column.Clean : $"In top {Top}", ValueFormat.Percent, Better.Higher),
         new("Abstained", ValueFormat.Percent, Better.Lower),
         new("Avg radius", ValueFormat.Number, Better.Higher),
         .. radii.Select(radius => new Column($"r={radius}", ValueFormat.Percent, Better.Higher)),
     ];
 
     private IEnumerable<Cell> Cells(RadiusTotals totals, double[] radii) =>
-        [Clean(totals), Abstained(totals), Average(totals), .. radii.Select(radius => totals.CertifiedAt(radius).ToCell())];
+        [Clean(totals), Abstained(totals), Average(totals), .. radii.Select(radius => totals.CellAt(radius, Largest))];
 
     private Table Accuracy(RadiusTotals all, double[] radii) =>
         new("certified-accuracy", $"Certified accuracy by {AxisTitle}", [.. Columns(radii)], [[.. Cells(all, radii)]])
         {
             Stacked = true,
+            Headline = RadiusGrid.Headline(Measure, radii),
             Note = StopRadii is not null || Stop?.Options.SkipsWrong == true
                 ? "Empty cells are withheld: early stopping understates radii between its own, and gives up on some items as abstentions."
                 : null,
@@ -149,8 +163,7 @@ internal sealed record RadiusSummary(string Claim)
             High = [.. cells.Select(cell => cell.High!.Value)],
             EndsAtZero = StopRadii is null,
         };
-        return new Plot(
-            "certified-accuracy", "Certified accuracy", new(AxisTitle), new("Certified accuracy", ValueFormat.Percent), [series])
+        return new Plot("certified-accuracy", Measure, new(AxisTitle), new(Measure, ValueFormat.Percent), [series])
         {
             Envelope = true,
             Note = "Shading, where drawn, is the 95% confidence interval over items.",

@@ -1,4 +1,5 @@
 using Certify.Core.Statistics;
+using Certify.Core.Summaries;
 
 namespace Certify.Methods.Shared.Voting.Radii;
 
@@ -29,6 +30,9 @@ internal sealed class RadiusTotals
 
     /// <summary>The items that are correct with at least this radius.</summary>
     public Share CertifiedAt(double radius) => new(_correct.Count(certified => certified >= radius), Items);
+
+    /// <param name="largest">The largest radius that any item could get, where that is known.</param>
+    public Cell CellAt(double radius, double? largest) => RadiusGrid.Marked(CertifiedAt(radius).ToCell(), radius, largest);
 
     /// <summary>0 and the radii at which certified accuracy falls, thinned evenly to about <paramref name="limit"/>.</summary>
     public IReadOnlyList<double> Steps(int limit)

@@ -116,6 +116,7 @@ internal sealed class VoteTable
             Rows = Rows.Count,
             Batch = 1,
             ForwardPasses = 0,
+            Space = InputSpace.Unknown,
             Inputs = [new InputHash("data", hash.Finish()) { Files = [files.Resolve(_path)] }],
             Notes = notes,
         };
