@@ -1,6 +1,7 @@
 using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Engine.Equilibria;
+using Certify.Engine.Models.Diffusion;
 using Certify.Engine.Models.Onnx;
 using Certify.Engine.Models.Torch;
 
@@ -59,6 +60,8 @@ internal static class ModelLoader
         {
             var file = ModelFile.Find(options, files);
             options = file.Format == ModelFormat.TorchScript ? ScriptDescription.Complete(options, file.Path) : options;
+            var step = DiffusionOf(options, name);
+            options = step is null ? options : step.Normalising(options) with { Timestep = step.Timestep };
             IBackend Backend() => OpenBackend(file, options, name, workspace.Device, gradients);
             var shared = !gradients && !exclusive && workspace.Device.Kind == DeviceKind.Cpu;
             var backend = shared ? SharedBackend.Open(file, options, Backend) : Backend();
@@ -70,7 +73,11 @@ internal static class ModelLoader
             }
 
             var behindDenoiser = denoiser is not null && name != DenoiserKey;
-            return new ModelStage(backend, options, name, workspace) { Advice = new SizeAdvice(options, name, behindDenoiser) };
+            return new ModelStage(backend, options, name, workspace)
+            {
+                Advice = new SizeAdvice(options, name, behindDenoiser),
+                Diffusion = step,
+            };
         }
 
         // A denoiser from certify train holds its classifier, and named as the model it stands for both.
@@ -88,6 +95,11 @@ internal static class ModelLoader
             throw;
         }
     }
+
+    private static DiffusionStep? DiffusionOf(ModelOptions options, string key) =>
+        options.Diffusion is null ? null
+        : key == DenoiserKey ? DiffusionStep.Of(options.Diffusion)
+        : throw new InputException($"{key}.diffusion applies only to a denoiser. Name the diffusion network as denoiser, before a model.");
 
     private static IBackend OpenBackend(ModelFile file, ModelOptions options, string key, Device device, bool gradients) =>
         file.Format switch

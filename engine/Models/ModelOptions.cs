@@ -1,6 +1,7 @@
 using Certify.Core.Options;
 using Certify.Engine.Equilibria;
 using Certify.Engine.Images;
+using Certify.Engine.Models.Diffusion;
 
 namespace Certify.Engine.Models;
 
@@ -70,12 +71,18 @@ internal sealed record ModelOptions
     [Option("For an equilibrium model, its solver. By default 30 Anderson steps.")]
     public SolverOptions? Solver { get; init; }
 
+    [Option("Makes a denoiser one step of a diffusion network, at the timestep that matches the noise.")]
+    public DiffusionOptions? Diffusion { get; init; }
+
+    /// <summary>What a diffusion network gets as its second input.</summary>
+    public double? Timestep { get; init; }
+
     /// <summary>The last channel is a mask, which a model with two inputs gets as its second.</summary>
     public bool TakesMask { get; init; }
 
     // Points share samples when their settings are equal, so the lists compare by content.
     public bool Equals(ModelOptions? other) =>
-        other is not null && Scalars().Equals(other.Scalars()) && Solver == other.Solver
+        other is not null && Scalars().Equals(other.Scalars()) && Solver == other.Solver && Diffusion == other.Diffusion
         && Mean.SequenceEqual(other.Mean) && Std.SequenceEqual(other.Std)
         && (Resize ?? []).SequenceEqual(other.Resize ?? []) && Interpolation == other.Interpolation;
 

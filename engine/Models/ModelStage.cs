@@ -1,6 +1,7 @@
 using System.Runtime.ExceptionServices;
 using Certify.Core;
 using Certify.Core.Contract;
+using Certify.Engine.Models.Diffusion;
 
 namespace Certify.Engine.Models;
 
@@ -23,6 +24,9 @@ internal sealed class ModelStage(IBackend backend, ModelOptions options, string 
 
     /// <summary>Whether a batch goes to the model uncut, as one that continues from the last batch needs.</summary>
     public bool Uncut { get; set; }
+
+    /// <summary>For a diffusion network, the step that makes a denoiser of it.</summary>
+    public DiffusionStep? Diffusion { get; init; }
 
     public InputResizer Resizer { get; } = new(options, key);
 
@@ -59,7 +63,9 @@ internal sealed class ModelStage(IBackend backend, ModelOptions options, string 
 
             try
             {
-                using var output = backend.Run(input, form.Dimensions(given));
+                using var output = Diffusion is null
+                    ? backend.Run(input, form.Dimensions(given))
+                    : Diffusion.Denoise(backend, input, form.Dimensions(given), form.ChannelsLast);
                 Store(output, form, given, first, rows, count);
             }
             catch (BackendException error)

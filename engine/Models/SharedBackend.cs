@@ -23,7 +23,9 @@ internal sealed class SharedBackend : IBackend
     public static SharedBackend Open(ModelFile file, ModelOptions options, Func<IBackend> open)
     {
         var versions = file.Companions.Prepend(file.Path).Select(Version);
-        object key = (string.Join('\n', versions), options.Path, options.Output, options.Precision, options.Solver, options.TakesMask);
+        object key = (
+            string.Join('\n', versions), options.Path, options.Output, options.Precision, options.Solver, options.TakesMask,
+            options.Timestep);
         SharedBackend hold;
         lock (Loaded)
         {

@@ -13,17 +13,21 @@ internal sealed partial class OnnxBackend : IBackend
 {
     private readonly InferenceSession _session;
     private readonly string[] _input;
+    private readonly TimestepInput? _timestep;
     private readonly string[] _output;
     private readonly RunOptions _run;
 
     private OnnxBackend(InferenceSession session, ModelOptions options, string key)
     {
         _session = session;
-        _input = [.. session.InputNames.OrderBy(name => name.Equals("mask", StringComparison.OrdinalIgnoreCase))];
+        _timestep = TimestepInput.Find(session, options);
+        _input = [.. session.InputNames.Where(name => name != _timestep?.Name)
+            .OrderBy(name => name.Equals("mask", StringComparison.OrdinalIgnoreCase))];
         if (_input.Length != 1 && !(options.TakesMask && _input.Length == 2))
         {
-            throw new InputException($"{options.Path} takes {_input.Length} inputs ({string.Join(", ", session.InputNames)}). "
-                + $"Export it with the image {(options.TakesMask ? "and the mask as its inputs" : "as its only input")}.");
+            throw new InputException(
+                $"{options.Path} takes {session.InputNames.Count} inputs ({string.Join(", ", session.InputNames)}). "
+                + ModelInputs.Advice(options, key));
         }
 
         var input = session.InputMetadata[_input[0]];
@@ -60,9 +64,10 @@ internal sealed partial class OnnxBackend : IBackend
         try
         {
             using var tensor = _input.Length == 1 ? ToTensor(input, dimensions) : Channels(input, dimensions, ..^1);
-            using var mask = _input.Length == 1 ? null : Channels(input, dimensions, ^1..);
+            using var second = _input.Length == 1 ? _timestep?.For(dimensions[0]) : Channels(input, dimensions, ^1..);
             using var time = ModelTime.Start();
-            var results = _session.Run(_run, _input, mask is null ? [tensor] : [tensor, mask], _output);
+            var results = _session.Run(
+                _run, _timestep is null ? _input : [_input[0], _timestep.Name], second is null ? [tensor] : [tensor, second], _output);
             return FromTensor(results[0], results);
         }
         catch (OnnxRuntimeException error)

@@ -38,8 +38,9 @@ internal sealed class DifferentiableModel(ModelStage model, ModelStage? denoiser
             : (Reorder(pixels, form) * PerChannel(form.Factors, pixels)) + PerChannel(form.Offsets, pixels);
         try
         {
-            var output = ((TorchBackend)stage.Backend)
-                .Forward((form.ChannelsLast ? input.permute(0, 2, 3, 1) : input).reshape(form.Dimensions(count)));
+            input = (form.ChannelsLast ? input.permute(0, 2, 3, 1) : input).reshape(form.Dimensions(count));
+            var output = ((TorchBackend)stage.Backend).Forward(input);
+            output = stage.Diffusion?.Denoise(input, output, form.ChannelsLast) ?? output;
             var dimensions = stage.AnswerDimensions(output.shape, form, count);
             output = form.ChannelsLast && dimensions.Length == 3 ? output.movedim([-1], [-3]) : output;
             return output.reshape([count, .. dimensions.Select(length => (long)length)]);

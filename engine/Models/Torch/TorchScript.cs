@@ -18,7 +18,7 @@ internal sealed partial class TorchScript(bool returnsDict, ModelOptions options
     private const int MaxSourceBytes = 64 << 20;
 
     private int _chosen = -1;
-    private bool _takesTwo = options.TakesMask;
+    private bool _takesTwo = options.TakesMask || options.Timestep is not null;
 
     /// <param name="gradients">Whether the module must stay as it is in its file, for differentiation or training.</param>
     public static TorchBackend Open(string path, ModelOptions options, string key, Core.Contract.Device device, bool gradients)
@@ -84,14 +84,19 @@ internal sealed partial class TorchScript(bool returnsDict, ModelOptions options
         _ => [answer],
     };
 
+    // A whole timestep is int64, which serves a network that looks it up in a table as well as one that computes with it.
+    private object[] TwoInputs(Tensor input) => options.Timestep is { } timestep
+        ? [input, full([input.shape[0]], timestep, double.IsInteger(timestep) ? ScalarType.Int64 : ScalarType.Float32, input.device)]
+        : [input.slice(1, 0, -1, 1), input.narrow(1, -1, 1)];
+
     // Only a call shows how many inputs a module takes.
     private object Call(jit.ScriptModule module, Tensor input)
     {
         try
         {
-            return _takesTwo ? module.forward(input.slice(1, 0, -1, 1), input.narrow(1, -1, 1)) : module.forward(input);
+            return _takesTwo ? module.forward(TwoInputs(input)) : module.forward(input);
         }
-        catch (ExternalException error) when (options.TakesMask
+        catch (ExternalException error) when ((options.TakesMask || options.Timestep is not null)
             && error.Message.Contains("expected at most", StringComparison.OrdinalIgnoreCase))
         {
             _takesTwo = false;
