@@ -3,7 +3,7 @@ namespace Certify.Grains;
 /// <summary>How the grains behave on this silo. No value here can reach a result.</summary>
 internal sealed record GrainOptions
 {
-    /// <summary>Whether other silos may share the work. Only then do reminders revive sweeps, and deaths count against units.</summary>
+    /// <summary>Whether other silos may share the work. Only then do reminders revive sweeps, and crashes count against units.</summary>
     public required bool Clustered { get; init; }
 
     /// <summary>The largest unit, partial tally or tally that travels inside a message. Calls within one process copy nothing.</summary>

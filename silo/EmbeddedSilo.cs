@@ -36,7 +36,11 @@ internal sealed class EmbeddedSilo : IAsyncDisposable
     private readonly IAsyncDisposable? _http;
     private readonly List<ISweepGrain> _sweeps = [];
 
-    private EmbeddedSilo(IHost host, IAsyncDisposable? http) => (_host, _http) = (host, http);
+    private EmbeddedSilo(IHost host, IAsyncDisposable? http)
+    {
+        _host = host;
+        _http = http;
+    }
 
     public IServiceProvider Services => _host.Services;
 

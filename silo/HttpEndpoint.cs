@@ -30,7 +30,8 @@ internal static class HttpEndpoint
                 exporter.TargetInfoEnabled = false;
             }));
 
-        var (life, pool) = (silo.GetRequiredService<IHostApplicationLifetime>(), silo.GetRequiredService<WorkerPool>());
+        var life = silo.GetRequiredService<IHostApplicationLifetime>();
+        var pool = silo.GetRequiredService<WorkerPool>();
         var app = builder.Build();
         app.MapPrometheusScrapingEndpoint();
         app.MapGet("/healthz", context => AnswerAsync(context, true));

@@ -12,8 +12,14 @@ internal sealed partial class DispatcherGrain(
     GrainOptions options, ILocalSiloDetails here, GrainMetrics metrics, ILogger<DispatcherGrain> log)
     : Grain, IDispatcherGrain
 {
+    /// <summary>Units differ in length, and so do machines in speed, but hardly by more than this factor.</summary>
+    private const int OverdueFactor = 10;
+
+    /// <summary>A little longer than silos take to renew their offers.</summary>
+    private static readonly TimeSpan s_timeToHearEverySilo = 1.2 * WorkerAnnouncer.Interval;
+
     private readonly SlotBoard _board = new(TimeProvider.System);
-    private readonly Errands<Guid, WorkReply> _orders = new();
+    private readonly PolledCalls<Guid, WorkReply> _orders = new();
     private readonly Stopwatch _age = Stopwatch.StartNew();
 
     public Task OfferAsync(SiloAddress silo, DeviceKind device, int slots)
@@ -23,22 +29,28 @@ internal sealed partial class DispatcherGrain(
         return Task.CompletedTask;
     }
 
-    public async Task<Venue?> FindAsync(DeviceKind? device)
+    public async Task<PlanningSilo?> FindAsync(DeviceKind? device)
     {
         // A dispatcher that has only just started has not yet heard from every silo.
-        if (WorkerAnnouncer.Interval * 1.2 - _age.Elapsed is { Ticks: > 0 } rest)
+        if (s_timeToHearEverySilo - _age.Elapsed is { Ticks: > 0 } rest)
         {
             await Task.Delay(rest);
         }
 
-        return _board.Find(device) is { } slot ? new Venue(slot.Silo, slot.Device)
-            : device == DeviceKind.Cuda ? null : new Venue(here.SiloAddress, DeviceKind.Cpu);
+        if (_board.Find(device) is { } slot)
+        {
+            return new PlanningSilo(slot.Silo, slot.Device);
+        }
+
+        // Any silo can plan for the CPU, even one with no workers.
+        return device is null or DeviceKind.Cpu ? new PlanningSilo(here.SiloAddress, DeviceKind.Cpu) : null;
     }
 
-    public Task<Supply> ReportAsync(string sweep, DeviceKind? device, int items) => Task.FromResult(_board.Report(sweep, device, items));
+    public Task<SweepCapacity> ReportAsync(string sweep, DeviceKind? device, int items) =>
+        Task.FromResult(_board.Report(sweep, device, items));
 
-    public async Task<Routed> RunAsync(WorkOrder order) =>
-        new(await _orders.PollAsync(order.Ticket, withdrawal => RouteAsync(order, patience: 1, withdrawal)), _board.Share(order.Item));
+    public async Task<DispatchReply> RunAsync(WorkOrder order) =>
+        new(await _orders.PollAsync(order.Ticket, withdrawal => RouteAsync(order, backoff: 1, withdrawal)), _board.Share(order.Item));
 
     public Task WithdrawAsync(Guid ticket)
     {
@@ -53,21 +65,23 @@ internal sealed partial class DispatcherGrain(
         return Task.CompletedTask;
     }
 
-    /// <param name="patience">Doubles with each further copy of an overdue order, so one that hangs everywhere takes slots slowly.</param>
-    private async Task<WorkReply> RouteAsync(WorkOrder order, int patience, CancellationToken withdrawal)
+    /// <param name="backoff">
+    /// Multiplies the time limit. It doubles with each copy of an overdue order, so one that hangs everywhere takes slots slowly.
+    /// </param>
+    private async Task<WorkReply> RouteAsync(WorkOrder order, int backoff, CancellationToken withdrawal)
     {
         while (await _board.TakeAsync(order.Item, withdrawal) is { } slot)
         {
             using var race = CancellationTokenSource.CreateLinkedTokenSource(withdrawal);
             var running = RunOnAsync(slot, order, race.Token);
-            if (options.Clustered && await IsOverdueAsync(running, patience))
+            if (options.Clustered && await IsOverdueAsync(running, backoff))
             {
                 LogLost(order.Item.Sweep, order.Item.Ordinal, slot.Silo, "overdue");
                 metrics.CountRetry("unit");
                 slot.IsStuck = true;
 
                 // The first goes on beside its copy: it may be merely long.
-                var copy = RouteAsync(order with { Ticket = Guid.NewGuid() }, 2 * patience, race.Token);
+                var copy = RouteAsync(order with { Ticket = Guid.NewGuid() }, 2 * backoff, race.Token);
                 var first = await Task.WhenAny((Task)running, copy) == running ? await running : null;
                 var winner = first is { Outcome: not WorkOutcome.Interrupted } ? first : await copy;
                 race.Cancel();
@@ -76,7 +90,7 @@ internal sealed partial class DispatcherGrain(
 
             if (await running is not { } reply)
             {
-                order = order with { Suspect = true };
+                order = order with { AfterCrash = true };
             }
             else if (reply.Outcome != WorkOutcome.Interrupted)
             {
@@ -88,12 +102,15 @@ internal sealed partial class DispatcherGrain(
     }
 
     /// <summary>The limit follows the longest unit of any sweep, which may be the one ahead in the slot, or may end meanwhile.</summary>
-    private async Task<bool> IsOverdueAsync(Task running, int patience)
+    private async Task<bool> IsOverdueAsync(Task running, int backoff)
     {
+        TimeSpan Limit() => backoff * (options.StuckAfter + (OverdueFactor * _board.LongestUnit));
         var clock = Stopwatch.StartNew();
-        while (!running.IsCompleted && (patience * (options.StuckAfter + (10 * _board.LongestUnit))) - clock.Elapsed is { Ticks: > 0 } rest)
+        while (!running.IsCompleted && clock.Elapsed < Limit())
         {
-            await running.WaitAsync(TimeSpan.FromSeconds(Math.Clamp(rest.TotalSeconds, 0.01, 3600)))
+            // A timer takes neither a tiny wait nor a huge one.
+            var seconds = Math.Clamp((Limit() - clock.Elapsed).TotalSeconds, 0.01, 3600);
+            await running.WaitAsync(TimeSpan.FromSeconds(seconds))
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
         }
 

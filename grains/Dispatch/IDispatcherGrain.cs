@@ -17,29 +17,29 @@ internal interface IDispatcherGrain : IGrainWithIntegerKey
     /// <param name="device">Null for the best kind that the cluster has.</param>
     /// <returns>Null if there is none.</returns>
     [Alias("find"), ResponseTimeout(GrainCalls.PollTimeout)]
-    Task<Venue?> FindAsync(DeviceKind? device);
+    Task<PlanningSilo?> FindAsync(DeviceKind? device);
 
     /// <summary>Tells how many items a sweep has in flight.</summary>
     [Alias("report"), ResponseTimeout("00:00:05")]
-    Task<Supply> ReportAsync(string sweep, DeviceKind? device, int items);
+    Task<SweepCapacity> ReportAsync(string sweep, DeviceKind? device, int items);
 
     /// <summary>Has the order run, for as long as this is called again and again.</summary>
     [Alias("run"), ResponseTimeout(GrainCalls.PollTimeout)]
-    Task<Routed> RunAsync(WorkOrder order);
+    Task<DispatchReply> RunAsync(WorkOrder order);
 
     [Alias("withdraw")]
     Task WithdrawAsync(Guid ticket);
 }
 
 [GenerateSerializer, Immutable, Alias("venue")]
-internal sealed record Venue([property: Id(0)] SiloAddress Silo, [property: Id(1)] DeviceKind Device);
+internal sealed record PlanningSilo([property: Id(0)] SiloAddress Silo, [property: Id(1)] DeviceKind Device);
 
 /// <param name="Slots">The worker slots that can serve the sweep.</param>
 /// <param name="Passes">The forward passes run for it since its last report, discarded ones included.</param>
 [GenerateSerializer, Immutable, Alias("supply")]
-internal sealed record Supply([property: Id(0)] int Slots, [property: Id(1)] long Passes);
+internal sealed record SweepCapacity([property: Id(0)] int Slots, [property: Id(1)] long Passes);
 
 /// <param name="Reply">Null while the order waits or runs.</param>
 /// <param name="Share">How many units the item should keep in flight.</param>
 [GenerateSerializer, Immutable, Alias("routed")]
-internal sealed record Routed([property: Id(0)] WorkReply? Reply, [property: Id(1)] int Share);
+internal sealed record DispatchReply([property: Id(0)] WorkReply? Reply, [property: Id(1)] int Share);

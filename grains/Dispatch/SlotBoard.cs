@@ -13,11 +13,13 @@ internal sealed class SlotBoard(TimeProvider time)
     /// <summary>The lead, in a worker's seconds, that a sweep may take before the worker changes to another sweep and its model.</summary>
     private const double TurnSeconds = 1;
 
+    /// <summary>A running sweep reports several times a second, so one that is silent for this long has ended.</summary>
     private static readonly TimeSpan s_sweepLasts = TimeSpan.FromMinutes(5);
 
     private readonly List<Slot> _slots = [];
     private readonly Dictionary<string, SweepQueue> _sweeps = [];
 
+    /// <summary>Silos renew their offers every second, and may miss a few.</summary>
     public static TimeSpan OfferLasts { get; } = TimeSpan.FromSeconds(5);
 
     public int Waiting => _sweeps.Values.Sum(sweep => sweep.Count);
@@ -41,12 +43,13 @@ internal sealed class SlotBoard(TimeProvider time)
         }
     }
 
-    public Supply Report(string sweep, DeviceKind? device, int items)
+    public SweepCapacity Report(string sweep, DeviceKind? device, int items)
     {
         var queue = Queue(sweep, device);
-        var supply = new Supply(SlotsFor(device), queue.UnreportedPasses);
-        (queue.Items, queue.UnreportedPasses) = (items, 0);
-        return supply;
+        var capacity = new SweepCapacity(SlotsFor(device), queue.UnreportedPasses);
+        queue.Items = items;
+        queue.UnreportedPasses = 0;
+        return capacity;
     }
 
     /// <summary>The least busy slot of a kind, or of the best kind on offer.</summary>
@@ -54,8 +57,12 @@ internal sealed class SlotBoard(TimeProvider time)
         _slots.Where(slot => slot.Serves(device)).MinBy(slot => (slot.Device == DeviceKind.Cpu, slot.Load));
 
     /// <summary>Units run ahead only when items are too few to fill the slots, since a plan that changes wastes them.</summary>
-    public int Share(ItemAddress item) =>
-        Queue(item.Sweep, item.Device).Items is > 0 and var items ? Math.Max(1, ((Depth * SlotsFor(item.Device)) + items - 1) / items) : 1;
+    public int Share(ItemAddress item)
+    {
+        var items = Queue(item.Sweep, item.Device).Items;
+        var places = Depth * SlotsFor(item.Device);
+        return items == 0 ? 1 : Math.Max(1, (int)Math.Ceiling((double)places / items));
+    }
 
     /// <summary>Waits for a place on a slot, which must be given back with <see cref="Release"/>.</summary>
     /// <returns>Null if the order was withdrawn first.</returns>
@@ -77,7 +84,13 @@ internal sealed class SlotBoard(TimeProvider time)
         var waiter = queue.Add(item);
         await ((Task)waiter.Task.WaitAsync(withdrawal))
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
-        return !waiter.Task.IsCompleted && queue.Remove(waiter) ? null : await waiter.Task;
+        if (waiter.Task.IsCompleted)
+        {
+            return await waiter.Task;
+        }
+
+        queue.Remove(waiter);
+        return null;
     }
 
     public void Release(Slot slot, ItemAddress item, WorkReply reply)
@@ -106,9 +119,9 @@ internal sealed class SlotBoard(TimeProvider time)
 
         // A sweep that is new, or wanted nothing for a while, has not saved up a claim to the whole cluster.
         var floor = next.Seconds - (2 * TurnSeconds * _slots.Count);
-        foreach (var other in _sweeps.Values)
+        foreach (var other in _sweeps.Values.Where(other => other.Count == 0))
         {
-            other.Seconds = other.Count == 0 ? Math.Max(other.Seconds, floor) : other.Seconds;
+            other.Seconds = Math.Max(other.Seconds, floor);
         }
     }
 
@@ -117,10 +130,12 @@ internal sealed class SlotBoard(TimeProvider time)
         if (!_sweeps.TryGetValue(sweep, out var queue))
         {
             var busy = _sweeps.Values.Where(other => other.Items > 0).Select(other => other.Seconds);
-            _sweeps[sweep] = queue = new SweepQueue { Seconds = busy.DefaultIfEmpty().Max() };
+            queue = new SweepQueue { Seconds = busy.DefaultIfEmpty().Max() };
+            _sweeps[sweep] = queue;
         }
 
-        (queue.Device, queue.LastHeard) = (device, time.GetTimestamp());
+        queue.Device = device;
+        queue.LastHeard = time.GetTimestamp();
         return queue;
     }
 

@@ -7,7 +7,7 @@ namespace Certify.Grains.Dispatch;
 internal sealed class SweepQueue
 {
     /// <summary>How many waiting orders may be passed over for one whose item the worker already has.</summary>
-    private const int Reach = 4;
+    private const int MaxPassedOver = 4;
 
     private readonly List<Waiter> _waiting = [];
 
@@ -34,11 +34,11 @@ internal sealed class SweepQueue
         return waiter;
     }
 
-    public bool Remove(Waiter waiter) => _waiting.Remove(waiter);
+    public void Remove(Waiter waiter) => _waiting.Remove(waiter);
 
     public void Grant(Slot slot)
     {
-        var index = Math.Max(0, _waiting.FindIndex(0, Math.Min(Reach, Count), waiter => slot.Knows(waiter.Item)));
+        var index = Math.Max(0, _waiting.FindIndex(0, Math.Min(MaxPassedOver, Count), waiter => slot.Knows(waiter.Item)));
         var chosen = _waiting[index];
         _waiting.RemoveAt(index);
         slot.Take(chosen.Item);

@@ -31,11 +31,14 @@ internal sealed record ItemAddress(
     [property: Id(6)] int Item);
 
 /// <param name="Resumed">The item was in flight before, and so may have a checkpoint.</param>
-/// <param name="Wary">A silo has just died, perhaps of this item.</param>
+/// <param name="AfterCrash">A silo has just died, perhaps of this item.</param>
 [GenerateSerializer, Immutable, Alias("item-assignment")]
-internal sealed record ItemAssignment([property: Id(0)] ItemAddress Address, [property: Id(1)] bool Resumed, [property: Id(2)] bool Wary)
+internal sealed record ItemAssignment(
+    [property: Id(0)] ItemAddress Address,
+    [property: Id(1)] bool Resumed,
+    [property: Id(2)] bool AfterCrash)
 {
-    /// <summary>The item has a result already, for having ended silos, and the new one must take its place in the store.</summary>
+    /// <summary>The item has a result already, for having crashed silos, and the new one must take its place in the store.</summary>
     [Id(3)]
     public bool Replaces { get; init; }
 }
@@ -47,14 +50,14 @@ internal sealed record ItemReport([property: Id(0)] FinishedItem? Finished = nul
 
 /// <param name="Result">A packed <see cref="Core.Results.ItemResult"/>, whose artifacts are already in the store.</param>
 /// <param name="Passes">The forward passes that went into the tally.</param>
-/// <param name="Deadly">
-/// It failed for ending silos, which may have been chance. Its result lies in the store, where another can replace it.
+/// <param name="Crashing">
+/// It failed for crashing silos, which may have been chance. Its result lies in the store, where another can replace it.
 /// </param>
 [GenerateSerializer, Immutable, Alias("finished-item")]
 internal sealed record FinishedItem(
-    [property: Id(0)] Parcel Result,
+    [property: Id(0)] Payload Result,
     [property: Id(1)] int Rows,
     [property: Id(2)] int RowsFailed,
     [property: Id(3)] long Passes,
     [property: Id(4)] bool HasCheckpoint,
-    [property: Id(5)] bool Deadly);
+    [property: Id(5)] bool Crashing);

@@ -10,7 +10,7 @@ namespace Certify.Grains.Items;
 [Reentrant, RandomPlacement, GrainType("item")]
 internal sealed class ItemGrain(Records records, PlanLibrary plans, GrainOptions options) : Grain, IItemGrain
 {
-    private readonly Errands<int, ItemReport> _attempts = new();
+    private readonly PolledCalls<int, ItemReport> _attempts = new();
 
     public async Task<ItemReport?> RunAsync(ItemAssignment assignment)
     {

@@ -18,8 +18,9 @@ internal sealed class ItemRun(ItemAssignment assignment, IDispatcherGrain dispat
     private const int InlineResultBytes = 8 * 1024;
 
     /// <summary>A large tally is saved more rarely, so that saving takes at most one part in this many of the time.</summary>
-    private const int CheckpointThrift = 20;
+    private const int WorkPerCheckpointTime = 20;
 
+    /// <summary>Writes that overlap, to hide the latency of storage.</summary>
     private const int FilesAtOnce = 16;
 
     private readonly ItemAddress _address = assignment.Address;
@@ -27,7 +28,7 @@ internal sealed class ItemRun(ItemAssignment assignment, IDispatcherGrain dispat
     private double _seconds;
     private long _passes;
     private bool _hasCheckpoint;
-    private bool _deadly;
+    private bool _crashing;
 
     private string CheckpointKey => StoreKeys.Checkpoint(_address.Sweep, _address.Ordinal);
 
@@ -50,11 +51,11 @@ internal sealed class ItemRun(ItemAssignment assignment, IDispatcherGrain dispat
 
     private byte[] ValueOf(WorkReply reply)
     {
-        _deadly = reply.Outcome == WorkOutcome.Deadly;
+        _crashing = reply.Outcome == WorkOutcome.Crashing;
         return reply.Outcome switch
         {
             WorkOutcome.Done => reply.Value!.Content!,
-            WorkOutcome.ItemFailed or WorkOutcome.Deadly => throw new ItemFailedException(reply.Message!),
+            WorkOutcome.ItemFailed or WorkOutcome.Crashing => throw new ItemFailedException(reply.Message!),
             _ => throw new InvalidOperationException(reply.Message),
         };
     }
@@ -64,11 +65,11 @@ internal sealed class ItemRun(ItemAssignment assignment, IDispatcherGrain dispat
         var points = sweep.Plan.Samplings[_address.Sampling].Points;
         var files = new Dictionary<string, byte[]>();
         List<PointRows> rows;
-        using var flights = new UnitFlights(assignment, dispatcher, records.Store, options);
+        using var units = new InFlightUnits(assignment, dispatcher, records.Store, options);
         try
         {
-            var tally = await OpenAsync(sweep, flights, stop);
-            await TallyAsync(tally, flights, stop);
+            var tally = await OpenAsync(sweep, units, stop);
+            await TallyAsync(tally, units, stop);
             var subjects = Json.Unpack<Subject[]>(_subjects);
             rows = [.. points.Select(point => PointRows.Decide(sweep, point, subjects, tally, _seconds, new ItemArtifacts(point, files)))];
 
@@ -77,7 +78,7 @@ internal sealed class ItemRun(ItemAssignment assignment, IDispatcherGrain dispat
         }
         catch (ItemFailedException failure)
         {
-            var subjects = Json.Unpack<Subject[]>(_subjects.Length > 0 ? _subjects : await IdentifyAsync(flights, stop));
+            var subjects = Json.Unpack<Subject[]>(_subjects.Length > 0 ? _subjects : await IdentifyAsync(units, stop));
             rows = [.. points.Select(point => PointRows.Fail(sweep, point, subjects, failure.Message))];
             files.Clear();
         }
@@ -89,24 +90,30 @@ internal sealed class ItemRun(ItemAssignment assignment, IDispatcherGrain dispat
         }
 
         var result = Json.Pack(new ItemResult(_address.Sampling, _address.Item, rows, [.. files.Keys]));
-        var inline = _deadly || assignment.Replaces ? 0 : InlineResultBytes;
-        var parcel = await Parcel.WrapAsync(result, inline, records.Store, () => StoreKeys.Result(_address.Sweep, _address.Ordinal), stop);
+        var inline = _crashing || assignment.Replaces ? 0 : InlineResultBytes;
+        var key = StoreKeys.Result(_address.Sweep, _address.Ordinal);
+        var payload = await Payload.WrapAsync(result, inline, records.Store, () => key, stop);
         return new FinishedItem(
-            parcel, rows.Sum(point => point.Rows.Count), rows.Sum(point => point.Failed), _passes, _hasCheckpoint, _deadly);
+            payload, rows.Sum(point => point.Rows.Count), rows.Sum(point => point.Failed), _passes, _hasCheckpoint, _crashing);
     }
 
-    private async Task<ITally> OpenAsync(Sweep sweep, UnitFlights flights, CancellationToken stop)
+    private async Task<ITally> OpenAsync(Sweep sweep, InFlightUnits units, CancellationToken stop)
     {
         var tallier = sweep.Sampler(_address.Sampling).CreateTallier();
         if (assignment.Resumed && await records.ReadAsync<ItemCheckpoint>(CheckpointKey, stop) is ({ } checkpoint, _))
         {
-            (_subjects, _seconds, _passes, _hasCheckpoint) = (checkpoint.Subjects, checkpoint.Seconds, checkpoint.Passes, true);
+            _subjects = checkpoint.Subjects;
+            _seconds = checkpoint.Seconds;
+            _passes = checkpoint.Passes;
+            _hasCheckpoint = true;
             return tallier.Open(checkpoint.Tally);
         }
 
-        var started = await flights.SendAsync(WorkKind.Start, [], stop);
+        var started = await units.SendAsync(WorkKind.Start, [], stop);
         var tally = tallier.Open(ValueOf(started));
-        (_subjects, _seconds, _passes) = (started.Subjects!, started.Seconds, started.Passes);
+        _subjects = started.Subjects!;
+        _seconds = started.Seconds;
+        _passes = started.Passes;
         if (sweep.Plan.Extends.Count > 0
             && await records.ReadAsync<string[]>(StoreKeys.Seed(_address.Sweep, _address.Ordinal), stop) is ({ } seed, _))
         {
@@ -117,44 +124,50 @@ internal sealed class ItemRun(ItemAssignment assignment, IDispatcherGrain dispat
     }
 
     /// <summary>Names the rows of an item that could not even start. If this fails too, the item is not what is at fault.</summary>
-    private static async Task<byte[]> IdentifyAsync(UnitFlights flights, CancellationToken stop)
+    private static async Task<byte[]> IdentifyAsync(InFlightUnits units, CancellationToken stop)
     {
-        var reply = await flights.SendAsync(WorkKind.Identify, [], stop);
+        var reply = await units.SendAsync(WorkKind.Identify, [], stop);
         return reply.Subjects ?? throw new InvalidOperationException($"The model or data cannot be opened: {reply.Message}");
     }
 
-    private async Task TallyAsync(ITally tally, UnitFlights flights, CancellationToken stop)
+    private async Task TallyAsync(ITally tally, InFlightUnits units, CancellationToken stop)
     {
-        var (clock, due, unsaved) = (Stopwatch.StartNew(), options.CheckpointInterval, false);
+        var clock = Stopwatch.StartNew();
+        var interval = options.CheckpointInterval;
+        var unsaved = false;
         try
         {
-            while (flights.Follow(tally))
+            while (units.Follow(tally))
             {
-                if (unsaved && clock.Elapsed >= due)
+                if (unsaved && clock.Elapsed >= interval)
                 {
                     clock.Restart();
                     await CheckpointAsync(tally, stop);
-                    (due, unsaved) = (new[] { options.CheckpointInterval, CheckpointThrift * clock.Elapsed }.Max(), false);
+                    var affordable = WorkPerCheckpointTime * clock.Elapsed;
+                    interval = affordable > options.CheckpointInterval ? affordable : options.CheckpointInterval;
+                    unsaved = false;
                 }
 
-                await flights.WaitAsync(stop);
-                while (flights.TakeNext(tally) is var (unit, pending))
+                await units.WaitAsync(stop);
+                while (units.TakeNext(tally) is var (unit, pending))
                 {
                     var reply = await pending;
                     tally.Merge(unit, ValueOf(reply));
-                    (_seconds, _passes, unsaved) = (_seconds + reply.Seconds, _passes + reply.Passes, true);
+                    _seconds += reply.Seconds;
+                    _passes += reply.Passes;
+                    unsaved = true;
                 }
             }
         }
         catch (OperationCanceledException) when (unsaved)
         {
-            using var patience = new CancellationTokenSource(options.CheckpointInterval);
-            await CheckpointAsync(tally, patience.Token);
+            using var timeout = new CancellationTokenSource(options.CheckpointInterval);
+            await CheckpointAsync(tally, timeout.Token);
             throw;
         }
         finally
         {
-            flights.Dispose();
+            units.Dispose();
         }
     }
 

@@ -12,7 +12,7 @@ namespace Certify.Grains.Planning;
 [Reentrant, PinnedPlacement, Immovable, GrainType("planner")]
 internal sealed class PlannerGrain(MethodCatalog catalog, ISweepInputs inputs, WorkerLayout workers) : Grain, IPlannerGrain
 {
-    private readonly Errands<Guid, Planned> _requests = new();
+    private readonly PolledCalls<Guid, Planned> _requests = new();
 
     public Task<Planned?> PlanAsync(Guid ticket, byte[] definition, DeviceKind device) =>
         _requests.PollAsync(ticket, cancellation => Task.Factory.StartNew(

@@ -28,7 +28,7 @@ internal static class StoreKeys
 
     public static string Seed(string sweep, long ordinal) => $"{Work(sweep)}{ordinal}/seed";
 
-    public static string NewParcel(string sweep) => $"{Work(sweep)}parcels/{Guid.NewGuid():N}";
+    public static string NewPayload(string sweep) => $"{Work(sweep)}parcels/{Guid.NewGuid():N}";
 
-    public static string Deaths(string sweep, int attempt, string unit) => $"{Work(sweep)}deaths/{attempt}/{unit}";
+    public static string Crashes(string sweep, int attempt, string unit) => $"{Work(sweep)}deaths/{attempt}/{unit}";
 }

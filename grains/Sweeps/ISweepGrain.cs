@@ -30,7 +30,7 @@ internal interface ISweepGrain : IGrainWithStringKey
 
     /// <summary>Some of the durably finished items from an ordinal on, without a gap, each a packed <see cref="ItemResult"/>.</summary>
     [Alias("read"), ResponseTimeout(GrainCalls.PollTimeout)]
-    Task<Parcel[]> ReadAsync(long first);
+    Task<Payload[]> ReadAsync(long first);
 }
 
 [GenerateSerializer, Immutable, Alias("sweep-status")]

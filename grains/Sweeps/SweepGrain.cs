@@ -60,7 +60,7 @@ internal sealed partial class SweepGrain(
             : RestartAsync(plan, anyDevice, reopen: false));
 
     public Task ResumeAsync() => CommandAsync(() =>
-        Status() is not { } now || (now.Phase == SweepPhase.Finished && _ledger!.DeadlyItems == 0)
+        Status() is not { } now || (now.Phase == SweepPhase.Finished && _ledger!.CrashingItems == 0)
             ? Task.CompletedTask
             : RestartAsync(now.Plan, now.AnyDevice, reopen: true));
 
@@ -78,7 +78,7 @@ internal sealed partial class SweepGrain(
 
     public Task<SweepStatus?> StatusAsync() => Task.FromResult(Status());
 
-    public async Task<Parcel[]> ReadAsync(long first) => _ledger is null ? [] : await _ledger.ReadAsync(first, _abort.Token);
+    public async Task<Payload[]> ReadAsync(long first) => _ledger is null ? [] : await _ledger.ReadAsync(first, _abort.Token);
 
     /// <summary>
     /// Activation has already revived a running sweep. One that has ended clears up after itself, and only then drops the reminder.
@@ -132,7 +132,7 @@ internal sealed partial class SweepGrain(
     private SweepStatus? Status() => _ledger is null ? null : _ledger.Status with
     {
         Phase = _unsavedFault is null ? _ledger.Saved.Status.Phase : SweepPhase.Failed,
-        Message = _unsavedFault ?? _ledger.Saved.Status.Message ?? (IsActive ? _active?.Run.Obstacle : null),
+        Message = _unsavedFault ?? _ledger.Saved.Status.Message ?? (IsActive ? _active?.Run.WaitingFor : null),
         PassesRun = Math.Max(_ledger.Status.PassesRun, _ledger.Status.PassesUsed),
     };
 
@@ -168,7 +168,7 @@ internal sealed partial class SweepGrain(
         _ledger.Status = _ledger.Status with { Plan = hash, AnyDevice = anyDevice };
         if (reopen)
         {
-            _ledger.ReopenDeadly();
+            _ledger.ReopenCrashing();
         }
 
         try
@@ -194,7 +194,8 @@ internal sealed partial class SweepGrain(
 
     private async Task SuperviseAsync(SweepRun run, CancellationToken stop)
     {
-        var (id, ledger) = (Id, _ledger!);
+        var id = Id;
+        var ledger = _ledger!;
         LogRunning(id, ledger.Status.ItemsLeft);
         metrics.Sweeps[id] = () => ledger.Status;
         DelayDeactivation(Timeout.InfiniteTimeSpan);

@@ -9,10 +9,11 @@ namespace Certify.Grains.Sweeps;
 /// </summary>
 internal sealed class SweepLedger(string id, Records records, SweepState saved, string? version)
 {
+    /// <summary>Results in one stored page. It is part of the stored format.</summary>
     public const int PageSize = 128;
 
-    private readonly Dictionary<long, Parcel> _unpaged = new(saved.Unpaged);
-    private readonly Dictionary<long, int> _deadly = new(saved.Deadly);
+    private readonly Dictionary<long, Payload> _unpaged = new(saved.Unpaged);
+    private readonly Dictionary<long, int> _crashing = new(saved.Crashing);
     private readonly HashSet<long> _reopened = [.. saved.Reopened];
     private readonly List<long> _checkpointed = [];
     private string? _version = version;
@@ -31,24 +32,24 @@ internal sealed class SweepLedger(string id, Records records, SweepState saved, 
 
     public bool HasChanged => Status != Saved.Status || Started != Saved.Started;
 
-    public int DeadlyItems => _deadly.Count;
+    public int CrashingItems => _crashing.Count;
 
     public IReadOnlySet<long> Reopened => _reopened;
 
     public bool Has(long ordinal) => (ordinal < _finished || _unpaged.ContainsKey(ordinal)) && !_reopened.Contains(ordinal);
 
-    /// <summary>Takes back the failure of each item that ended silos.</summary>
-    public void ReopenDeadly()
+    /// <summary>Takes back the failure of each item that crashed silos.</summary>
+    public void ReopenCrashing()
     {
-        var rows = _deadly.Values.Sum();
+        var rows = _crashing.Values.Sum();
         Status = Status with
         {
-            ItemsLeft = Status.ItemsLeft + _deadly.Count,
+            ItemsLeft = Status.ItemsLeft + _crashing.Count,
             RowsDone = Status.RowsDone - rows,
             RowsFailed = Status.RowsFailed - rows,
         };
-        _reopened.UnionWith(_deadly.Keys);
-        _deadly.Clear();
+        _reopened.UnionWith(_crashing.Keys);
+        _crashing.Clear();
     }
 
     public void Add(long ordinal, FinishedItem item)
@@ -58,9 +59,9 @@ internal sealed class SweepLedger(string id, Records records, SweepState saved, 
             _unpaged.Add(ordinal, item.Result);
         }
 
-        if (item.Deadly)
+        if (item.Crashing)
         {
-            _deadly.Add(ordinal, item.Rows);
+            _crashing.Add(ordinal, item.Rows);
         }
 
         while (_unpaged.ContainsKey(_finished))
@@ -78,7 +79,7 @@ internal sealed class SweepLedger(string id, Records records, SweepState saved, 
             ItemsLeft = Status.ItemsLeft - 1,
             RowsDone = Status.RowsDone + item.Rows,
             RowsFailed = Status.RowsFailed + item.RowsFailed,
-            PassesUsed = Status.PassesUsed + (item.Deadly ? 0 : item.Passes),
+            PassesUsed = Status.PassesUsed + (item.Crashing ? 0 : item.Passes),
         };
     }
 
@@ -86,7 +87,8 @@ internal sealed class SweepLedger(string id, Records records, SweepState saved, 
     /// <exception cref="SupersededException">Another activation has written the state.</exception>
     public async Task SaveAsync(CancellationToken cancellation)
     {
-        var (firstPage, endPage) = (Saved.Finished / PageSize, _finished / PageSize);
+        var firstPage = Saved.Finished / PageSize;
+        var endPage = _finished / PageSize;
         var obsolete = _checkpointed.ToList();
         _checkpointed.Clear();
         var state = new SweepState
@@ -96,7 +98,7 @@ internal sealed class SweepLedger(string id, Records records, SweepState saved, 
             Started = Started,
             Finished = _finished,
             Unpaged = _unpaged.Where(result => result.Key >= endPage * PageSize).ToDictionary(),
-            Deadly = new(_deadly),
+            Crashing = new(_crashing),
             Reopened = [.. _reopened],
         };
 
@@ -125,7 +127,7 @@ internal sealed class SweepLedger(string id, Records records, SweepState saved, 
     }
 
     /// <inheritdoc cref="ISweepGrain.ReadAsync"/>
-    public async Task<Parcel[]> ReadAsync(long first, CancellationToken cancellation)
+    public async Task<Payload[]> ReadAsync(long first, CancellationToken cancellation)
     {
         if (first / PageSize >= Saved.Finished / PageSize)
         {
@@ -133,11 +135,11 @@ internal sealed class SweepLedger(string id, Records records, SweepState saved, 
         }
 
         var key = StoreKeys.Page(id, first / PageSize);
-        var (page, _) = await records.ReadAsync<Parcel[]>(key, cancellation);
+        var (page, _) = await records.ReadAsync<Payload[]>(key, cancellation);
         return page?[(int)(first % PageSize)..] ?? throw new StoreException($"The results in '{key}' are gone from storage.");
     }
 
-    private static Parcel[] Slice(Dictionary<long, Parcel> results, long first, int count) =>
+    private static Payload[] Slice(Dictionary<long, Payload> results, long first, int count) =>
         [.. Enumerable.Range(0, count).Select(offset => results[first + offset])];
 }
 

@@ -28,7 +28,7 @@ internal sealed class SweepReader(ISweepGrain sweep, IStore store) : ISweepSourc
         {
             foreach (var some in results.Chunk(ResultsAtOnce))
             {
-                foreach (var result in await Task.WhenAll(some.Select(parcel => OpenAsync(parcel, cancellation))))
+                foreach (var result in await Task.WhenAll(some.Select(payload => OpenAsync(payload, cancellation))))
                 {
                     yield return result;
                 }
@@ -41,7 +41,7 @@ internal sealed class SweepReader(ISweepGrain sweep, IStore store) : ISweepSourc
     public async Task<byte[]> ReadArtifactAsync(string path, CancellationToken cancellation) =>
         (await store.ReadAsync(StoreKeys.Artifact(Id, path), cancellation))?.Content ?? throw Gone(path);
 
-    private async Task<ItemResult> OpenAsync(Parcel result, CancellationToken cancellation) =>
+    private async Task<ItemResult> OpenAsync(Payload result, CancellationToken cancellation) =>
         Json.Unpack<ItemResult>(await result.OpenAsync(store, cancellation) ?? throw Gone(result.Key));
 
     private StoreException Gone(string? name) => new($"'{name}' of sweep {Id} is gone from storage.");

@@ -17,7 +17,10 @@ internal sealed class SweepRun(
     /// <summary>How far past the durable results items may start. It bounds the state, and pauses the sweep when storage is away.</summary>
     private const int Lookahead = 8 * SweepLedger.PageSize;
 
-    private const int MaxDeadlyItems = 10;
+    /// <summary>With so many, the fault lies in the model or the machines, and going on would only crash more silos.</summary>
+    private const int MaxCrashingItems = 10;
+
+    private const double SpareItemsPerSlot = 0.5;
 
     private static readonly TimeSpan s_tick = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan s_saveInterval = TimeSpan.FromSeconds(1);
@@ -26,7 +29,7 @@ internal sealed class SweepRun(
     private readonly ItemOrder _order = new(plan);
     private readonly HashSet<long> _inFlight = [];
     private readonly Signal _changed = new();
-    private readonly Wariness _wariness = new(options, revived);
+    private readonly CrashIsolation _isolation = new(options, revived);
     private readonly Stopwatch _age = Stopwatch.StartNew();
     private readonly Stopwatch _sinceSave = Stopwatch.StartNew();
     private readonly long _startedBefore = ledger.Started;
@@ -38,7 +41,7 @@ internal sealed class SweepRun(
     private string? _fault;
 
     /// <summary>Why no progress is being made, if that is known.</summary>
-    public string? Obstacle =>
+    public string? WaitingFor =>
         !_saving.IsCompleted && _sinceSave.Elapsed > s_slowSave ? "Waiting for storage."
         : _slots == 0 && options.Clustered ? $"Waiting for a silo with {Device?.ToString().ToLowerInvariant() ?? "any"} workers."
         : null;
@@ -46,7 +49,7 @@ internal sealed class SweepRun(
     private DeviceKind? Device => ledger.Status.AnyDevice ? null : plan.Device;
 
     /// <summary>Enough items for each to keep one unit in flight, and some more for those that are starting or being decided.</summary>
-    private int Window => _slots is { } slots ? Math.Max(1, (SlotBoard.Depth * slots) + ((slots + 1) / 2)) : 0;
+    private int Window => _slots is { } slots ? Math.Max(1, (int)Math.Ceiling((SlotBoard.Depth + SpareItemsPerSlot) * slots)) : 0;
 
     /// <summary>Runs until the sweep has finished or failed, or <paramref name="stop"/> is signalled, and saves how far it came.</summary>
     /// <param name="abort">Ends even the waiting for storage.</param>
@@ -107,8 +110,9 @@ internal sealed class SweepRun(
         }
 
         await _saving;
-        var awaited = ledger.Unsaved >= Lookahead / 2 || (ledger.Unsaved > 0 && ledger.Saved.Finished == 0);
-        if (awaited || (ledger.HasChanged && _sinceSave.Elapsed >= s_saveInterval))
+        var nearsLookahead = ledger.Unsaved >= Lookahead / 2;
+        var hasFirstResult = ledger.Unsaved > 0 && ledger.Saved.Finished == 0;
+        if (nearsLookahead || hasFirstResult || (ledger.HasChanged && _sinceSave.Elapsed >= s_saveInterval))
         {
             _sinceSave.Restart();
             _saving = ledger.SaveAsync(abort);
@@ -120,7 +124,7 @@ internal sealed class SweepRun(
     {
         var (sampling, item) = _order.Locate(ordinal);
         var address = new ItemAddress(plan.Id, ledger.Status.Plan, ledger.Attempt, Device, ordinal, sampling, item);
-        var assignment = new ItemAssignment(address, ordinal < _startedBefore, _wariness.IsRaised)
+        var assignment = new ItemAssignment(address, ordinal < _startedBefore, _isolation.IsActive)
         {
             Replaces = ledger.Reopened.Contains(ordinal),
         };
@@ -134,18 +138,23 @@ internal sealed class SweepRun(
                 {
                     ledger.Add(ordinal, finished);
                     _inFlight.Remove(ordinal);
-                    _wariness.NoteProgress();
+                    _isolation.NoteProgress();
                     metrics.CountItem(finished.RowsFailed > 0);
                 }
 
-                _fault ??= ledger.DeadlyItems < MaxDeadlyItems ? report?.Fault
-                    : $"{MaxDeadlyItems} items have each ended several silos. Check the model with 'certify run', and the silos' memory.";
+                if (ledger.CrashingItems >= MaxCrashingItems)
+                {
+                    _fault ??= $"{MaxCrashingItems} items have each ended several silos. "
+                        + "Check the model with 'certify run', and the silos' memory.";
+                }
+
+                _fault ??= report?.Fault;
                 assignment = assignment with { Resumed = true };
             }
             catch (Exception failure) when (GrainCalls.IsLost(failure))
             {
                 metrics.CountRetry("item");
-                assignment = assignment with { Resumed = true, Wary = true };
+                assignment = assignment with { Resumed = true, AfterCrash = true };
                 await GrainCalls.PauseAsync(ending);
             }
             catch (Exception failure)
@@ -164,7 +173,10 @@ internal sealed class SweepRun(
         {
             await ReportAsync();
             _changed.Raise();
-            await Task.Delay(_slots == 0 && _age.Elapsed < s_tick ? s_tick / 10 : s_tick, ending);
+
+            // An embedded silo offers its slots within moments of starting, and a short run should not wait a whole tick for them.
+            var awaitsFirstOffer = _slots == 0 && _age.Elapsed < s_tick;
+            await Task.Delay(awaitsFirstOffer ? s_tick / 10 : s_tick, ending);
         }
 
         _changed.Raise();
@@ -175,9 +187,9 @@ internal sealed class SweepRun(
         try
         {
             _reported = _inFlight.Count;
-            var supply = await _dispatcher.ReportAsync(plan.Id, Device, _reported);
-            _slots = supply.Slots;
-            ledger.Status = ledger.Status with { PassesRun = ledger.Status.PassesRun + supply.Passes };
+            var capacity = await _dispatcher.ReportAsync(plan.Id, Device, _reported);
+            _slots = capacity.Slots;
+            ledger.Status = ledger.Status with { PassesRun = ledger.Status.PassesRun + capacity.Passes };
         }
         catch (Exception failure) when (GrainCalls.IsLost(failure))
         {

@@ -10,7 +10,7 @@ internal sealed record SweepState
     [Id(0)]
     public required SweepStatus Status { get; init; }
 
-    /// <summary>Rises when the user starts the sweep again, which clears the record of deaths.</summary>
+    /// <summary>Rises when the user starts the sweep again, which clears the counts of crashes.</summary>
     [Id(1)]
     public int Attempt { get; init; }
 
@@ -24,11 +24,11 @@ internal sealed record SweepState
 
     /// <summary>The results, by ordinal, that do not yet fill a page.</summary>
     [Id(4)]
-    public Dictionary<long, Parcel> Unpaged { get; init; } = [];
+    public Dictionary<long, Payload> Unpaged { get; init; } = [];
 
-    /// <summary>The row counts, by ordinal, of the items that failed for ending silos.</summary>
+    /// <summary>The row counts, by ordinal, of the items that failed for crashing silos.</summary>
     [Id(5)]
-    public Dictionary<long, int> Deadly { get; init; } = [];
+    public Dictionary<long, int> Crashing { get; init; } = [];
 
     /// <summary>Such items that are being given another chance. Until it is over, the counts leave them out.</summary>
     [Id(6)]

@@ -27,7 +27,8 @@ internal sealed class ComputeGate
     {
         lock (_lock)
         {
-            (_inside, _reserved) = (_inside - 1, false);
+            _inside--;
+            _reserved = false;
             Admit();
         }
     }
@@ -36,7 +37,8 @@ internal sealed class ComputeGate
     {
         while (!_reserved && _waiting.TryPeek(out var next) && _inside < (next.Alone ? 1 : Limit))
         {
-            (_inside, _reserved) = (_inside + 1, next.Alone);
+            _inside++;
+            _reserved = next.Alone;
             _waiting.Dequeue().Turn.SetResult(new Scope(Leave));
         }
     }

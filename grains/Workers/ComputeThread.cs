@@ -29,7 +29,10 @@ internal sealed class ComputeThread : IWorkspace, IDisposable
 
     public ComputeThread(Device device, int threads, ISweepInputs inputs, GrainMetrics metrics)
     {
-        (Device, Threads, _inputs, _metrics) = (device, threads, inputs, metrics);
+        Device = device;
+        Threads = threads;
+        _inputs = inputs;
+        _metrics = metrics;
         Ended = Task.Factory.StartNew(Serve, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
     }
 
@@ -123,10 +126,12 @@ internal sealed class ComputeThread : IWorkspace, IDisposable
         try
         {
             // Loading serves every later unit too, so the withdrawal of this one does not stop it.
-            (Cancellation, _passes) = (_closing.Token, 0);
+            Cancellation = _closing.Token;
+            _passes = 0;
             cancellation.Token.ThrowIfCancellationRequested();
             var evaluator = evaluators.Get(job);
-            (Cancellation, _passes) = (cancellation.Token, 0);
+            Cancellation = cancellation.Token;
+            _passes = 0;
             clock.Start();
             reply = Evaluate(evaluator, job);
         }
@@ -150,8 +155,8 @@ internal sealed class ComputeThread : IWorkspace, IDisposable
         Subjects = job.Kind == WorkKind.Evaluate ? null : Json.Pack(evaluator.Identify(job.Item.Item)),
         Value = job.Kind switch
         {
-            WorkKind.Start => new Parcel(evaluator.Start(job.Item.Item), null),
-            WorkKind.Evaluate => new Parcel(evaluator.Evaluate(job.Item.Item, job.Unit), null),
+            WorkKind.Start => new Payload(evaluator.Start(job.Item.Item), null),
+            WorkKind.Evaluate => new Payload(evaluator.Evaluate(job.Item.Item, job.Unit), null),
             _ => null,
         },
     };

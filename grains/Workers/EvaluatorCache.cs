@@ -5,10 +5,13 @@ namespace Certify.Grains.Workers;
 /// <summary>The evaluators that one compute thread used last. Disposing empties it, and it can be used again.</summary>
 internal sealed class EvaluatorCache(ISweepInputs inputs, IWorkspace workspace) : IDisposable
 {
+    /// <summary>Enough for a few sweeps to take turns without reloading, and few enough that their models fit in memory.</summary>
     private const int Capacity = 3;
 
+    private const int LeastMillisecondsBetweenChecks = 1000;
+
     /// <summary>Looking at the files again takes at most one part in this many of the time.</summary>
-    private const int CheckThrift = 200;
+    private const int WorkPerCheckTime = 200;
 
     private readonly List<Entry> _entries = [];
 
@@ -24,7 +27,7 @@ internal sealed class EvaluatorCache(ISweepInputs inputs, IWorkspace workspace) 
             // Items are read as they are needed, so a file can change under a sweep that runs for days.
             var start = Environment.TickCount64;
             inputs.Check(job.Sweep, job.Item.Sampling, workspace);
-            entry.CheckDue = start + Math.Max(1000, CheckThrift * (Environment.TickCount64 - start));
+            entry.CheckDue = start + Math.Max(LeastMillisecondsBetweenChecks, WorkPerCheckTime * (Environment.TickCount64 - start));
         }
 
         _entries.Remove(entry);

@@ -36,8 +36,8 @@ internal enum WorkOutcome
 
     ItemFailed = 2,
 
-    /// <summary>Not run, because it has ended too many silos. The item fails.</summary>
-    Deadly = 3,
+    /// <summary>Not run, because too many silos have crashed while running it. The item fails.</summary>
+    Crashing = 3,
 
     /// <summary>The sweep must stop.</summary>
     Fault = 4,
@@ -47,14 +47,14 @@ internal enum WorkOutcome
 }
 
 /// <param name="Ticket">The same in every repeat of a call, so that the order runs once.</param>
-/// <param name="Suspect">A silo died lately, so the worker must record this order before it runs.</param>
+/// <param name="AfterCrash">A silo died lately, so the worker must record this order before it runs.</param>
 [GenerateSerializer, Immutable, Alias("work-order")]
 internal sealed record WorkOrder(
     [property: Id(0)] Guid Ticket,
     [property: Id(1)] ItemAddress Item,
     [property: Id(2)] WorkKind Kind,
-    [property: Id(3)] Parcel Unit,
-    [property: Id(4)] bool Suspect);
+    [property: Id(3)] Payload Unit,
+    [property: Id(4)] bool AfterCrash);
 
 [GenerateSerializer, Immutable, Alias("work-reply")]
 internal sealed record WorkReply([property: Id(0)] WorkOutcome Outcome, [property: Id(1)] string? Message = null)
@@ -63,7 +63,7 @@ internal sealed record WorkReply([property: Id(0)] WorkOutcome Outcome, [propert
 
     /// <summary>The empty tally or the partial tally.</summary>
     [Id(2)]
-    public Parcel? Value { get; init; }
+    public Payload? Value { get; init; }
 
     [Id(3)]
     public byte[]? Subjects { get; init; }

@@ -10,7 +10,7 @@ namespace Certify.Grains.Workers;
 internal sealed class WorkerGrain(WorkerPool pool, PlanLibrary plans, IStore store, GrainOptions options, GrainMetrics metrics)
     : Grain, IWorkerGrain
 {
-    private readonly Errands<Guid, WorkReply> _orders = new();
+    private readonly PolledCalls<Guid, WorkReply> _orders = new();
 
     public Task<WorkReply?> RunAsync(WorkOrder order) => _orders.PollAsync(order.Ticket, withdrawal => ServeAsync(order, withdrawal));
 
@@ -31,7 +31,9 @@ internal sealed class WorkerGrain(WorkerPool pool, PlanLibrary plans, IStore sto
             }
 
             var job = new Job(await plans.OpenAsync(order.Item.Plan, withdrawal), order.Item, order.Kind, unit, withdrawal);
-            var reply = order.Suspect && options.Clustered ? await ComputeOnRecordAsync(job) : await ComputeAsync(job, alone: false, null);
+            var reply = order.AfterCrash && options.Clustered
+                ? await ComputeCountingCrashesAsync(job)
+                : await ComputeAsync(job, alone: false, null);
             if (reply.Outcome == WorkOutcome.OutOfMemory)
             {
                 metrics.CountRetry("memory");
@@ -42,9 +44,13 @@ internal sealed class WorkerGrain(WorkerPool pool, PlanLibrary plans, IStore sto
                 }
             }
 
-            return reply.Value?.Content is { } value && value.Length > options.InlineBytes
-                ? reply with { Value = await Parcel.WrapAsync(value, 0, store, () => StoreKeys.NewParcel(order.Item.Sweep), withdrawal) }
-                : reply;
+            if (reply.Value?.Content is not { } value)
+            {
+                return reply;
+            }
+
+            string NewKey() => StoreKeys.NewPayload(order.Item.Sweep);
+            return reply with { Value = await Payload.WrapAsync(value, options.InlineBytes, store, NewKey, withdrawal) };
         }
         catch (OperationCanceledException)
         {
@@ -56,25 +62,25 @@ internal sealed class WorkerGrain(WorkerPool pool, PlanLibrary plans, IStore sto
         }
     }
 
-    private async Task<WorkReply> ComputeOnRecordAsync(Job job)
+    private async Task<WorkReply> ComputeCountingCrashesAsync(Job job)
     {
-        var record = await DeathRecord.ReadAsync(store, job);
-        if (record.IsDeadly)
+        var crashes = await CrashCount.ReadAsync(store, job);
+        if (crashes.AlwaysCrashes)
         {
-            return new WorkReply(WorkOutcome.Deadly, DeathRecord.Verdict);
+            return new WorkReply(WorkOutcome.Crashing, CrashCount.FailureMessage);
         }
 
-        var reply = await ComputeAsync(job, record.MustRunAlone, record);
-        record.Clear();
+        var reply = await ComputeAsync(job, crashes.MustRunAlone, crashes);
+        crashes.Clear();
         return reply;
     }
 
-    private async Task<WorkReply> ComputeAsync(Job job, bool alone, DeathRecord? record)
+    private async Task<WorkReply> ComputeAsync(Job job, bool alone, CrashCount? crashes)
     {
         using var turn = await pool.Gate.EnterAsync(alone);
-        if (record is not null)
+        if (crashes is not null)
         {
-            await record.AssumeDeathAsync(job.Withdrawal);
+            await crashes.IncrementAsync(job.Withdrawal);
         }
 
         return await pool[(int)this.GetPrimaryKeyLong(out _)].RunAsync(job);

@@ -24,7 +24,11 @@ internal sealed partial class ClusterAddress(StorageAccount storage, string id, 
     public BlobContainerClient Container => storage.Blobs.GetBlobContainerClient("certify-" + (PlainId().IsMatch(Id) ? Id
         : Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(System.Text.Encoding.UTF8.GetBytes(Id)))[..32]));
 
-    public void Configure(ClusterOptions options) => (options.ClusterId, options.ServiceId) = (Id, Id);
+    public void Configure(ClusterOptions options)
+    {
+        options.ClusterId = Id;
+        options.ServiceId = Id;
+    }
 
     [GeneratedRegex(@"\A[A-Za-z0-9][A-Za-z0-9._-]{0,49}\z")]
     private static partial Regex ValidId();

@@ -15,14 +15,15 @@ namespace Certify.Silo.Cluster;
 internal sealed class ClusterConnection : IAsyncDisposable
 {
     private readonly ClusterAddress _cluster;
-    private readonly TimeSpan _patience;
+    private readonly TimeSpan _timeout;
     private readonly BlobStore _store;
     private IHost? _host;
     private DateTime _quietUntil;
 
-    private ClusterConnection(ClusterAddress cluster, TimeSpan patience)
+    private ClusterConnection(ClusterAddress cluster, TimeSpan timeout)
     {
-        (_cluster, _patience) = (cluster, patience);
+        _cluster = cluster;
+        _timeout = timeout;
         _store = new BlobStore(cluster.Container)
         {
             Waiting = (reason, time) => Wait($"Storage at {cluster.Container.Uri.Authority} cannot be reached ({reason}).", time),
@@ -36,11 +37,11 @@ internal sealed class ClusterConnection : IAsyncDisposable
     /// <summary>Once set, the connection outlasts any outage, and says here now and then what it is waiting for.</summary>
     public Action<string>? Waiting { get; set; }
 
-    /// <param name="patience">For how long to wait for storage or for a silo, now and in later calls.</param>
+    /// <param name="timeout">For how long to wait for storage or for a silo, now and in later calls.</param>
     /// <exception cref="IOException">Neither answered in time.</exception>
-    public static async Task<ClusterConnection> OpenAsync(ClusterAddress cluster, TimeSpan patience, CancellationToken cancellation)
+    public static async Task<ClusterConnection> OpenAsync(ClusterAddress cluster, TimeSpan timeout, CancellationToken cancellation)
     {
-        var connection = new ClusterConnection(cluster, patience);
+        var connection = new ClusterConnection(cluster, timeout);
 
         // Most of either step is loading code, so they run side by side. Storage has the better word on what is wrong.
         using var giveUp = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
@@ -67,7 +68,7 @@ internal sealed class ClusterConnection : IAsyncDisposable
 
     public SweepReader Read(string id) => new(Grains.GetGrain<ISweepGrain>(id), _store) { Lost = Lost };
 
-    /// <summary>Makes a call, which must be safe to repeat, until it gets through or patience ends.</summary>
+    /// <summary>Makes a call, which must be safe to repeat, until it gets through or timeout ends.</summary>
     public Task<T> CallAsync<T>(Func<Task<T>> call, CancellationToken cancellation) => GrainCalls.RepeatAsync(call, Lost, cancellation);
 
     /// <summary>Gives a sweep a command that is safe to repeat, and returns its status afterwards.</summary>
@@ -133,7 +134,7 @@ internal sealed class ClusterConnection : IAsyncDisposable
         });
 
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        limit.CancelAfter(_patience);
+        limit.CancelAfter(_timeout);
         _host = builder.Build();
         try
         {
@@ -144,7 +145,7 @@ internal sealed class ClusterConnection : IAsyncDisposable
             Task.Run(_host.Dispose, CancellationToken.None).Ignore();
             cancellation.ThrowIfCancellationRequested();
             throw new IOException(
-                $"No silo of the cluster '{_cluster.Id}' accepted a connection within {_patience.TotalSeconds:0} s. "
+                $"No silo of the cluster '{_cluster.Id}' accepted a connection within {_timeout.TotalSeconds:0} s. "
                 + "Check that one is running and can be reached, and "
                 + (_cluster.Tls is null ? "add --tls DIR if the silos use it." : "that it has the same authority as --tls."),
                 failure);
@@ -156,7 +157,7 @@ internal sealed class ClusterConnection : IAsyncDisposable
 
     private void Wait(string trouble, TimeSpan time)
     {
-        if (Waiting is null && time > _patience)
+        if (Waiting is null && time > _timeout)
         {
             throw new StoreException(trouble);
         }

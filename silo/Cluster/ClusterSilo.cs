@@ -29,13 +29,14 @@ internal static partial class ClusterSilo
         };
 
         var host = Build(settings);
-        var (running, expulsion) = (ServeAsync(host, settings, stop), (Expulsion)host.Services.GetRequiredService<IFatalErrorHandler>());
-        if (await Task.WhenAny(running, expulsion.Reason) != running)
+        var running = ServeAsync(host, settings, stop);
+        var fatal = (FatalSiloError)host.Services.GetRequiredService<IFatalErrorHandler>();
+        if (await Task.WhenAny(running, fatal.Reason) != running)
         {
             // The host has nobody left to take leave of, and may never stop.
             host.Services.GetRequiredService<WorkerPool>().Dispose();
             throw new IOException(
-                $"This silo is out of the cluster ({await expulsion.Reason}). Its work runs elsewhere. Start it again to rejoin.");
+                $"This silo is out of the cluster ({await fatal.Reason}). Its work runs elsewhere. Start it again to rejoin.");
         }
 
         using (host)
@@ -65,7 +66,7 @@ internal static partial class ClusterSilo
             .Configure<HostOptions>(options => options.ShutdownTimeout = s_shutdown)
             .AddCertifyGrains(settings.Grains, settings.Workers, settings.Catalog)
             .AddHostedService<MembershipWatch>()
-            .AddSingleton<IFatalErrorHandler, Expulsion>()
+            .AddSingleton<IFatalErrorHandler, FatalSiloError>()
             .AddSingleton<IStore>(services => OpenStore(settings.Cluster, services))
             .AddSingleton<ISweepInputs>(services =>
                 new SiloInputs(
@@ -102,8 +103,10 @@ internal static partial class ClusterSilo
 
     private static BlobStore OpenStore(ClusterAddress cluster, IServiceProvider services)
     {
-        var (metrics, log) = (services.GetRequiredService<GrainMetrics>(), services.GetRequiredService<ILogger<BlobStore>>());
-        var (authority, quietUntil) = (cluster.Container.Uri.Authority, DateTime.MinValue);
+        var metrics = services.GetRequiredService<GrainMetrics>();
+        var log = services.GetRequiredService<ILogger<BlobStore>>();
+        var authority = cluster.Container.Uri.Authority;
+        var quietUntil = DateTime.MinValue;
         return new BlobStore(cluster.Container)
         {
             Called = metrics.CountStorageCall,

@@ -56,7 +56,8 @@ internal sealed class MutualTls
         var paths = Array.ConvertAll(s_files, name => Path.Join(_folder, name));
         try
         {
-            var (written, authorities) = (Written(), new X509Certificate2Collection());
+            var written = Written();
+            var authorities = new X509Certificate2Collection();
             authorities.ImportFromPemFile(paths[2]);
             using var own = X509Certificate2.CreateFromPemFile(paths[0], paths[1]);
 

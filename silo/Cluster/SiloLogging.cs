@@ -19,11 +19,19 @@ internal static class SiloLogging
             .AddConsole(options => options.LogToStandardErrorThreshold = LogLevel.Trace);
         if (Console.IsErrorRedirected)
         {
-            logging.AddJsonConsole(options => (options.TimestampFormat, options.UseUtcTimestamp) = ("O", true));
+            logging.AddJsonConsole(options =>
+            {
+                options.TimestampFormat = "O";
+                options.UseUtcTimestamp = true;
+            });
         }
         else
         {
-            logging.AddSimpleConsole(options => (options.TimestampFormat, options.SingleLine) = ("HH:mm:ss ", true));
+            logging.AddSimpleConsole(options =>
+            {
+                options.TimestampFormat = "HH:mm:ss ";
+                options.SingleLine = true;
+            });
         }
     }
 }

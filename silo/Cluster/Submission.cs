@@ -76,7 +76,7 @@ internal sealed class Submission(ClusterConnection cluster)
         }
     }
 
-    private async Task<SweepPlan> InspectOnAsync(Venue venue, SweepDefinition definition, CancellationToken cancellation)
+    private async Task<SweepPlan> InspectOnAsync(PlanningSilo venue, SweepDefinition definition, CancellationToken cancellation)
     {
         var (planner, ticket, packed) =
             (cluster.Grains.GetGrain<IPlannerGrain>(0, venue.Silo.ToParsableString()), Guid.NewGuid(), Json.Pack(definition));

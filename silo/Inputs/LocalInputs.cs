@@ -26,7 +26,8 @@ internal sealed class LocalInputs : IInputFiles
     /// <exception cref="InputException">An input cannot be used, or is too large to upload.</exception>
     public LocalInputs(SweepDefinition definition, MethodCatalog catalog, CancellationToken cancellation)
     {
-        (_definition, _catalog) = (definition, catalog);
+        _definition = definition;
+        _catalog = catalog;
         var named = definition.Points.SelectMany(point => PathsOf(point, catalog)).Distinct().ToList();
         if (named.Exists(IsMounted))
         {

@@ -23,7 +23,8 @@ internal sealed class UploadCache(string folder, IStore store)
 
         try
         {
-            var (tree, known) = (Path.Join(Root, hash), _ready.GetOrAdd(hash, _ => new Fetched()));
+            var tree = Path.Join(Root, hash);
+            var known = _ready.GetOrAdd(hash, _ => new Fetched());
             lock (known)
             {
                 if (!Directory.Exists(tree) || known.Stamp != Stamp(tree))

@@ -12,7 +12,11 @@ namespace Certify.Silo.Storage;
 /// </summary>
 internal sealed class StorageAccount
 {
-    private StorageAccount(BlobServiceClient blobs, TableServiceClient tables) => (Blobs, Tables) = (blobs, tables);
+    private StorageAccount(BlobServiceClient blobs, TableServiceClient tables)
+    {
+        Blobs = blobs;
+        Tables = tables;
+    }
 
     public BlobServiceClient Blobs { get; }
 
@@ -33,14 +37,18 @@ internal sealed class StorageAccount
     public static StorageAccount Parse(string text, TokenCredential? credential = null, HttpPipelineTransport? transport = null)
     {
         text = text.Trim().Trim('"', '\'');
-        var (blobOptions, tableOptions) = (new BlobClientOptions(), new TableClientOptions());
+        var blobOptions = new BlobClientOptions();
+        var tableOptions = new TableClientOptions();
 
         // The blob store does its own retrying, without limit.
-        (blobOptions.Retry.MaxRetries, blobOptions.Retry.NetworkTimeout) = (0, TimeSpan.FromSeconds(60));
-        (tableOptions.Retry.MaxDelay, tableOptions.Retry.NetworkTimeout) = (TimeSpan.FromSeconds(2), TimeSpan.FromSeconds(15));
+        blobOptions.Retry.MaxRetries = 0;
+        blobOptions.Retry.NetworkTimeout = TimeSpan.FromSeconds(60);
+        tableOptions.Retry.MaxDelay = TimeSpan.FromSeconds(2);
+        tableOptions.Retry.NetworkTimeout = TimeSpan.FromSeconds(15);
         if (transport is not null)
         {
-            (blobOptions.Transport, tableOptions.Transport) = (transport, transport);
+            blobOptions.Transport = transport;
+            tableOptions.Transport = transport;
         }
 
         try

@@ -24,10 +24,7 @@ public sealed class EveryExampleTests
     {
         using var folder = new TempFolder();
         string[] command = ["run", ExampleRuns.SweepFile(name), "--out", folder["out"], "--workers", "2"];
-        using (var killed = Cli.Start(command))
-        {
-            killed.Until(() => new FileInfo(folder["out/results.jsonl"]) is { Exists: true, Length: > 0 });
-        }
+        KilledRun.Leave(folder["out"], () => Cli.Start(command));
 
         Cli.Run(command).Expect();
         ExampleRuns.AssertSame(name, folder["out"]);

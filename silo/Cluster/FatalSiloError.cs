@@ -1,7 +1,7 @@
 namespace Certify.Silo.Cluster;
 
 /// <summary>Ends a silo that the others have declared dead with a plain message, where Orleans would abort and dump core.</summary>
-internal sealed class Expulsion : IFatalErrorHandler
+internal sealed class FatalSiloError : IFatalErrorHandler
 {
     private readonly TaskCompletionSource<string> _reason = new(TaskCreationOptions.RunContinuationsAsynchronously);
 

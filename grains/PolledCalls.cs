@@ -6,37 +6,42 @@ namespace Certify.Grains;
 /// Work that may outlast a grain call. The caller repeats the same call until it gets the result, so a lost message costs one
 /// time-out and no more; work that nobody asks about any longer is cancelled.
 /// </summary>
-internal sealed class Errands<TKey, TResult>
+internal sealed class PolledCalls<TKey, TResult>
     where TKey : notnull
     where TResult : class
 {
-    private static readonly TimeSpan s_patience = TimeSpan.FromSeconds(2);
+    /// <summary>How long a poll waits for the result: far less than <see cref="GrainCalls.PollTimeout"/>.</summary>
+    private static readonly TimeSpan s_longestWait = TimeSpan.FromSeconds(2);
+
+    /// <summary>How long work goes on with nobody polling it: twice the time-out of one lost poll.</summary>
     private static readonly TimeSpan s_lease = TimeSpan.FromSeconds(30);
 
-    private readonly ConcurrentDictionary<TKey, Errand> _open = new();
+    private readonly ConcurrentDictionary<TKey, Call> _open = new();
 
     public bool IsEmpty => _open.IsEmpty;
 
     /// <summary>Starts the work unless it is under way, and gives its result, or null if that takes more than a moment.</summary>
     public async Task<TResult?> PollAsync(TKey key, Func<CancellationToken, Task<TResult>> start)
     {
-        if (!_open.TryGetValue(key, out var errand))
+        if (!_open.TryGetValue(key, out var call))
         {
             var cancellation = new CancellationTokenSource();
-            _open[key] = errand = new Errand(start(cancellation.Token), cancellation);
+            call = new Call(start(cancellation.Token), cancellation);
+            _open[key] = call;
         }
 
-        var poll = ++errand.Polls;
-        await ((Task)errand.Work.WaitAsync(s_patience))
+        call.Polls++;
+        var poll = call.Polls;
+        await ((Task)call.Work.WaitAsync(s_longestWait))
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
-        if (!errand.Work.IsCompleted)
+        if (!call.Work.IsCompleted)
         {
-            ExpireAsync(key, errand, poll).Ignore();
+            ExpireAsync(key, call, poll).Ignore();
             return null;
         }
 
-        _open.TryRemove(KeyValuePair.Create(key, errand));
-        return await errand.Work;
+        _open.TryRemove(KeyValuePair.Create(key, call));
+        return await call.Work;
     }
 
     public void Cancel(TKey key) => _open.GetValueOrDefault(key)?.Cancellation.Cancel();
@@ -44,21 +49,21 @@ internal sealed class Errands<TKey, TResult>
     /// <summary>Cancels all the work, and ends when it has.</summary>
     public Task CancelAllAsync()
     {
-        var errands = _open.Values.ToList();
-        errands.ForEach(errand => errand.Cancellation.Cancel());
-        return Task.WhenAll(errands.Select(errand => errand.Work));
+        var calls = _open.Values.ToList();
+        calls.ForEach(call => call.Cancellation.Cancel());
+        return Task.WhenAll(calls.Select(call => call.Work));
     }
 
-    private async Task ExpireAsync(TKey key, Errand errand, int poll)
+    private async Task ExpireAsync(TKey key, Call call, int poll)
     {
         await Task.Delay(s_lease).ConfigureAwait(false);
-        if (errand.Polls == poll && _open.TryRemove(KeyValuePair.Create(key, errand)))
+        if (call.Polls == poll && _open.TryRemove(KeyValuePair.Create(key, call)))
         {
-            await errand.Cancellation.CancelAsync().ConfigureAwait(false);
+            await call.Cancellation.CancelAsync().ConfigureAwait(false);
         }
     }
 
-    private sealed class Errand(Task<TResult> work, CancellationTokenSource cancellation)
+    private sealed class Call(Task<TResult> work, CancellationTokenSource cancellation)
     {
         public Task<TResult> Work => work;
 

@@ -1,23 +1,24 @@
 namespace Certify.Grains.Storage;
 
 /// <summary>Bytes on their way between grains: in the message if they are few, and otherwise in the store under a key.</summary>
+/// <remarks>Stored states and pages name this type by its alias, which must never change.</remarks>
 [GenerateSerializer, Immutable, Alias("parcel")]
-internal sealed record Parcel([property: Id(0)] byte[]? Content, [property: Id(1)] string? Key)
+internal sealed record Payload([property: Id(0)] byte[]? Content, [property: Id(1)] string? Key)
 {
-    public static async ValueTask<Parcel> WrapAsync(
+    public static async ValueTask<Payload> WrapAsync(
         byte[] content, int inlineBytes, IStore store, Func<string> key, CancellationToken cancellation)
     {
         if (content.Length <= inlineBytes)
         {
-            return new Parcel(content, null);
+            return new Payload(content, null);
         }
 
-        var parcel = new Parcel(null, key());
-        await store.WriteAsync(parcel.Key!, content, cancellation);
-        return parcel;
+        var payload = new Payload(null, key());
+        await store.WriteAsync(payload.Key!, content, cancellation);
+        return payload;
     }
 
-    /// <returns>Null if the parcel has been discarded.</returns>
+    /// <returns>Null if the payload has been discarded.</returns>
     public async ValueTask<byte[]?> OpenAsync(IStore store, CancellationToken cancellation) =>
         Content ?? (await store.ReadAsync(Key!, cancellation))?.Content;
 
