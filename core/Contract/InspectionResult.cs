@@ -8,6 +8,10 @@ internal sealed record InputHash(string Key, string Sha256)
     /// <summary>Every local file behind the input, so that it can be uploaded. Never stored.</summary>
     [System.Text.Json.Serialization.JsonIgnore]
     public IReadOnlyCollection<string> Files { get; init; } = [];
+
+    /// <summary>What its reader left out or guessed, and, as errors, the options that it ignored. Never stored.</summary>
+    [System.Text.Json.Serialization.JsonIgnore]
+    public IReadOnlyList<Options.Finding> Findings { get; init; } = [];
 }
 
 /// <summary>What a method found in the model and data of one sampling. It is stored in <c>sweep.json</c>, so it stays small.</summary>

@@ -12,8 +12,10 @@ internal static class SweepPlanner
 {
     /// <summary>Groups the points that share samples, and has each group's method check and hash its model and data.</summary>
     /// <param name="findings">Receives the warnings.</param>
+    /// <param name="begun">Whether a folder holds the sweep already. An option that its data ignores must then not keep it from going on.</param>
     /// <exception cref="InputException">A model or data set cannot be used.</exception>
-    public static SweepPlan Plan(SweepDefinition definition, MethodCatalog catalog, IWorkspace workspace, Findings findings)
+    public static SweepPlan Plan(
+        SweepDefinition definition, MethodCatalog catalog, IWorkspace workspace, Findings findings, bool begun = false)
     {
         var planned = definition.Points.Select(point => SettledOptions.WithDefaults(point, catalog)).ToList();
         var settings = planned.ConvertAll(point => PointSettings.Read(point, catalog));
@@ -26,6 +28,14 @@ internal static class SweepPlanner
             var method = catalog.Get(group.First().Item.Method);
             var (inspection, facts) = method.Inspect(points.ConvertAll(point => settings[point]), workspace, findings);
             catalog.CommonCheck?.Invoke(method, settings[points[0]], workspace.Files, findings);
+
+            // An attack or a prediction has its options from a run, and perhaps for other data.
+            var inherited = begun || catalog.Methods.All(method => method.Description.Name != group.First().Item.Method);
+            foreach (var finding in inspection.Inputs.SelectMany(input => input.Findings))
+            {
+                findings.Add(finding with { IsError = finding.IsError && !inherited });
+            }
+
             findings.ThrowIfErrors();
             samplings.Add(new SamplingPlan(points, inspection, facts));
             points.ForEach(point => planned[point] = SettledOptions.WithChoices(planned[point], inspection, catalog));

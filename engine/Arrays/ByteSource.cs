@@ -50,6 +50,24 @@ internal abstract class ByteSource : IDisposable
     public abstract void Dispose();
 }
 
+/// <summary>A small file that has been read whole.</summary>
+internal sealed class MemoryBytes(byte[] bytes) : ByteSource
+{
+    public override long MaxLength => bytes.Length;
+
+    public override int Read(long offset, Span<byte> destination)
+    {
+        var rest = bytes.AsSpan((int)Math.Min(offset, bytes.Length));
+        var count = Math.Min(rest.Length, destination.Length);
+        rest[..count].CopyTo(destination);
+        return count;
+    }
+
+    public override void Dispose()
+    {
+    }
+}
+
 /// <summary>A stretch of a plain file, which it owns.</summary>
 internal sealed class FileBytes(FileStream file, long start, long length) : ByteSource
 {

@@ -9,9 +9,9 @@ internal sealed record ClassifiedInputs(
     IInputSource Inputs, int[]? Labels, IReadOnlyList<string>? ClassNames, IReadOnlyList<string> LabelFiles)
 {
     /// <summary>The data set that owns these inputs from now on.</summary>
-    public IDataSet<int> Select(Selection selection) => new Selected(this, selection) { ClassNames = ClassNames };
+    public IDataSet<int> Select(DataLocation location) => new Selected(this, location) { ClassNames = ClassNames };
 
-    private sealed class Selected(ClassifiedInputs all, Selection selection) : LabelledSet<int>(all.Inputs, selection, all.LabelFiles)
+    private sealed class Selected(ClassifiedInputs all, DataLocation location) : LabelledSet<int>(location, all.Inputs, all.LabelFiles)
     {
         protected override int LabelAt(int index) => all.Labels?[index] ?? DataSets.Unlabelled;
 

@@ -1,6 +1,7 @@
 using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Files;
+using Certify.Core.Options;
 
 namespace Certify.Engine.Data;
 
@@ -23,6 +24,9 @@ internal sealed record DataLocation
 
     public IInputFiles Files { get; }
 
+    /// <summary>What the readers left out or guessed, and, as errors, the options that they ignored.</summary>
+    public Findings Findings { get; } = new();
+
     public Splits Splits { get; private init; }
 
     public string Path { get; private init; }
@@ -40,6 +44,8 @@ internal sealed record DataLocation
     public static bool IsClutter(string name) => name.StartsWith('.')
         || name.ToUpperInvariant()
             is "__MACOSX" or "__PYCACHE__" or "THUMBS.DB" or "DESKTOP.INI" or "@EADIR" or "$RECYCLE.BIN" or "LOST+FOUND";
+
+    public void Warn(string message) => Findings.Warn("data", message);
 
     /// <summary>A folder's files and folders without clutter, in the order of Python's <c>sorted</c>. Links are followed.</summary>
     public IReadOnlyList<FolderEntry> Entries(string folder)
@@ -119,7 +125,7 @@ internal sealed record DataLocation
         Splits = isSplit ? Splits with { Asked = null } : Splits,
     };
 
-    private string Existing(string key, Core.Options.InputPath input)
+    private string Existing(string key, InputPath input)
     {
         var path = System.IO.Path.TrimEndingDirectorySeparator(System.IO.Path.GetFullPath(Files.Resolve(input)));
         return System.IO.Path.Exists(path) ? path : throw new InputException($"{key}: {input} does not exist.");

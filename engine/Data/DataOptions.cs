@@ -58,6 +58,9 @@ internal record DataOptions : IPicturedData
     [Option("A list of class names in index order, where none is found beside the data.")]
     public InputPath? Classes { get; init; }
 
+    [Option("For class folders named by numbers: text numbers them in sorted order, as torchvision does; numeric takes each name as it is.")]
+    public Folders.ClassOrder? ClassOrder { get; init; }
+
     [Option("The part to use, such as test, val or train. By default test, and train for training.")]
     public string? Split { get; init; }
 

@@ -20,17 +20,11 @@ internal static class DataSets
     {
         var given = new DataLocation(options, files, training);
         var (location, format) = NumericTable.Holds(given) ? (given, DataFormat.Numbers) : FormatDetection.Detect(given);
-        if (options.Labels is not null && format is DataFormat.Cifar10 or DataFormat.Cifar100 or DataFormat.Folder or DataFormat.Images
-            or DataFormat.Numbers)
-        {
-            throw new InputException($"data.labels does not apply to {options.Path}, which is in the format {Name(format)}. Leave it out.");
-        }
-
         var all = format switch
         {
             DataFormat.Idx or DataFormat.Npy or DataFormat.Npz => ArraySet.Open(location),
             DataFormat.Cifar10 or DataFormat.Cifar100 => CifarSet.Open(location, format),
-            DataFormat.Folder => ImageSets.FromClassFolders(location, channels),
+            DataFormat.Folder => ClassFolders.Open(location, channels),
             DataFormat.Table => ImageSets.FromTable(location, channels),
             DataFormat.Numbers => NumericTable.Classes(location),
             DataFormat.Images => ImageSets.WithoutLabels(location, channels),
@@ -38,7 +32,7 @@ internal static class DataSets
         };
         try
         {
-            return all.Select(Selection.Of(options, all.Inputs.Count));
+            return all.Select(location);
         }
         catch
         {

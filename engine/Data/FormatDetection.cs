@@ -10,8 +10,6 @@ namespace Certify.Engine.Data;
 /// <summary>Tells how a data set is stored: a file by its content, a folder by what it holds.</summary>
 internal static class FormatDetection
 {
-    private const int MaxWrappers = 4;
-
     /// <summary>The format, and the place of the data once the wanted split's folder and any mere wrappers are entered.</summary>
     /// <exception cref="InputException">It is in no known format.</exception>
     public static (DataLocation Location, DataFormat Format) Detect(DataLocation location)
@@ -30,12 +28,12 @@ internal static class FormatDetection
                 return (location, stated ?? format);
             }
 
-            if (depth == MaxWrappers || Inner(location, entries) is not { } inner)
+            if (Inner(location, entries) is not { } inner)
             {
                 return (location, stated ?? OfImagesIn(location, entries));
             }
 
-            location = inner;
+            location = depth < ImageFiles.MaxDepth ? inner : throw ImageFiles.TooDeep(location.Options.Path.Location, inner.Path);
         }
     }
 

@@ -1,4 +1,5 @@
 using Certify.Core.Contract;
+using Certify.Core.Options;
 
 namespace Certify.Engine.Data;
 
@@ -11,6 +12,9 @@ internal interface IDataSet : IDisposable
     int Count { get; }
 
     InputKind Kind { get; }
+
+    /// <inheritdoc cref="InputHash.Findings"/>
+    IReadOnlyList<Finding> Findings => [];
 
     /// <summary>Class names by index, where the data set has them.</summary>
     IReadOnlyList<string>? ClassNames { get; }

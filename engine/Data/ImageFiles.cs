@@ -11,7 +11,9 @@ internal sealed class ImageFiles(DataLocation location, string root, IReadOnlyLi
 {
     public const int MaxDepth = 32;
 
-    public int Count => names.Count;
+    public IReadOnlyList<string> Names { get; } = names;
+
+    public int Count => Names.Count;
 
     public InputKind Kind => InputKind.Pixels;
 
@@ -20,8 +22,9 @@ internal sealed class ImageFiles(DataLocation location, string root, IReadOnlyLi
     public ImageTransform Transform { get; } = location.Options.Transform(channels == 1 ? 1 : 3);
 
     /// <summary>The images under a folder, as paths from it, in the order of torchvision's <c>ImageFolder</c> within a class.</summary>
+    /// <param name="other">Gets each file that is no image by its ending.</param>
     /// <exception cref="InputException">Links run in a circle, or there are too many files.</exception>
-    public static List<string> Under(DataLocation location, string folder)
+    public static List<string> Under(DataLocation location, string folder, Action<string>? other = null)
     {
         var folders = new List<(string Prefix, List<string> Images)>();
         var entries = 0L;
@@ -34,12 +37,15 @@ internal sealed class ImageFiles(DataLocation location, string root, IReadOnlyLi
             entries += listing.Count;
             if (depth > MaxDepth || entries > Selection.MaxItems)
             {
-                throw new InputException(
-                    $"{folder} passes the limit of {MaxDepth} levels or {Selection.MaxItems:N0} files at {Excerpt.Of(prefix)}. "
-                    + "Is there a link that leads back to its own folder?");
+                throw TooDeep(folder, prefix);
             }
 
             folders.Add((prefix, [.. listing.Where(entry => entry.IsImage).Select(entry => prefix + entry.Name)]));
+            foreach (var entry in listing.Where(entry => !entry.IsFolder && !entry.IsImage))
+            {
+                other?.Invoke(prefix + entry.Name);
+            }
+
             foreach (var entry in listing.Where(entry => entry.IsFolder))
             {
                 Walk($"{prefix}{entry.Name}/", depth + 1);
@@ -47,7 +53,34 @@ internal sealed class ImageFiles(DataLocation location, string root, IReadOnlyLi
         }
     }
 
-    public string Name(int index) => names[index];
+    public static InputException TooDeep(string folder, string place) => new(
+        $"{folder} passes the limit of {MaxDepth} levels or {Selection.MaxItems:N0} files at {Excerpt.Of(place)}. "
+        + "Is there a link that leads back to its own folder?");
+
+    /// <summary>Names the files among the images that <see cref="Under"/> passed over.</summary>
+    public static void WarnOfOthers(DataLocation location, IEnumerable<string> others)
+    {
+        if (others.Where(name => !ClassList.IsUsualName(name)).ToList() is [_, ..] left)
+        {
+            location.Warn(
+                $"{left.Count:N0} files of {location.Options.Path} have no ending that torchvision takes for an image, and are not read: "
+                + $"{Excerpt.Of(left)}.");
+        }
+    }
+
+    /// <summary>For names that come from a list, which may have one twice.</summary>
+    public ImageFiles WarnOfRepeats(string list)
+    {
+        var seen = new HashSet<string>();
+        if (Names.Where(name => !seen.Add(name)).ToList() is [_, ..] repeats)
+        {
+            location.Warn($"{list} names {repeats.Count:N0} images a second time, and they count again: {Excerpt.Of(repeats)}.");
+        }
+
+        return this;
+    }
+
+    public string Name(int index) => Names[index];
 
     public Sample Read(int index) => Decode(index, file =>
     {
@@ -65,7 +98,7 @@ internal sealed class ImageFiles(DataLocation location, string root, IReadOnlyLi
         }
         catch (ItemFailedException error)
         {
-            throw new ItemFailedException($"{Excerpt.Of(names[index])}: {error.Message}", error);
+            throw new ItemFailedException($"{Excerpt.Of(Names[index])}: {error.Message}", error);
         }
     }
 
@@ -74,7 +107,7 @@ internal sealed class ImageFiles(DataLocation location, string root, IReadOnlyLi
         hash.Add($"{Transform} upright {location.Options.Upright}");
         foreach (var index in selection.Indices)
         {
-            hash.Add(names[index]);
+            hash.Add(Names[index]);
             try
             {
                 hash.Add(Content(index));
@@ -90,7 +123,7 @@ internal sealed class ImageFiles(DataLocation location, string root, IReadOnlyLi
     {
     }
 
-    private string PathOf(int index) => location.Files.Allow(Path.GetFullPath(location.Respell(root, names[index]), root));
+    private string PathOf(int index) => location.Files.Allow(Path.GetFullPath(location.Respell(root, Names[index]), root));
 
     private byte[] Content(int index)
     {

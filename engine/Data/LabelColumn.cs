@@ -12,8 +12,6 @@ internal static class LabelColumn
         "category", "wnid", "synset",
     ];
 
-    public static IReadOnlyList<string> SplitHeadings { get; } = ["split", "set", "subset", "split_name"];
-
     public static string[] Headings(DataOptions options) =>
         options.LabelColumn is { } name && !int.TryParse(name, out _) ? [name, .. Usual] : Usual;
 
@@ -42,7 +40,7 @@ internal static class LabelColumn
         }
 
         // Row numbers, as pandas writes them, have no heading and stand first.
-        var splits = table.Column(SplitHeadings);
+        var splits = table.Column(SplitColumn.Headings);
         var candidates = Enumerable.Range(0, width)
             .Where(column => column != other && column != splits && table.Sample.Any(row => row[column] != "")
                 && (column, table.Header) is not (0, ["", ..]))

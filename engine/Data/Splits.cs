@@ -52,7 +52,7 @@ internal sealed partial record Splits(string? Asked, bool Training)
         }
 
         var part = Pick(parts, path);
-        return [.. things.Where(thing => splitOf(thing) == part)];
+        return [.. things.Where(thing => part.Equals(splitOf(thing), StringComparison.OrdinalIgnoreCase))];
     }
 
     /// <summary>

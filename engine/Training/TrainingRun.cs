@@ -40,6 +40,7 @@ internal sealed class TrainingRun(TrainingPlan plan, IWorkspace workspace, ITrai
         using var start = plan.Options.Model is { } given ? Trainees.Open(given, workspace) : null;
         using var data = OpenData(start, device);
         var findings = new Findings();
+        data.Findings.ToList().ForEach(findings.Add);
         plan.Recipe.Check(data, findings);
         findings.ThrowIfErrors();
         findings.All.Select(finding => finding.Message).ToList().ForEach(observer.Warn);

@@ -31,7 +31,7 @@ internal sealed class LocalRun(SweepDefinition definition, string outputFolder, 
             Task.Run(() => EmbeddedSilo.StartAsync(machine with { StateFolder = folder.StateFolder }, cancellation), cancellation);
         try
         {
-            var asked = await Task.Run(() => Inspect(cancellation), cancellation).WaitAsync(cancellation);
+            var asked = await Task.Run(() => Inspect(begun: folder.Plan is not null, cancellation), cancellation).WaitAsync(cancellation);
             var extending = Extend && folder.Plan is { } stored && PlanComparison.Differences(stored, asked, machine.Catalog).Count > 0;
             var plan = extending ? await SeedAsync(folder, asked, await starting, cancellation) : folder.Reconcile(asked, machine.Catalog);
             var finished = !extending && await Task.Run(() => folder.IsFinished(machine.Catalog), cancellation).WaitAsync(cancellation);
@@ -63,11 +63,11 @@ internal sealed class LocalRun(SweepDefinition definition, string outputFolder, 
         await (started ? stopping : Task.CompletedTask);
     }
 
-    private SweepPlan Inspect(CancellationToken cancellation)
+    private SweepPlan Inspect(bool begun, CancellationToken cancellation)
     {
         var findings = new Findings();
         var workspace = new LocalWorkspace { Device = machine.Device, Files = machine.Files, Cancellation = cancellation };
-        var plan = SweepPlanner.Plan(definition, machine.Catalog, workspace, findings);
+        var plan = SweepPlanner.Plan(definition, machine.Catalog, workspace, findings, begun);
         foreach (var warning in findings.All)
         {
             OnWarning(warning.Message);

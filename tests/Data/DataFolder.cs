@@ -87,7 +87,9 @@ internal sealed class DataFolder : IInputFiles, IDisposable
     public string Refusal(string relative, Func<DataOptions, DataOptions> change = null) => Assert.Throws<InputException>(() =>
     {
         using var data = Open(relative, change);
-        data.Hash("data");
+        var findings = new Findings();
+        data.Hash("data").Findings.ToList().ForEach(findings.Add);
+        findings.ThrowIfErrors();
     }).Message;
 
     public string Resolve(InputPath path) => Allow(this[path.Location]);

@@ -9,9 +9,10 @@ namespace Certify.Engine.Data.Folders;
 /// </summary>
 internal sealed class ImageRoots
 {
+    public const int TrialFolders = 16;
+
     private const int TrialRows = 10;
     private const int TrialColumns = 16;
-    private const int TrialFolders = 16;
 
     private static readonly string[] Endings = [".jpg", ".png", ".jpeg", ".JPEG", ".JPG", ".PNG", ".tif", ".tiff", ".bmp", ".webp", ".ppm",
         ".pgm"];
@@ -36,9 +37,19 @@ internal sealed class ImageRoots
     /// The column of the file names and the folder that they start from; null where the first rows name no image that is there.
     /// </summary>
     /// <exception cref="InputException">The same names fit several folders.</exception>
-    public (int Column, string Root)? Locate(DelimitedTable table)
+    public (int Column, string Root)? Locate(DelimitedTable table) => Locate([.. table.Sample.Take(TrialRows)])
+        ?? Locate([.. table.Sample.Skip(TrialRows).Where(row => row.Cells.Any(ImageDecoder.HasImageEnding))]);
+
+    /// <summary>A cell as a path from the root, with forward slashes. It names a missing file where the cell does.</summary>
+    public string NameOf(string root, string cell)
     {
-        var rows = table.Sample.Take(TrialRows).ToList();
+        var name = Cleaned(cell);
+        return (ImageDecoder.HasImageEnding(name) && !IsAbsolute(name) ? null : Existing(root, cell))
+            ?? (IsAbsolute(name) ? Path.GetFileName(name) : name);
+    }
+
+    private (int Column, string Root)? Locate(List<TableRow> rows)
+    {
         var fits = (
             from column in Enumerable.Range(0, TrialColumns)
             from root in _near.Concat(_inner)
@@ -64,14 +75,6 @@ internal sealed class ImageRoots
         }
 
         return (best.Column, best.Root);
-    }
-
-    /// <summary>A cell as a path from the root, with forward slashes. It names a missing file where the cell does.</summary>
-    public string NameOf(string root, string cell)
-    {
-        var name = Cleaned(cell);
-        return (ImageDecoder.HasImageEnding(name) && !IsAbsolute(name) ? null : Existing(root, cell))
-            ?? (IsAbsolute(name) ? Path.GetFileName(name) : name);
     }
 
     private static string Cleaned(string cell)

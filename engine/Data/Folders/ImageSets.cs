@@ -1,47 +1,20 @@
-using Certify.Core;
 using Certify.Core.Files;
 
 namespace Certify.Engine.Data.Folders;
 
-/// <summary>Classification sets of image files: a folder for each class, a table of labels, or no labels at all.</summary>
+/// <summary>Classification sets of image files: with a table of labels, or with none.</summary>
 internal static class ImageSets
 {
-    /// <summary>
-    /// Items and classes have the numbers that torchvision's <c>ImageFolder</c> gives them, unless a class list numbers the classes.
-    /// </summary>
-    public static ClassifiedInputs FromClassFolders(DataLocation location, int? channels)
-    {
-        location.Splits.Confirm(location.Path);
-        var folders = location.Entries(location.Path).Where(entry => entry.IsFolder)
-            .Select(entry => (entry.Name, Images: ImageFiles.Under(location, entry.Path)))
-            .ToList();
-        var listed = ClassList.FindFor(location, folders.ConvertAll(folder => folder.Name));
-
-        // An empty folder would take a number here, and lose it when the files are copied elsewhere.
-        if (listed is null && folders.Find(folder => folder.Images.Count == 0).Name is { } empty)
-        {
-            throw new InputException(
-                $"{Path.Join(location.Path, Excerpt.Of(empty))} holds no image, so it may or may not be a class. "
-                + "Remove it, or list the classes in order in a file that data.classes names.");
-        }
-
-        folders.RemoveAll(folder => folder.Images.Count == 0);
-        var classes = listed ?? ClassLabels.Sorted(folders.Select(folder => folder.Name), location.Path);
-        var names = folders.SelectMany(folder => folder.Images.Select(image => $"{folder.Name}/{image}")).ToList();
-        var labels = folders.SelectMany(folder => Enumerable.Repeat(classes.Require(folder.Name, location.Path), folder.Images.Count));
-        return new ClassifiedInputs(
-            new ImageFiles(location, location.Path, names, channels), [.. labels], classes.Names, listed is null ? [] : [listed.Path]);
-    }
-
     /// <summary>Items are in the table's order.</summary>
     public static ClassifiedInputs FromTable(DataLocation location, int? channels)
     {
+        location.Honours("a label table", [.. FormatKeys.OfImageFiles, .. FormatKeys.OfLabels]);
         using var table = ImageTable.Open(location);
         var path = table.Table.Path;
         var column = LabelColumn.Find(table.Table, location.Options, table.FileColumn);
         var allRows = table.Read();
         var rows = table.OfSplit(allRows);
-        var images = new ImageFiles(location, table.Root, rows.ConvertAll(item => item.Name), channels);
+        var images = new ImageFiles(location, table.Root, rows.ConvertAll(item => item.Name), channels).WarnOfRepeats(path);
         if (column < 0)
         {
             return Unlabelled(location, images, path);
@@ -58,6 +31,13 @@ internal static class ImageSets
             }
         }
 
+        if (table.Table.Header?.ElementAtOrDefault(column) is { } heading && labels.Contains(heading))
+        {
+            location.Warn(
+                $"The row '{Excerpt.Of(table.Table.Header)}' of {path} names no image that is there, and is taken for its header. "
+                + "If it is an item, its image is missing.");
+        }
+
         var classes = labels.TrueForAll(label => int.TryParse(label, out _))
             ? ClassList.Find(location)
             : ClassList.FindFor(location, labels.ToHashSet());
@@ -71,8 +51,11 @@ internal static class ImageSets
     /// <summary>One image, or all those under a folder.</summary>
     public static ClassifiedInputs WithoutLabels(DataLocation location, int? channels)
     {
+        location.Honours("images without labels", FormatKeys.OfImageFiles);
         location.Splits.Confirm(location.Path);
-        var names = location.IsFolder ? ImageFiles.Under(location, location.Path) : [Path.GetFileName(location.Path)];
+        var others = new List<string>();
+        var names = location.IsFolder ? ImageFiles.Under(location, location.Path, others.Add) : [Path.GetFileName(location.Path)];
+        ImageFiles.WarnOfOthers(location, others);
         return Unlabelled(location, new ImageFiles(location, location.Folder, names, channels));
     }
 

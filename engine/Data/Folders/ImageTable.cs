@@ -6,6 +6,8 @@ namespace Certify.Engine.Data.Folders;
 /// <summary>A table with a row for each image file. What else the rows hold is the caller's to read.</summary>
 internal sealed class ImageTable : IDisposable
 {
+    private const int TablesTried = 12;
+
     private static readonly string[] FileHeadings = ["file", "filename", "filepath", "path", "image", "image_path", "image_name",
         "image_id", "img"];
 
@@ -29,8 +31,8 @@ internal sealed class ImageTable : IDisposable
         var path = location.LabelsPath ?? (location.IsFolder ? FindIn(location) : location.Path)
             ?? throw new InputException($"{location.Path} holds no table that names its images. Set data.labels to one.");
         return TryOpen(location, path) ?? throw new InputException(
-            $"The first rows of {path} name no image in {location.Folder} or one folder further in. A label table has a file name and "
-            + "a class in each row; give the images' folder as data.path, and the table as data.labels.");
+            $"The first rows of {path} name no image in {location.Folder} or its first {ImageRoots.TrialFolders} folders. A label table "
+            + "has a file name and a class in each row; give the images' folder as data.path, and the table as data.labels.");
     }
 
     /// <summary>The label table that lies in the data's folder, if any.</summary>
@@ -41,13 +43,23 @@ internal sealed class ImageTable : IDisposable
 
         // Beside class folders, a table may list anything, such as boxes or an earlier run's predictions.
         var classFolders = entries.Count(entry => entry.IsFolder && Splits.In(entry.Name) is null) > 1;
-        var tables = entries
+        var candidates = entries
             .Where(entry => !entry.IsFolder && Path.GetExtension(entry.Name).ToLowerInvariant() is ".csv" or ".tsv" or ".txt")
             .Where(entry => !ClassList.IsUsualName(entry.Name) && (!classFolders || SpeaksOfLabels(entry)))
             .OrderBy(entry => !SpeaksOfLabels(entry) && Splits.In(entry.Name) is null)
-            .Take(12)
-            .Where(entry => HasLabels(location, entry))
             .ToList();
+
+        // Beside each image there may be a text of its own, such as a caption.
+        var images = entries.Where(entry => entry.IsImage).Select(entry => Path.GetFileNameWithoutExtension(entry.Name)).ToHashSet();
+        candidates.RemoveAll(entry => images.Contains(Path.GetFileNameWithoutExtension(entry.Name)) && !SpeaksOfLabels(entry));
+        if (candidates.Count > TablesTried)
+        {
+            location.Warn(
+                $"The search for a label table stopped after {TablesTried} of the {candidates.Count:N0} text files of {location.Path}. "
+                + "If the labels are in another, name it as data.labels.");
+        }
+
+        var tables = candidates.Take(TablesTried).Where(entry => HasLabels(location, entry)).ToList();
         var parts = tables.Select(entry => Splits.In(entry.Name)).OfType<string>().ToList();
         if (parts.Count > 0)
         {
@@ -95,9 +107,9 @@ internal sealed class ImageTable : IDisposable
     /// <exception cref="InputException">There is no such split.</exception>
     public List<(string Name, TableRow Row)> OfSplit(List<(string Name, TableRow Row)> rows)
     {
-        if (Table.Column(LabelColumn.SplitHeadings) is >= 0 and var column)
+        if (Table.Column(SplitColumn.Headings) is >= 0 and var column)
         {
-            return _location.Splits.Pick(rows, item => Spelling.Plain(item.Row[column]).ToLowerInvariant(), Table.Path);
+            return SplitColumn.Pick(_location, rows, item => (SplitColumn.Part(item.Row, column), item.Row.Line), Table.Path);
         }
 
         // A table named for a split is all of that split, whichever folders its images were drawn from.

@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Files;
+using Certify.Core.Options;
 using Certify.Engine.Arrays;
 
 namespace Certify.Engine.Data.Graphs;
@@ -11,14 +12,18 @@ internal sealed class GraphFile
 {
     private const int MaxClasses = 100_000;
 
+    private readonly DataLocation _location;
     private readonly DataOptions _options;
     private readonly string _path;
     private readonly string[]? _names;
 
-    private GraphFile(DataOptions options, NpzFile archive)
+    private GraphFile(DataLocation location, NpzFile archive)
     {
-        (_options, _path) = (options, archive.Path);
-        var settings = options.Graph ?? new GraphOptions();
+        location.Honours("a graph", "graph");
+        _location = location;
+        _options = location.Options;
+        _path = archive.Path;
+        var settings = _options.Graph ?? new GraphOptions();
         var edges = CsrArrays.Read(archive, CsrArrays.Prefix(archive, "adj") ?? "adj_");
         var attributes = Attributes(archive);
         var labels = (archive.Find("labels", "y") ?? archive["labels"]).ReadAll<int>();
@@ -47,6 +52,9 @@ internal sealed class GraphFile
 
     public NodeSplit Split { get; }
 
+    /// <inheritdoc cref="InputHash.Findings"/>
+    public IReadOnlyList<Finding> Findings => _location.Findings.All;
+
     /// <summary>The nodes of the file, before any are dropped.</summary>
     public int StoredNodes { get; }
 
@@ -55,7 +63,7 @@ internal sealed class GraphFile
     /// <summary>Whether the data is a graph. It throws for nothing that another reader could explain better.</summary>
     public static bool Holds(DataOptions options, IInputFiles files)
     {
-        var path = Locate(options, files);
+        var path = Locate(new DataLocation(options, files));
         if (path is null || InputFile.Start(path, 2) is not [(byte)'P', (byte)'K'])
         {
             return false;
@@ -68,10 +76,11 @@ internal sealed class GraphFile
     /// <exception cref="InputException">The file is no graph.</exception>
     public static GraphFile Read(DataOptions options, IInputFiles files)
     {
+        var location = new DataLocation(options, files);
         using var archive = NpzFile.Open(
-            Locate(options, files) ?? throw new InputException(
+            Locate(location) ?? throw new InputException(
                 $"{options.Path} holds no one .npz file. Name the graph's file as the data."));
-        return new GraphFile(options, archive);
+        return new GraphFile(location, archive);
     }
 
     /// <summary>
@@ -108,17 +117,13 @@ internal sealed class GraphFile
             hash.Add(MemoryMarshal.AsBytes(part.AsSpan()));
         }
 
-        return new InputHash(key, hash.Finish()) { Files = [_path] };
+        return new InputHash(key, hash.Finish()) { Files = [_path], Findings = Findings };
     }
 
-    private static string? Locate(DataOptions options, IInputFiles files)
-    {
-        var location = new DataLocation(options, files);
-        return !location.IsFolder ? location.Path
-            : location.Entries(location.Path)
-                .Where(entry => !entry.IsFolder && entry.Name.EndsWith(".npz", StringComparison.OrdinalIgnoreCase))
-                .ToList() is [var only] ? files.Allow(only.Path) : null;
-    }
+    private static string? Locate(DataLocation location) => !location.IsFolder ? location.Path
+        : location.Entries(location.Path)
+            .Where(entry => !entry.IsFolder && entry.Name.EndsWith(".npz", StringComparison.OrdinalIgnoreCase))
+            .ToList() is [var only] ? location.Files.Allow(only.Path) : null;
 
     private static SparseRows Attributes(NpzFile archive)
     {
@@ -162,11 +167,39 @@ internal sealed class GraphFile
         int[] Nodes(string name)
         {
             var nodes = archive.Find(name)?.ReadAll<int>() ?? [];
-            return nodes.All(node => node >= 0 && node < StoredNodes)
-                ? [.. nodes.Where(node => Graph.Find(node) >= 0).Distinct().Order()]
-                : throw new InputException($"{_path}[{name}] must hold node indices from 0 to {StoredNodes - 1}.");
+            if (nodes.Any(node => node < 0 || node >= StoredNodes))
+            {
+                throw new InputException($"{_path}[{name}] must hold node indices from 0 to {StoredNodes - 1}.");
+            }
+
+            int[] kept = [.. nodes.Where(node => Graph.Find(node) >= 0).Distinct().Order()];
+            if (kept.Length < nodes.Length)
+            {
+                _location.Warn(
+                    $"{nodes.Length - kept.Length:N0} nodes of {_path}[{name}] are listed twice or lie outside the largest component, "
+                    + "and are left out. data.graph.largest_component: false keeps every component.");
+            }
+
+            return kept;
         }
 
-        return archive.Contains("idx_test") ? new NodeSplit(Nodes("idx_train"), Nodes("idx_val"), Nodes("idx_test")) : null;
+        if (!archive.Contains("idx_test"))
+        {
+            if (archive.Names.Where(name => Splits.In(name) is not null).ToList() is [_, ..] unread)
+            {
+                _location.Warn(
+                    $"{Excerpt.Of(unread)} of {_path} are not read, and a split is drawn. A stored split is node indices in idx_train, "
+                    + "idx_val and idx_test.");
+            }
+
+            return null;
+        }
+
+        if (_options.Graph is { } asked && asked != new GraphOptions { Undirected = asked.Undirected, LargestComponent = asked.LargestComponent })
+        {
+            _location.Refuse("graph's per_class, test_share or split_seed", "a graph with a split of its own");
+        }
+
+        return new NodeSplit(Nodes("idx_train"), Nodes("idx_val"), Nodes("idx_test"));
     }
 }

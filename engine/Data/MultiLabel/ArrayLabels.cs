@@ -9,6 +9,7 @@ internal static class ArrayLabels
 {
     public static TaggedInputs Open(DataLocation location)
     {
+        location.Honours("arrays", ArrayPair.Keys);
         var arrays = ArrayPair.Open(location);
         try
         {

@@ -1,8 +1,10 @@
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using System.Text.RegularExpressions;
 using Certify.Core;
 using Certify.Core.Files;
+using Certify.Engine.Data.Folders;
 
 namespace Certify.Engine.Data.MultiLabel;
 
@@ -10,10 +12,13 @@ namespace Certify.Engine.Data.MultiLabel;
 /// COCO's instance annotations. Images are ordered by id, as torchvision has them, and classes by category id with the gaps closed:
 /// COCO's ids 1 to 90 become classes 0 to 79.
 /// </summary>
-internal static class CocoLabels
+internal static partial class CocoLabels
 {
     private const long MaxBytes = 4L << 30;
     private const string Prefix = "instances_";
+
+    // Past the licences and other notes that may come first.
+    private const int TellingBytes = 1 << 16;
 
     private static readonly JsonSerializerOptions Format = new()
     {
@@ -36,10 +41,17 @@ internal static class CocoLabels
 
         // COCO keeps its annotations beside the folders of images.
         string?[] folders = [location.Subfolder(location.Path, "annotations"), location.Path];
-        var files = !location.IsFolder ? [] : folders.OfType<string>().SelectMany(location.Entries).Select(entry => entry.Path)
-            .Where(IsJson)
-            .Where(path => Path.GetFileName(path).StartsWith(Prefix, StringComparison.OrdinalIgnoreCase)
-                || path.EndsWith(".coco.json", StringComparison.OrdinalIgnoreCase));
+        var jsons = !location.IsFolder ? [] : folders.OfType<string>().SelectMany(location.Entries)
+            .Where(entry => !entry.IsFolder && IsJson(entry.Name)).Select(entry => entry.Path).ToList();
+        var files = jsons.FindAll(path => Path.GetFileName(path).StartsWith(Prefix, StringComparison.OrdinalIgnoreCase)
+            || path.EndsWith(".coco.json", StringComparison.OrdinalIgnoreCase));
+
+        // Labelling tools choose their own names: result.json, annotations.json, labels.json.
+        if (files.Count == 0 && jsons.Count > 0 && ImageTable.FindIn(location) is null)
+        {
+            files = jsons.FindAll(path => StartsLikeCoco(location.Files.Allow(path)));
+        }
+
         var beside = location.Find(
             location.Subfolder(Path.GetDirectoryName(location.Path), "annotations"), $"{Prefix}{Path.GetFileName(location.Path)}.json");
         return (beside is null ? files : [beside]).DistinctBy(Part).ToDictionary(Part);
@@ -47,10 +59,16 @@ internal static class CocoLabels
 
     public static TaggedInputs Open(DataLocation location, int? channels)
     {
+        location.Honours("in COCO's format", [.. FormatKeys.OfImageFiles, "labels"]);
         var parts = Parts(location);
         if (parts.Count == 0)
         {
             throw new InputException($"{location.Path} has no annotations/{Prefix}*.json. Name the COCO JSON file as data.labels.");
+        }
+
+        if (location.LabelsPath is { } stated && !parts.ContainsValue(stated))
+        {
+            location.Refuse("labels", "in COCO's format, with its labels in a .json file");
         }
 
         // val2017 is also called val, unless val2014 is there too.
@@ -71,7 +89,7 @@ internal static class CocoLabels
         }
 
         var names = images.ConvertAll(image => image.FileName.Trim().Replace('\\', '/'));
-        var inputs = new ImageFiles(location, ImageFolder(location, path, names), names, channels);
+        var inputs = Images(location, path, names, channels).WarnOfRepeats(path);
         return TaggedInputs.Named(inputs, labels, categories.ConvertAll(category => category.Name), ClassList.Find(location), [path]);
     }
 
@@ -80,14 +98,22 @@ internal static class CocoLabels
     private static string Part(string path) =>
         Path.GetFileNameWithoutExtension(path).Replace(Prefix, "", StringComparison.OrdinalIgnoreCase);
 
-    private static string ImageFolder(DataLocation location, string path, List<string> names)
+    private static bool StartsLikeCoco(string path) =>
+        CocoKeys().IsMatch(Encoding.ASCII.GetString([.. InputFile.Start(path, TellingBytes).Where(code => code != 0)]));
+
+    [GeneratedRegex("""\A(?=.*"(images|annotations|categories)"\s*:\s*\[).*"(file_name|category_id|supercategory)"\s*:""", RegexOptions.Singleline)]
+    private static partial Regex CocoKeys();
+
+    // Some tools write the folders in which their server keeps the images, and export the images without them.
+    private static ImageFiles Images(DataLocation location, string path, List<string> names, int? channels)
     {
         var beside = Path.GetDirectoryName(path)!;
-        var folders = from parent in new[] { location.Folder, beside, Path.GetDirectoryName(beside) }
-                      from folder in new[] { parent, location.Subfolder(parent, "images") }
-                      from candidate in new[] { location.Subfolder(folder, Part(path)), folder }
-                      select candidate;
-        return ImageNames.Root(location, folders.Distinct(), names) ?? throw new InputException(
+        var folders = (
+            from parent in new[] { location.Folder, beside, Path.GetDirectoryName(beside) }
+            from folder in new[] { parent, location.Subfolder(parent, "images"), location.Subfolder(parent, "data") }
+            from candidate in new[] { location.Subfolder(folder, Part(path)), folder }
+            select candidate).Distinct().ToList();
+        return ImageNames.Find(location, folders, names, channels) ?? throw new InputException(
             $"The images of {path}, such as {Excerpt.Of(names.Take(1))}, were not found. Give their folder as data.path, and this file as "
             + "data.labels.");
     }

@@ -3,13 +3,23 @@ namespace Certify.Engine.Data.MultiLabel;
 /// <summary>Finds the image files that annotations name.</summary>
 internal static class ImageNames
 {
-    // Enough to pass over images that are missing, as dead links leave in sets gathered from the web.
+    // So many of the first, and as many spread over all: enough to pass over images that are missing.
     private const int Tried = 200;
 
-    /// <summary>The first of these folders in which one of the first names is a file.</summary>
-    public static string? Root(DataLocation location, IEnumerable<string?> folders, IReadOnlyList<string> names) =>
-        folders.FirstOrDefault(
-            folder => folder is not null && names.Take(Tried).Any(name => location.Has(Path.Join(folder, location.Respell(folder, name)))));
+    /// <summary>The images in the first of these folders that has any, under their names or else without the folders in those.</summary>
+    public static ImageFiles? Find(DataLocation location, IReadOnlyList<string?> folders, IReadOnlyList<string> names, int? channels)
+    {
+        ImageFiles? Named(IReadOnlyList<string> paths)
+        {
+            var tried = paths.Take(Tried).Concat(paths.Where((_, place) => place % ((paths.Count / Tried) + 1) == 0)).Distinct().ToList();
+            return folders.OfType<string>()
+                .FirstOrDefault(folder => tried.Exists(name => location.Has(Path.Join(folder, location.Respell(folder, name))))) is { } root
+                ? new ImageFiles(location, root, paths, channels)
+                : null;
+        }
+
+        return Named(names) ?? Named([.. names.Select(name => name[(name.LastIndexOf('/') + 1)..])]);
+    }
 
     /// <summary>Names that lack an extension, completed by the images in a folder. One with no image becomes a missing JPEG.</summary>
     public static List<string> Completed(DataLocation location, string folder, IEnumerable<string> stems)

@@ -29,7 +29,7 @@ internal static class MultiLabelFormats
         };
         try
         {
-            return all.Select(given.Options);
+            return all.Select(given);
         }
         catch
         {

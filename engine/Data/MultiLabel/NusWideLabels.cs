@@ -15,6 +15,7 @@ internal static class NusWideLabels
 
     public static TaggedInputs Open(DataLocation location, int? channels)
     {
+        location.Honours("NUS-WIDE", FormatKeys.OfImageFiles);
         var root = location.Folder;
         var lists = (location.Subfolder(root, "ImageList") is { } folder ? location.Entries(folder) : [])
             .Where(entry => entry.Name.Length > ListSuffix.Length && entry.Name.EndsWith(ListSuffix, StringComparison.OrdinalIgnoreCase))
@@ -34,21 +35,38 @@ internal static class NusWideLabels
         var labels = Array.ConvertAll(names, _ => new List<int>());
         foreach (var (concept, file) in files.Index())
         {
-            var marks = Lines(file);
-            if (marks.Length != names.Length || !marks.All(mark => mark is "0" or "1"))
-            {
-                throw new InputException(
-                    $"{file} must hold a 0 or 1 for each of the {names.Length:N0} images of {list}. It has {marks.Length:N0} lines.");
-            }
-
+            var marks = Marks(location, file, list, names.Length);
             foreach (var image in Enumerable.Range(0, names.Length).Where(image => marks[image] == "1"))
             {
                 labels[image].Add(concept);
             }
         }
 
-        return TaggedInputs.Named(
-            Images(location, list, names, channels), labels, concepts, ClassList.Find(location), [list, conceptsPath, .. files]);
+        var images = Images(location, list, names, channels).WarnOfRepeats(list);
+        return TaggedInputs.Named(images, labels, concepts, ClassList.Find(location), [list, conceptsPath, .. files]);
+    }
+
+    // One of the published files is reported to hold a stray number, so a single one passes with a warning.
+    private static string[] Marks(DataLocation location, string file, string list, int images)
+    {
+        var lines = TextFile.Read(file, MaxBytes).Split('\n', StringSplitOptions.TrimEntries);
+        var marks = Array.FindAll(lines, line => line != "");
+        var rule = $"must hold a 0 or 1 for each of the {images:N0} images of {list}.";
+        if (marks.Length != images)
+        {
+            throw new InputException($"{file} {rule} It has {marks.Length:N0} lines.");
+        }
+
+        switch (lines.Index().Where(line => line.Item is not ("" or "0" or "1")).Take(2).ToList())
+        {
+            case [var stray] when long.TryParse(stray.Item, out var number) && number is not (0 or 1):
+                location.Warn($"{file}:{stray.Index + 1} holds {number}, which is neither 0 nor 1. It is read as 0.");
+                break;
+            case [var first, ..]:
+                throw new InputException($"{file}:{first.Index + 1} holds '{Excerpt.Of(first.Item)}'. The file {rule}");
+        }
+
+        return marks;
     }
 
     private static string[] Lines(string path) =>
@@ -58,10 +76,7 @@ internal static class NusWideLabels
     private static ImageFiles Images(DataLocation location, string list, string[] names, int? channels)
     {
         string?[] folders = [location.Subfolder(location.Folder, "Flickr"), location.Subfolder(location.Folder, "images"), location.Folder];
-        string[] flat = [.. names.Select(name => name[(name.LastIndexOf('/') + 1)..])];
-        return ImageNames.Root(location, folders, names) is { } nested ? new ImageFiles(location, nested, names, channels)
-            : ImageNames.Root(location, folders, flat) is { } folder ? new ImageFiles(location, folder, flat, channels)
-            : throw new InputException(
-                $"The images of {list}, such as {Excerpt.Of(names.Take(1))}, are in neither Flickr nor images beside it.");
+        return ImageNames.Find(location, folders, names, channels) ?? throw new InputException(
+            $"The images of {list}, such as {Excerpt.Of(names.Take(1))}, are in neither Flickr nor images beside it.");
     }
 }

@@ -12,11 +12,12 @@ internal static class TableLabels
 {
     private static readonly string[] ListHeadings =
         ["labels", "tags", "classes", "categories", "label", "tag", "class", "category", "target"];
-    private static readonly string[] OtherHeadings = ["", .. LabelColumn.SplitHeadings, "id", "idx", "index"];
+    private static readonly string[] OtherHeadings = ["", .. SplitColumn.Headings, "id", "idx", "index"];
     private static readonly char[] Separators = [';', ',', '|'];
 
     public static TaggedInputs Open(DataLocation location, int? channels)
     {
+        location.Honours("a label table", [.. FormatKeys.OfImageFiles, .. FormatKeys.OfLabels]);
         using var images = ImageTable.Open(location);
         var (table, rows) = (images.Table, images.Read());
         var files = images.OfSplit(rows).GroupBy(item => item.Name, item => item.Row).ToList();
@@ -29,6 +30,13 @@ internal static class TableLabels
         ];
         if (ListColumn(location, table, columns) is not { } column)
         {
+            if (files.Find(file => file.Count() > 1) is { } repeated)
+            {
+                location.Warn(
+                    $"{table.Path} has {Excerpt.Of(repeated.Key)} on line {repeated.First().Line} and again on line {repeated.Last().Line}. "
+                    + "Such an image counts once, with the classes of all its rows.");
+            }
+
             var marked = files.ConvertAll(
                 file => file.SelectMany(row => columns.Index().Where(c => IsMarked(row, c.Item))).Select(c => c.Index).ToArray());
             return table.Header is { } header

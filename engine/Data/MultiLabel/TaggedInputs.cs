@@ -45,13 +45,13 @@ internal sealed record TaggedInputs(
 
     /// <summary>The data set that owns these inputs from now on.</summary>
     /// <exception cref="InputException">Nothing is selected, or the classes are too many.</exception>
-    public IMultiLabelSet Select(DataOptions options) => Classes <= MaxClasses
-        ? new Selected(this, Selection.Of(options, Inputs.Count)) { ClassNames = ClassNames }
+    public IMultiLabelSet Select(DataLocation location) => Classes <= MaxClasses
+        ? new Selected(this, location) { ClassNames = ClassNames }
         : throw new InputException(
-            $"{options.Path} has {Classes:N0} classes, and the limit is {MaxClasses:N0}. Number the classes from 0.");
+            $"{location.Options.Path} has {Classes:N0} classes, and the limit is {MaxClasses:N0}. Number the classes from 0.");
 
-    private sealed class Selected(TaggedInputs all, Selection selection)
-        : LabelledSet<int[]>(all.Inputs, selection, all.LabelFiles), IMultiLabelSet
+    private sealed class Selected(TaggedInputs all, DataLocation location)
+        : LabelledSet<int[]>(location, all.Inputs, all.LabelFiles), IMultiLabelSet
     {
         public int Classes => all.Classes;
 

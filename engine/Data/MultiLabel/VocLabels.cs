@@ -2,6 +2,7 @@ using System.Xml;
 using System.Xml.Linq;
 using Certify.Core;
 using Certify.Core.Files;
+using Certify.Engine.Data.Folders;
 
 namespace Certify.Engine.Data.MultiLabel;
 
@@ -18,12 +19,12 @@ internal static class VocLabels
     ];
 
     /// <summary>
-    /// The folders with <c>Annotations</c> and <c>JPEGImages</c> that the path is, lies in, or holds as VOC's archives unpack.
+    /// The folders with annotations and images that the path is, lies in, or holds as VOC's archives unpack.
     /// </summary>
     public static IReadOnlyList<string> Roots(DataLocation location)
     {
         IEnumerable<string> Below(string folder) =>
-            location.Subfolder(folder, "Annotations") is not null && location.Subfolder(folder, "JPEGImages") is not null
+            Folders(location, folder) is not null
             ? [folder]
             : location.Entries(folder).Where(entry => entry.IsFolder && entry.Name.StartsWith("VOC", StringComparison.OrdinalIgnoreCase))
                 .Where(entry => Path.GetRelativePath(location.Folder, entry.Path).Count(Path.DirectorySeparatorChar) < 2)
@@ -35,6 +36,7 @@ internal static class VocLabels
 
     public static TaggedInputs Open(DataLocation location, int? channels)
     {
+        location.Honours("in VOC's format", FormatKeys.OfImageFiles);
         var root = Roots(location) switch
         {
             [var only] => only,
@@ -42,13 +44,20 @@ internal static class VocLabels
             var several =>
                 throw new InputException($"{location.Path} holds several VOC sets. Set data.path to one of: {Excerpt.Of(several)}."),
         };
-        var (annotations, images) = (Existing(location, root, "Annotations"), Existing(location, root, "JPEGImages"));
+        var (annotations, images) = Folders(location, root) ?? throw new InputException($"{root} lacks Annotations or JPEGImages.");
         var list = location.IsFolder ? SplitList(location, root) : location.Path;
         var stored = location.Entries(annotations).Where(entry => HasEnding(entry, ".xml"))
             .ToLookup(entry => entry.Name[..^4], entry => entry.Name);
         List<string> ids = list is null
             ? [.. stored.Select(names => names.Key)]
             : [.. TextFile.Read(list, MaxListBytes).Split('\n', StringSplitOptions.TrimEntries).Where(line => line != "").Select(Id)];
+
+        var bare = list is not null ? [] : location.Entries(images)
+            .Where(entry => entry.IsImage && !stored.Contains(Path.GetFileNameWithoutExtension(entry.Name))).Select(entry => entry.Name).ToList();
+        if (bare.Count > 0)
+        {
+            location.Warn($"{bare.Count:N0} images of {images} have no annotation, and are left out: {Excerpt.Of(bare)}.");
+        }
 
         var files = ids.ConvertAll(id => location.Files.Allow(Path.Join(annotations, stored[id].FirstOrDefault(id + ".xml"))));
         var objects = files.ConvertAll(ObjectNames);
@@ -59,7 +68,7 @@ internal static class VocLabels
             listed is null ? [.. ClassLabels.OneSpellingEach(found, name => files[objects.FindIndex(all => all.Contains(name))])] : found);
         var places = found.ToDictionary(name => name, classes.IndexOf);
         return TaggedInputs.Named(
-            new ImageFiles(location, images, ImageNames.Completed(location, images, ids), channels),
+            new ImageFiles(location, images, ImageNames.Completed(location, images, ids), channels).WarnOfRepeats(list ?? annotations),
             objects.ConvertAll(names => Array.ConvertAll(names, name => places[name])),
             classes.Names,
             listed,
@@ -75,8 +84,21 @@ internal static class VocLabels
     private static IEnumerable<XElement> Children(XElement parent, string name) =>
         parent.Elements().Where(child => child.Name.LocalName.Equals(name, StringComparison.OrdinalIgnoreCase));
 
-    private static string Existing(DataLocation location, string root, string name) =>
-        location.Subfolder(root, name) ?? throw new InputException($"{root} has no {name} folder.");
+    // Labelling tools call the folder of the photographs "images", or save each annotation beside its photograph.
+    private static (string Annotations, string Images)? Folders(DataLocation location, string root)
+    {
+        var annotations = location.Subfolder(root, "Annotations");
+        if (annotations is not null && location.Subfolder(root, "JPEGImages") is { } standard)
+        {
+            return (annotations, standard);
+        }
+
+        var (xml, images) = (annotations ?? root, location.Subfolder(root, "images") ?? root);
+        var stems = location.Around(xml).Where(entry => HasEnding(entry, ".xml")).Select(entry => entry.Name[..^4]).ToHashSet();
+        var paired = stems.Count > 0
+            && location.Around(images).Any(entry => entry.IsImage && stems.Contains(Path.GetFileNameWithoutExtension(entry.Name)));
+        return paired && ImageTable.FindIn(location) is null ? (xml, images) : null;
+    }
 
     private static string? SplitList(DataLocation location, string root)
     {

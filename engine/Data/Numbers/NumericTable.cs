@@ -52,6 +52,7 @@ internal static class NumericTable
     /// <exception cref="InputException">A feature is no number, or a label no class.</exception>
     public static ClassifiedInputs Classes(DataLocation location)
     {
+        location.Honours("a numeric table", [.. Keys(location), "classes"]);
         var (inputs, labels, path) = Read(location, (row, column) => (row.Line, Text: LabelColumn.Text(row, column)), out var all);
         var classes = ClassList.Find(location);
         return labels is null
@@ -60,6 +61,10 @@ internal static class NumericTable
                 inputs, labels.ConvertAll(label => label.Text), classes, path, row => $"{path}:{labels[row].Line}",
                 all.Select(label => label.Text));
     }
+
+    /// <summary>The keys under <c>data</c> that <see cref="Read"/> honours.</summary>
+    public static string[] Keys(DataLocation location) =>
+        location.Options.Layout == ArrayLayout.Features ? ["label_column", "features", "layout"] : ["label_column", "features"];
 
     /// <summary>The rows of the wanted split, with their truths unless the table has none.</summary>
     /// <param name="all">The truths of every split.</param>
@@ -74,7 +79,7 @@ internal static class NumericTable
         List<string> files = [path];
         using var table = DelimitedTable.Open(path, TableColumns.Headings(location.Options));
         var columns = TableColumns.Of(table, location.Options, Listed);
-        var (rows, parts, truths) = (new List<float[]>(), new List<string>(), all = []);
+        var (rows, parts, truths) = (new List<float[]>(), new List<(string, int)>(), all = []);
         foreach (var row in table.Rows())
         {
             if (TableColumns.Filled(row.Cells) > columns.Width)
@@ -88,7 +93,7 @@ internal static class NumericTable
             }
 
             rows.Add([.. columns.Features.Select(column => (float)row.Number(column))]);
-            parts.Add(row[columns.Split]);
+            parts.Add((SplitColumn.Part(row, columns.Split), row.Line));
             truths.AddRange(columns.Target < 0 ? [] : [truth(row, columns.Target)]);
         }
 
@@ -107,7 +112,7 @@ internal static class NumericTable
             var listed = location.IsFolder || splits.Asked is not null ? Listed(name, rows.Count) ?? Listed($"{name}_0", rows.Count) : null;
             return name.Equals(WholeTable, StringComparison.OrdinalIgnoreCase)
                 ? every
-                : listed ?? splits.Pick(every, row => parts[row].Length > 0 ? parts[row] : null, path);
+                : listed ?? SplitColumn.Pick(location, every, row => parts[row], path);
         }
 
         List<int>? Listed(string what, int limit)
@@ -119,9 +124,15 @@ internal static class NumericTable
 
             files.Add(file);
             using var list = DelimitedTable.Open(file, isData: _ => true);
-            return [.. list.Rows().SelectMany(row => row.Cells.Select((_, cell) => row.Integer(cell) is >= 0 and var index && index < limit
+            var indices = list.Rows().SelectMany(row => row.Cells.Select((_, cell) => row.Integer(cell) is >= 0 and var index && index < limit
                 ? (int)index
-                : throw row.Error(cell, $"an index from 0 to {limit - 1}"))).Distinct()];
+                : throw row.Error(cell, $"an index from 0 to {limit - 1}"))).ToList();
+            if (indices.CountBy(index => index).FirstOrDefault(count => count.Value > 1) is { Value: > 1, Key: var repeated })
+            {
+                location.Warn($"{file} lists {repeated} more than once. Each index counts once.");
+            }
+
+            return [.. indices.Distinct()];
         }
     }
 

@@ -22,7 +22,9 @@ internal sealed record TableColumns(int Width, IReadOnlyList<int> Features, int 
 
         // Beside an x, a y is a coordinate.
         var named = table.Column(table.Column("x") < 0 ? [.. TargetHeadings, "y"] : TargetHeadings);
-        var split = table.Column("split");
+        var split = table.Column("split") is >= 0 and var plain ? plain
+            : table.Column(SplitColumn.Headings) is var other && table.Sample.All(row => Splits.Of(row[other]) is not null) ? other
+            : -1;
         var target = options.LabelColumn is { } asked ? Find("label_column", asked)
             : listed("target", width) is { } targets
                 ? targets is [var only]

@@ -7,8 +7,8 @@ namespace Certify.Engine.Data.Numbers;
 /// <summary>
 /// Inputs with one real number each to predict, from a numeric table or from arrays. The label is NaN where there is none.
 /// </summary>
-internal sealed class TargetSet(IInputSource inputs, IReadOnlyList<double>? targets, Selection selection)
-    : LabelledSet<double>(inputs, selection, [])
+internal sealed class TargetSet(DataLocation location, IInputSource inputs, IReadOnlyList<double>? targets)
+    : LabelledSet<double>(location, inputs, location.LabelsPath is { } labels ? [labels] : [])
 {
     /// <exception cref="InputException">The data cannot be used.</exception>
     public static TargetSet Open(DataLocation location)
@@ -16,8 +16,9 @@ internal sealed class TargetSet(IInputSource inputs, IReadOnlyList<double>? targ
         var (found, format) = NumericTable.Holds(location) ? (location, DataFormat.Numbers) : FormatDetection.Detect(location);
         if (format is DataFormat.Numbers or DataFormat.Table)
         {
+            location.Honours("a numeric table with a number to predict", NumericTable.Keys(location));
             var (rows, values, _) = NumericTable.Read(found, (row, column) => row.Number(column), out _);
-            return new TargetSet(rows, values, Selection.Of(location.Options, rows.Count));
+            return new TargetSet(location, rows, values);
         }
 
         if (format is not (DataFormat.Npy or DataFormat.Npz))
@@ -36,16 +37,23 @@ internal sealed class TargetSet(IInputSource inputs, IReadOnlyList<double>? targ
                 throw new InputException($"{arrays.Y} must hold one finite number for each input.");
             }
 
-            var (x, selected) = (arrays.X, Selection.Of(location.Options, arrays.X.Rows));
+            var x = arrays.X;
+            if (arrays.Y is null && location.LabelsPath is { } path)
+            {
+                y = [.. LabelRows.Read(path, location.Options, x.Rows, (row, column) => row.Number(column))];
+            }
+
+            string[] keys = x.Shape.Count > 2 ? [.. FormatKeys.OfPixels.Except(["classes"])] : [];
+            location.Honours("arrays with a number to predict", [.. keys, .. FormatKeys.OfLabels, "layout"]);
             if (x.Shape.Count > 2 || x.Length is 0 or > FeatureRows.MaxValues)
             {
-                return new TargetSet(new ArrayInputs(arrays, location.Options), y, selected);
+                return new TargetSet(location, new ArrayInputs(arrays, location.Options), y);
             }
 
             int[] every = [.. Enumerable.Range(0, x.Rows)];
             var features = new FeatureRows(Array.ConvertAll(every, x.ReadRow<float>), every, arrays.Files);
             arrays.Dispose();
-            return new TargetSet(features, y, selected);
+            return new TargetSet(location, features, y);
         }
         catch
         {

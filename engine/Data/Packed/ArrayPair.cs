@@ -9,6 +9,9 @@ namespace Certify.Engine.Data.Packed;
 /// </summary>
 internal sealed class ArrayPair : IDisposable
 {
+    /// <summary>The keys under <c>data</c> that arrays of images or features honour.</summary>
+    public static readonly string[] Keys = [.. FormatKeys.OfPixels, .. FormatKeys.OfLabels, "layout"];
+
     private readonly List<IDisposable> _opened = [];
     private readonly List<string> _files = [];
 
@@ -69,6 +72,25 @@ internal sealed class ArrayPair : IDisposable
         return location.Files.Allow(Path.Join(location.Path, name));
     }
 
+    private static void WarnOfUnread(DataLocation location, IEnumerable<string> others, string key)
+    {
+        if (others.ToList() is [_, ..] names)
+        {
+            location.Warn($"No labels were found for {location.Options.Path}. If they are among {Excerpt.Of(names)}, name them as {key}.");
+        }
+    }
+
+    private static string OneOf(List<string> labels, DataLocation location, string path)
+    {
+        var fitting = location.Splits.Pick(labels, Splits.In, path);
+        if (fitting.Count > 1)
+        {
+            location.Warn($"{path} holds several sets of labels: {Excerpt.Of(fitting)}. The first is read; data.label_column chooses.");
+        }
+
+        return fitting[0];
+    }
+
     private (StoredArray X, StoredArray? Y) OpenOwn(DataLocation location)
     {
         var path = location.IsFolder ? FileIn(location) : location.Path;
@@ -86,6 +108,16 @@ internal sealed class ArrayPair : IDisposable
 
         var siblings = location.Around(location.Folder).Select(entry => entry.Name).Where(ArrayName.IsArrayFile);
         var labels = location.LabelsPath is null ? name.LabelsAmong(siblings) : null;
+        if (location.LabelsPath is null && location.Options.LabelColumn is not null)
+        {
+            location.Refuse("label_column", "an array in a file of its own");
+        }
+
+        if (location.LabelsPath is null && labels is null)
+        {
+            WarnOfUnread(location, siblings.Where(other => ArrayName.Of(other).Role != ArrayRole.Inputs), "data.labels");
+        }
+
         return (OpenFile(path), labels is null ? null : OpenFile(location.Files.Allow(Path.Join(location.Folder, labels))));
     }
 
@@ -101,6 +133,17 @@ internal sealed class ArrayPair : IDisposable
         }
 
         var labels = location.LabelsPath is not null ? null : location.Options.LabelColumn ?? inputs.LabelsAmong(archive.Names);
+        if (location.LabelsPath is null && labels is null)
+        {
+            WarnOfUnread(location, archive.Names.Where(name => name != inputs.Name && Splits.In(name) is var split
+                && (split is null || inputs.Split is null || split == inputs.Split)), "data.label_column");
+        }
+
+        if (inputs.Name == "arr_0" && archive.Contains("arr_2"))
+        {
+            location.Warn($"{archive.Path} has unnamed arrays, of which arr_0 is read as the inputs. Name them, as x_test and y_test.");
+        }
+
         return (archive[inputs.Name], labels is null ? null : archive[labels]);
     }
 
@@ -111,11 +154,15 @@ internal sealed class ArrayPair : IDisposable
             case DataFormat.Npz:
                 var archive = Keep(NpzFile.Open(path), path);
                 var labels = archive.Names.Where(name => archive.Names.Count == 1 || ArrayName.Of(name).Role == ArrayRole.Labels).ToList();
-                return archive[location.Options.LabelColumn
-                    ?? (labels.Count == 0 ? "y" : location.Splits.Pick(labels, Splits.In, path)[0])];
+                return archive[location.Options.LabelColumn ?? (labels.Count == 0 ? "y" : OneOf(labels, location, path))];
             case DataFormat.Table:
                 return null;
             default:
+                if (location.Options.LabelColumn is not null)
+                {
+                    location.Refuse("label_column", "labelled by an array in a file of its own");
+                }
+
                 return OpenFile(path);
         }
     }

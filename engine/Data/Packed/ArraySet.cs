@@ -1,5 +1,4 @@
 using Certify.Core;
-using Certify.Core.Files;
 using Certify.Engine.Arrays;
 
 namespace Certify.Engine.Data.Packed;
@@ -9,6 +8,7 @@ internal static class ArraySet
 {
     public static ClassifiedInputs Open(DataLocation location)
     {
+        location.Honours("arrays", ArrayPair.Keys);
         var arrays = ArrayPair.Open(location);
         try
         {
@@ -68,17 +68,7 @@ internal static class ArraySet
 
     private static ClassifiedInputs FromText(ArrayInputs inputs, string path, ClassList? classes, DataOptions options)
     {
-        // With no file names to go by, only a heading or a number shows where the labels start.
-        using var table = DelimitedTable.Open(path, LabelColumn.Headings(options), _ => true);
-        var column = LabelColumn.Find(table, options, other: -1);
-        var rows = table.Rows().Take(inputs.Count + 1).Select(row => (row.Line, Label: LabelColumn.Text(row, column))).ToList();
-        if (rows.Count != inputs.Count)
-        {
-            throw new InputException(
-                $"{path} has {(rows.Count > inputs.Count ? "more" : $"{rows.Count:N0}")} rows for {inputs.Count:N0} inputs. "
-                + "It needs one label a row, in the order of the inputs, under no header or under one that says label.");
-        }
-
+        var rows = LabelRows.Read(path, options, inputs.Count, (row, column) => (row.Line, Label: LabelColumn.Text(row, column)));
         var set = ClassLabels.Of(inputs, rows.ConvertAll(row => row.Label), classes, path, row => $"{path}:{rows[row].Line}");
         return set with { LabelFiles = [path, .. set.LabelFiles] };
     }

@@ -41,6 +41,7 @@ internal sealed class CifarSet : IInputSource
 
     public static ClassifiedInputs Open(DataLocation location, DataFormat format)
     {
+        location.Honours("CIFAR's binary version", [.. FormatKeys.OfPixels, "label_column"]);
         var (labelByte, namesFile) = (format, location.Options.LabelColumn?.ToLowerInvariant()) switch
         {
             (DataFormat.Cifar10, null) => (0, "batches.meta.txt"),

@@ -27,11 +27,19 @@ internal sealed class ArrayMasks(StoredArray maps, int height, int width, ImageT
             var list = location.ClassesPath is null && arrays.ClassNames is not null ? null : ClassList.Find(location);
             var rules = LabelRules.Named(list?.Names ?? arrays.ClassNames);
             string[] files = list is null ? [] : [list.Path];
+            if (location.LabelsPath is not null && arrays.Y is null)
+            {
+                location.Refuse("labels", "an array, whose masks must be an array too");
+            }
+
             if (ArrayClouds.Of(arrays, (SegmentationData)location.Options, channels) is { } clouds)
             {
+                string[] layout = location.Options.Layout == ArrayLayout.Features ? ["layout"] : [];
+                location.Honours("an array of point clouds", [.. FormatKeys.OfClouds, .. FormatKeys.OfLabels, .. layout]);
                 return new MaskedInputs(clouds, arrays.Y is null ? null : clouds, rules, files) { AreClouds = true };
             }
 
+            location.Honours("an array of images", [.. ArrayPair.Keys, .. FormatKeys.OfMasks]);
             var inputs = new ArrayInputs(arrays, location.Options);
             var (_, height, width) = inputs.StoredShape;
             return arrays.Y is { } y

@@ -27,6 +27,9 @@ internal sealed record LabelRules
 
     public IReadOnlyList<int>? Values { get; init; }
 
+    /// <summary>Whether <see cref="Values"/> are those of a few masks only, so that no other may be ignored.</summary>
+    public bool ValuesAreGuessed { get; init; }
+
     public IReadOnlyList<int> Ignore { get; init; } = [];
 
     /// <summary>Names at the end whose values are ignored, such as CamVid's Void, are no classes of a model.</summary>
@@ -58,8 +61,23 @@ internal sealed record LabelRules
         };
     }
 
+    /// <summary>A warning where a model of so many classes may have one for the values below <see cref="First"/>; else null.</summary>
+    public string? ShiftWarning(SegmentationData options, string model, int classes) =>
+        options is { FirstClass: null, Values: null } && First > 0 && classes == (Names?.Count ?? Classes) + First
+            ? $"The data has {classes - First} classes, since its stored value 0 is ignored, but {model} has {classes}. If the model's "
+                + "class 0 is that background, every label is off by one: set data.first_class: 0. If not, set data.first_class: 1."
+            : null;
+
+    /// <exception cref="ItemFailedException">The mask belies a guess.</exception>
     public IndexMask Apply(IndexMask stored)
     {
+        if (ValuesAreGuessed && stored.Values.FirstOrDefault(value => value >= 0 && !Values!.Contains(value), -1) is >= 0 and var other)
+        {
+            throw new ItemFailedException(
+                $"The mask holds {other}, but those that were sampled hold only 0 and 255, and were taken for two classes. "
+                + "Set data.values, or data.ignore: 255 to read masks as they are stored.");
+        }
+
         var (classes, last, known) = (new int[stored.Values.Length], -1, Ignored);
         for (var pixel = 0; pixel < classes.Length; pixel++)
         {

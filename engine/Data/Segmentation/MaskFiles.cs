@@ -1,41 +1,48 @@
 using Certify.Core;
 using Certify.Core.Files;
-using Certify.Engine.Arrays;
 using Certify.Engine.Images;
 
 namespace Certify.Engine.Data.Segmentation;
 
 /// <summary>Images and masks as files, one of each an item.</summary>
-internal sealed class MaskFiles(ImageFiles images, ImageFiles masks, bool upright) : IMaskSource
+/// <param name="colours">Where the masks are drawn in colours.</param>
+internal sealed class MaskFiles(ImageFiles images, ImageFiles masks, bool upright, LabelMap? colours) : IMaskSource
 {
-    private const int MasksSampled = 64;
+    private const int LevelsSearched = 4;
+
+    public IReadOnlyList<string> Names => masks.Names;
 
     /// <exception cref="InputException">There are no images, or the masks do not belong to them.</exception>
     public static MaskedInputs Open(DataLocation location, int? channels)
     {
+        location.Honours("images and masks as files", [.. FormatKeys.OfImageFiles, .. FormatKeys.OfMasks, "labels"]);
         var layout = PairLayout.Find(location);
-        var (imageNames, maskNames) = Names(location, layout);
-        var images = new ImageFiles(location, layout.Images, imageNames, channels);
-        var files = maskNames is null ? null : new ImageFiles(location, layout.Masks ?? layout.Images, maskNames, channels: null);
-        var masks = files is null ? null : new MaskFiles(images, files, location.Options.Upright);
+        var (imageNames, maskNames) = Pairs(location, layout);
+        var near = Enumerable.Range(0, LevelsSearched)
+            .Select(up => Path.GetFullPath(Path.Join(layout.Images, string.Concat(Enumerable.Repeat("../", up)))))
+            .SelectMany(location.Around).ToList();
+        string? Near(Func<string, bool> fits) =>
+            near.Where(entry => fits(entry.Name)).Select(entry => location.Files.Allow(entry.Path)).FirstOrDefault();
 
-        var near = Enumerable.Range(0, 4)
-            .Select(up => Path.GetFullPath(Path.Join(layout.Images, string.Concat(Enumerable.Repeat("../", up)))));
+        var map = Near(name => name == LabelMap.FileName);
+        var colours = map is null ? null : LabelMap.Read(map);
+        var images = new ImageFiles(location, layout.Images, imageNames, channels).WarnOfRepeats(layout.List ?? layout.Images);
+        var files = maskNames is null ? null : new ImageFiles(location, layout.Masks ?? layout.Images, maskNames, channels: null);
+        var masks = files is null ? null : new MaskFiles(images, files, location.Options.Upright, colours);
+
         var format = location.Options.Format is { } stated and not (DataFormat.Folder or DataFormat.Images) ? stated
             : layout.Format ?? FormatOf(Path.GetFileName(imageNames[0]));
-        var list = location.ClassesPath ?? near.SelectMany(folder => location.Around(folder))
-            .Where(entry => format == DataFormat.Ade20k ? entry.Name == KnownLabels.Ade20kList : ClassList.IsUsualName(entry.Name))
-            .Select(entry => location.Files.Allow(entry.Path)).FirstOrDefault();
-        var rules = format switch
+        var list = location.ClassesPath ?? Near(name => format == DataFormat.Ade20k ? name == KnownLabels.Ade20kList : ClassList.IsUsualName(name));
+        var rules = colours is not null && list is null ? LabelRules.Named(colours.Names) : new MaskRules(location, masks).Of(format, list);
+        if (masks?.Tolerant(0, file => file) is { } first && MaskDecoder.IsLossy(first))
         {
-            DataFormat.Ade20k => KnownLabels.Ade20k(list),
-            DataFormat.Cityscapes => KnownLabels.Cityscapes(maskNames?.Exists(name => name.Contains(MaskNames.TrainIds)) == true),
-            DataFormat.Voc => list is null ? KnownLabels.Voc : LabelRules.Named(ClassList.Read(list).Names),
-            DataFormat.PascalContext => KnownLabels.PascalContext,
-            DataFormat.Camvid => KnownLabels.Camvid,
-            _ => OwnRules(list is null ? null : ClassList.Read(list).Names, masks, (SegmentationData)location.Options),
-        };
-        return new MaskedInputs(images, masks, rules, new[] { list, layout.List }.OfType<string>().Concat(files?.Files ?? []));
+            location.Warn(
+                $"The masks of {location.Options.Path} are compressed with loss, and are read as black (0) and white (255). "
+                + "If they hold class indices, save them as PNG.");
+        }
+
+        string?[] lists = [list, layout.List, colours is null ? null : map];
+        return new MaskedInputs(images, masks, rules, lists.OfType<string>().Concat(files?.Files ?? []));
     }
 
     /// <summary>A mask lies over the stored pixels and is turned with them, unless only the upright picture has its size.</summary>
@@ -58,79 +65,20 @@ internal sealed class MaskFiles(ImageFiles images, ImageFiles masks, bool uprigh
         return images.Transform.Apply(mask, LabelRules.Ignored);
     }
 
-    public void HashMask(ContentHash hash, int index) => hash.Add(Tolerant(index, file => file) ?? []);
-
-    private static (List<string> Images, List<string>? Masks) Names(DataLocation location, PairLayout layout)
+    public void HashMask(ContentHash hash, int index)
     {
-        var images = location.IsFolder ? ImageFiles.Under(location, layout.Images) : [Path.GetFileName(location.Path)];
-        var masks = layout.Masks is null ? images.FindAll(MaskNames.IsMask) : ImageFiles.Under(location, layout.Masks);
-        if (layout.Masks is null)
+        hash.Add(Tolerant(index, file => file) ?? []);
+        foreach (var (colour, _) in colours?.Classes.OrderBy(pair => pair.Value).ToList() ?? [])
         {
-            (images, masks) = masks.Count == images.Count ? (images, []) : (images.FindAll(name => !MaskNames.IsMask(name)), masks);
+            hash.Add(colour);
         }
-        else if (masks.Count == 0)
-        {
-            masks = [.. location.Entries(layout.Masks).Select(entry => entry.Name).Where(name => Path.GetExtension(name) == ".mat")];
-        }
-
-        if (layout.Format is not null)
-        {
-            // Only some of the photographs of a VOC folder have masks.
-            var byStem = images.ToLookup(MaskNames.Stem);
-            var stems = layout.List is null
-                ? masks.Select(MaskNames.Stem)
-                : TextFile.Read(layout.List, ClassListFile.MaxBytes).Split('\n', StringSplitOptions.TrimEntries)
-                    .Where(line => line.Length > 0);
-            images = [.. stems.Select(stem => byStem[stem].FirstOrDefault($"{stem}.jpg"))];
-        }
-
-        return images.Count == 0
-            ? throw new InputException($"{layout.Images} holds no images. Name a folder with images/ and masks/, or a .npz file.")
-            : (images, layout.Masks is null && masks.Count == 0 ? null : MaskNames.For(images, masks, layout.Masks ?? layout.Images));
     }
 
-    private static DataFormat FormatOf(string image) =>
-        image.StartsWith("ADE_", StringComparison.Ordinal) ? DataFormat.Ade20k
-        : image.Contains("_leftImg8bit", StringComparison.Ordinal) ? DataFormat.Cityscapes
-        : DataFormat.Pairs;
+    public IndexMask Decode(byte[] file) =>
+        colours is not null && ImageDecoder.IsImage(file) ? MaskDecoder.DecodeColours(file, colours.Classes) : MaskDecoder.Decode(file);
 
-    private static LabelRules OwnRules(IReadOnlyList<string>? names, MaskFiles? masks, SegmentationData options)
-    {
-        var rules = LabelRules.Named(names) with
-        {
-            Palette = names is not null && KnownLabels.AreCamvid(names) ? Palettes.Camvid : masks?.Tolerant(0, Png.Colours),
-        };
-        var unstated = options is { Ignore: null, Values: null, FirstClass: null } && names?.Count is null or 2;
-        return unstated && masks?.AreBlackAndWhite() == true ? rules with { Values = [0, 255], Palette = null } : rules;
-    }
-
-    private static IndexMask Decode(byte[] file)
-    {
-        if (file is [0xFF, 0xD8, ..])
-        {
-            throw new ItemFailedException("The mask is a JPEG, whose compression makes up classes. Save it as a PNG.");
-        }
-
-        if (!MatFile.Matches(file))
-        {
-            return Png.ReadMask(file);
-        }
-
-        var (height, width, ids) = MatFile.ReadMatrix(file);
-        int[] known = [.. KnownLabels.ContextIds];
-        return new IndexMask(height, width, Array.ConvertAll(ids, id => Math.Max(0, Array.BinarySearch(known, id))));
-    }
-
-    // In masks that hold nothing but 0 and 255, as medical ones often do, 255 is the second class and not what is ignored.
-    private bool AreBlackAndWhite()
-    {
-        var sampled = Math.Min(MasksSampled, masks.Count);
-        return Enumerable.Range(0, sampled).Select(place => Tolerant((int)((long)place * masks.Count / sampled), Decode))
-            .All(mask => mask is null || !mask.Values.AsSpan().ContainsAnyExcept(0, 255));
-    }
-
-    // A mask that cannot be read fails its own item later.
-    private T? Tolerant<T>(int index, Func<byte[], T?> decode)
+    /// <summary>Null for a mask that cannot be read, which fails its own item later.</summary>
+    public T? Tolerant<T>(int index, Func<byte[], T?> decode)
         where T : class
     {
         try
@@ -142,4 +90,69 @@ internal sealed class MaskFiles(ImageFiles images, ImageFiles masks, bool uprigh
             return null;
         }
     }
+
+    private static (List<string> Images, List<string>? Masks) Pairs(DataLocation location, PairLayout layout)
+    {
+        var others = new List<string>();
+        var images = location.IsFolder ? ImageFiles.Under(location, layout.Images, others.Add) : [Path.GetFileName(location.Path)];
+        if (images.Count == 0)
+        {
+            throw new InputException($"{layout.Images} holds no images. Name a folder with images/ and masks/, or a .npz file.");
+        }
+
+        var masks = layout.Masks is null ? AmongImages(images, others) : MasksUnder(location, layout.Masks);
+        ImageFiles.WarnOfOthers(location, others);
+        if (layout.Format is not null)
+        {
+            // Only some of the photographs of a VOC folder have masks.
+            var byStem = images.ToLookup(MaskNames.Stem);
+            var stems = layout.List is null
+                ? masks.Select(MaskNames.Stem).Distinct()
+                : TextFile.Read(layout.List, ClassListFile.MaxBytes).Split('\n', StringSplitOptions.TrimEntries)
+                    .Where(line => line.Length > 0);
+            images = [.. stems.Select(stem => byStem[stem].FirstOrDefault($"{stem}.jpg"))];
+            if (images.Count == 0)
+            {
+                throw new InputException(layout.List is null ? $"{layout.Masks} holds no masks." : $"{layout.List} lists no images.");
+            }
+        }
+
+        if (layout.Masks is null && masks.Count == 0)
+        {
+            return (images, null);
+        }
+
+        var (paired, unused) = MaskNames.For(images, masks, layout.Masks ?? layout.Images);
+        if (unused.Count > 0 && layout.Format is null && location.IsFolder && !layout.MasksServeAllSplits)
+        {
+            location.Warn($"{unused.Count:N0} masks of {location.Options.Path} have no image, and are left out: {Excerpt.Of(unused)}.");
+        }
+
+        return (images, paired);
+    }
+
+    /// <summary>Takes the masks out of both lists.</summary>
+    private static List<string> AmongImages(List<string> images, List<string> others)
+    {
+        var masks = images.TrueForAll(MaskNames.IsMask) ? [] : images.FindAll(MaskNames.IsMask);
+        masks = masks.Count > 0 ? masks : others.FindAll(name => MaskDecoder.HasMaskEnding(name) && MaskNames.IsMask(name));
+        var taken = masks.ToHashSet();
+        images.RemoveAll(taken.Contains);
+        others.RemoveAll(taken.Contains);
+        return masks;
+    }
+
+    // Tools that save a mask as an array often put a picture of it beside it.
+    private static List<string> MasksUnder(DataLocation location, string folder)
+    {
+        var others = new List<string>();
+        var pictures = ImageFiles.Under(location, folder, others.Add);
+        var stems = pictures.Select(MaskNames.Stem).ToHashSet();
+        return [.. pictures, .. others.Where(name => MaskDecoder.HasMaskEnding(name) && !stems.Contains(MaskNames.Stem(name)))];
+    }
+
+    private static DataFormat FormatOf(string image) =>
+        image.StartsWith("ADE_", StringComparison.Ordinal) ? DataFormat.Ade20k
+        : image.Contains("_leftImg8bit", StringComparison.Ordinal) ? DataFormat.Cityscapes
+        : DataFormat.Pairs;
 }

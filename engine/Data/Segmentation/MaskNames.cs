@@ -8,15 +8,16 @@ namespace Certify.Engine.Data.Segmentation;
 internal static partial class MaskNames
 {
     public const string TrainIds = "_labelTrainIds";
-
-    private const string LabelIds = "_labelIds";
+    public const string LabelIds = "_labelIds";
 
     /// <summary>Whether a file that lies among images is a mask.</summary>
     public static bool IsMask(string name) => MaskWord().IsMatch(Path.GetFileNameWithoutExtension(name));
 
-    /// <summary>A mask for each image. One that has none gets a name that does not exist, and so fails alone.</summary>
+    /// <summary>
+    /// A mask for each image, and those left over. An image that has none gets a name that does not exist, and so fails alone.
+    /// </summary>
     /// <exception cref="InputException">No image has a mask, or one has several.</exception>
-    public static List<string> For(IReadOnlyList<string> images, List<string> masks, string folder)
+    public static (List<string> Paired, List<string> Unused) For(IReadOnlyList<string> images, List<string> masks, string folder)
     {
         // Cityscapes keeps colours, instances and one or two kinds of ids side by side.
         masks = new[] { LabelIds, TrainIds }.Select(kind => masks.FindAll(mask => mask.Contains(kind, StringComparison.Ordinal)))
@@ -30,9 +31,9 @@ internal static partial class MaskNames
                 throw new InputException($"{folder} has several masks for {Excerpt.Of(image)}: {Excerpt.Of(several)}. Keep one."),
         }).ToList();
         return found.Exists(mask => mask is not null)
-            ? [.. found.Zip(images, (mask, image) => mask ?? $"{Stem(image)}.png")]
+            ? ([.. found.Zip(images, (mask, image) => mask ?? $"{Stem(image)}.png")], [.. masks.Except(found.OfType<string>())])
             : throw new InputException(
-                $"{folder} has no mask for any image, such as {Excerpt.Of(images[0])}. Give each mask its image's name, as a PNG.");
+                $"{folder} has no mask for any image, such as {Excerpt.Of(images[0])}. Give each mask its image's name.");
     }
 
     public static string Stem(string name) => name[..^Path.GetExtension(name).Length];

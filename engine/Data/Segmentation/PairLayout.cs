@@ -7,14 +7,15 @@ namespace Certify.Engine.Data.Segmentation;
 /// <param name="Masks">Null where there are none, or they lie among the images.</param>
 internal sealed record PairLayout(string Images, string? Masks)
 {
-    private const int MaxDepth = 4;
+    // As in leftImg8bit/val/frankfurt.
+    private const int MirroredLevels = 3;
 
     private static readonly string[] ImageFolders = ["images", "image", "imgs", "img", "img_dir", "leftImg8bit", "JPEGImages", "rgb"];
 
     private static readonly string[] MaskFolders =
     [
         "masks", "mask", "annotations", "ann_dir", "labels", "label", "gtFine", "gtCoarse", "gt", "ground_truth", "segmentations",
-        "targets",
+        "targets", "SegmentationClassPNG", "SegmentationClassAug", "SegmentationClass", "SegmentationClassNpy",
     ];
 
     private static readonly string[] MaskFolderEndings = ["annot", "_labels", "_masks", "_annotations", "_gt"];
@@ -25,17 +26,35 @@ internal sealed record PairLayout(string Images, string? Masks)
     /// <summary>A file that lists the split's images by name, without their endings.</summary>
     public string? List { get; init; }
 
+    /// <summary>Whether the images are one split's, and the folder of the masks has those of all.</summary>
+    public bool MasksServeAllSplits { get; init; }
+
     /// <exception cref="InputException">No images are found, or the split does not exist.</exception>
     public static PairLayout Find(DataLocation location)
     {
         if (location.LabelsPath is { } labels)
         {
             return Directory.Exists(labels)
-                ? InSplit(location, location.Folder, labels)
+                ? Given(location, labels)
                 : throw new InputException($"data.labels = {labels} must be the folder of the masks.");
         }
 
         return location.IsFolder ? In(location, location.Path, 0) : new PairLayout(location.Folder, Beside(location, location.Folder));
+    }
+
+    // The user names the masks. The path may still be a whole VOC set, or hold a folder of images.
+    private static PairLayout Given(DataLocation location, string masks)
+    {
+        if (!location.IsFolder)
+        {
+            return new PairLayout(location.Folder, masks);
+        }
+
+        var devkit = location.Subfolder(location.Path, "VOCdevkit") ?? location.Path;
+        var years = location.Entries(devkit).Where(entry => entry.IsFolder && entry.Name.StartsWith("VOC", StringComparison.Ordinal)).ToList();
+        var images = ImageFolders.Where(name => location.Subfolder(masks, name) is null && !location.Entries(location.Path).Any(entry => entry.IsImage))
+            .Select(name => location.Subfolder(location.Path, name)).FirstOrDefault(found => found is not null);
+        return Pascal(location, years is [var only] ? only.Path : location.Path) ?? InSplit(location, images ?? location.Path, masks);
     }
 
     private static PairLayout In(DataLocation location, string folder, int depth)
@@ -61,11 +80,13 @@ internal sealed record PairLayout(string Images, string? Masks)
             return InSplit(location, folder, mirrored);
         }
 
-        if (depth < MaxDepth && (splits.Count > 0 || (folders.Count == 1 && !entries.Any(entry => entry.IsImage))))
+        if (splits.Count > 0 || (folders.Count == 1 && !entries.Any(entry => entry.IsImage)))
         {
             var inner = splits.Count > 0 ? location.Splits.Pick(splits, folder) : folders[0];
             var inside = location.Inside(Path.GetRelativePath(location.Path, Path.Join(folder, inner)), isSplit: splits.Count > 0);
-            return In(inside, inside.Path, depth + 1);
+            return depth < ImageFiles.MaxDepth
+                ? In(inside, inside.Path, depth + 1)
+                : throw ImageFiles.TooDeep(location.Options.Path.Location, inside.Path);
         }
 
         return folders.Count(name => name.StartsWith("VOC", StringComparison.Ordinal)) > 1
@@ -76,15 +97,16 @@ internal sealed record PairLayout(string Images, string? Masks)
     private static PairLayout? Pascal(DataLocation location, string folder)
     {
         var context = location.Subfolder(folder, "SegmentationClassContext") ?? location.Subfolder(folder, "trainval");
-        var voc = location.Subfolder(folder, "SegmentationClass");
-        var isContext = location.Options.Format == DataFormat.PascalContext || (location.Options.Format is null && context is not null);
+        var voc = location.Subfolder(folder, "SegmentationClass") ?? location.Subfolder(folder, "SegmentationClassAug");
+        var isContext = location.Options.Format == DataFormat.PascalContext || (location.Options.Format is null && context is not null
+            && (location.LabelsPath ?? context) == context);
         if (location.Subfolder(folder, "JPEGImages") is not { } images
             || (voc ?? context ?? location.Subfolder(folder, "ImageSets")) is null)
         {
             return null;
         }
 
-        var masks = (isContext ? context : voc) ?? throw new InputException(
+        var masks = location.LabelsPath ?? (isContext ? context : voc) ?? throw new InputException(
             $"{folder} has no masks: those lie in {(isContext ? "SegmentationClassContext or trainval" : "SegmentationClass")}.");
         var sets = location.Subfolder(folder, "ImageSets");
         var lists = isContext
@@ -92,6 +114,11 @@ internal sealed record PairLayout(string Images, string? Masks)
             : location.Subfolder(sets, "Segmentation");
         var parts = location.Around(lists).Select(entry => entry.Name).Where(name => name.EndsWith(".txt", StringComparison.Ordinal))
             .Select(name => name[..^4]).ToList();
+        if (parts.Count == 0)
+        {
+            location.Splits.Confirm(folder);
+        }
+
         return new PairLayout(images, masks)
         {
             Format = isContext ? DataFormat.PascalContext : DataFormat.Voc,
@@ -126,14 +153,17 @@ internal sealed record PairLayout(string Images, string? Masks)
 
         var cityscapes = Path.GetFileName(images).Equals("leftImg8bit", StringComparison.OrdinalIgnoreCase);
         var part = (cityscapes ? Labelled(location, parts) : location.Splits).Pick(parts, images);
-        return new PairLayout(
-            Path.Join(images, part), location.Subfolder(masks, part) ?? (masks is null || Parts(masks).Count > 0 ? null : masks));
+        var own = location.Subfolder(masks, part);
+        return new PairLayout(Path.Join(images, part), own ?? (masks is null || Parts(masks).Count > 0 ? null : masks))
+        {
+            MasksServeAllSplits = own is null && masks is not null,
+        };
     }
 
     /// <summary>The masks of a folder of images that the user named directly: beside it, or at the same place in a parallel tree.</summary>
     private static string? Beside(DataLocation location, string folder, int depth = 0)
     {
-        if (depth == MaxDepth - 1 || Path.GetDirectoryName(folder) is not { } parent)
+        if (depth == MirroredLevels || Path.GetDirectoryName(folder) is not { } parent)
         {
             return null;
         }

@@ -9,8 +9,8 @@ internal sealed class SegmentationSet : LabelledSet<IndexMask?>
 {
     private readonly MaskedInputs _all;
 
-    private SegmentationSet(MaskedInputs all, LabelRules rules, Selection selection)
-        : base(all.Inputs, selection, all.LabelFiles) => (_all, Rules, ClassNames) = (all, rules, rules.Names);
+    private SegmentationSet(MaskedInputs all, LabelRules rules, DataLocation location)
+        : base(location, all.Inputs, all.LabelFiles) => (_all, Rules, ClassNames) = (all, rules, rules.Names);
 
     public LabelRules Rules { get; }
 
@@ -41,7 +41,7 @@ internal sealed class SegmentationSet : LabelledSet<IndexMask?>
         };
         try
         {
-            return new SegmentationSet(all, all.Rules.With(options), Selection.Of(options, all.Inputs.Count));
+            return new SegmentationSet(all, all.Rules.With(options), location);
         }
         catch
         {

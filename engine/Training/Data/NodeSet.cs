@@ -1,4 +1,5 @@
 using Certify.Core;
+using Certify.Core.Options;
 using Certify.Engine.Data;
 using Certify.Engine.Data.Graphs;
 using Certify.Engine.Networks;
@@ -26,6 +27,8 @@ internal sealed class NodeSet(GraphFile file) : TrainingSet
     private readonly Part _validation = new(file.Graph, file.Split.Validation, hidden: file.Split.Test);
 
     public override InputKind Kind => InputKind.Nodes;
+
+    public override IEnumerable<Finding> Findings => file.Findings;
 
     public override Shape Shape => new(file.Graph.Attributes.Width, 1, 1);
 

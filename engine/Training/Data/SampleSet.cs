@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Collections.Concurrent;
 using Certify.Core;
+using Certify.Core.Options;
 using Certify.Engine.Data;
 using Certify.Engine.Networks;
 using static TorchSharp.torch;
@@ -41,6 +42,8 @@ internal abstract class SampleSet : TrainingSet
     public override IReadOnlyList<string>? ClassNames => _data.ClassNames;
 
     public override IReadOnlyList<string>? FeatureNames => _data.FeatureNames;
+
+    public override IEnumerable<Finding> Findings => _data.Findings;
 
     public override IEnumerable<string> Warnings => _corrupt.IsEmpty
         ? []

@@ -1,3 +1,4 @@
+using Certify.Core.Options;
 using Certify.Engine.Data;
 using Certify.Engine.Networks;
 using static TorchSharp.torch;
@@ -43,6 +44,9 @@ internal abstract class TrainingSet : IDisposable
 
     /// <summary>The name of what <see cref="Score"/> measures.</summary>
     public virtual string Metric => "accuracy";
+
+    /// <summary>What the data's reader left out or guessed, and, as errors, the options that it ignored.</summary>
+    public virtual IEnumerable<Finding> Findings => [];
 
     /// <summary>Problems met so far that did not stop the training, such as corrupt inputs that were left out.</summary>
     public virtual IEnumerable<string> Warnings => [];

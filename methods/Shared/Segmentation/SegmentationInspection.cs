@@ -55,6 +55,11 @@ internal sealed record SegmentationInspection(SegmentationFacts Facts, Inspectio
         model.CheckBehaviour(Segmenter.FirstView(trials[0].Input, settings.Inference), alone: batch == 1, findings);
 
         var truths = Truths(data, [.. trials.Select(trial => trial.Position)], model.Path, classes, findings);
+        if (data.Rules.ShiftWarning(settings.Data, $"{model.Path}", classes) is { } shift)
+        {
+            findings.Warn("data", shift);
+        }
+
         var segmenter = new Segmenter(model.Model, settings.Inference, classes, fit.Scores);
         TryOut(
             segmenter, fit, needsOfClouds(data.AreClouds), [.. trials.Select(trial => trial.Input).Zip(truths).Take(ItemsRun)], findings);

@@ -25,7 +25,7 @@ internal sealed class VoteTable
 
     public int Classes { get; }
 
-    private IReadOnlyList<string> UnreadColumns { get; init; } = [];
+    private IReadOnlyList<Finding> Findings { get; init; } = [];
 
     /// <summary>What <c>skip</c> and <c>max</c> leave.</summary>
     public IReadOnlyList<(Subject Subject, VoteEvidence Votes)> Rows { get; }
@@ -56,7 +56,19 @@ internal sealed class VoteTable
                 + $"separate samples: add pre_votes_0 to pre_votes_{votes.Length - 1}.");
         }
 
-        var unread = columns.Unread();
+        var location = new DataLocation(data, files);
+        location.Honours("a table of votes");
+        location.Splits.Confirm(path);
+        if (data.Split is not null && table.Column(SplitColumn.Headings) >= 0)
+        {
+            location.Refuse("split", "a table of votes");
+        }
+
+        if (columns.Unread() is [_, ..] unread)
+        {
+            location.Warn($"These columns of {data.Path} are not read: {Excerpt.Of(unread)}. They must hold no votes.");
+        }
+
         var (idx, id, label) = (columns.Idx, columns.Id, columns.Label);
         var rows = new List<(Subject Subject, VoteEvidence Votes)>();
         foreach (var row in table.Rows())
@@ -80,7 +92,7 @@ internal sealed class VoteTable
             rows.Add((Subject.Of(index, row[id].Length > 0 ? row[id] : $"{index}", truth < 0 ? null : (int?)truth), evidence));
         }
 
-        return new VoteTable(data.Path, votes.Length, Select(rows, data)) { UnreadColumns = unread };
+        return new VoteTable(data.Path, votes.Length, Select(rows, data)) { Findings = location.Findings.All };
     }
 
     /// <summary>What <see cref="Method{TSettings, TFacts}.Inspect"/> returns for the table.</summary>
@@ -94,11 +106,6 @@ internal sealed class VoteTable
                 "data",
                 $"The rows of {_path} have from {fewest} to {most} votes. "
                 + "Certificates hold only if each row's number was fixed before sampling.");
-        }
-
-        if (UnreadColumns.Count > 0)
-        {
-            findings.Warn("data", $"These columns of {_path} are not read: {Excerpt.Of(UnreadColumns)}. They must hold no votes.");
         }
 
         using var hash = new ContentHash();
@@ -117,7 +124,7 @@ internal sealed class VoteTable
             Batch = 1,
             ForwardPasses = 0,
             Space = InputSpace.Unknown,
-            Inputs = [new InputHash("data", hash.Finish()) { Files = [files.Resolve(_path)] }],
+            Inputs = [new InputHash("data", hash.Finish()) { Files = [files.Resolve(_path)], Findings = Findings }],
             Notes = notes,
         };
         return (inspection, new ClassifierFacts(new Shape(1, 1, 1), Classes));
