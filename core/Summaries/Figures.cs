@@ -107,10 +107,10 @@ internal sealed record Band(double Low, double High);
 /// <summary>The plots of all points with the same id, axes and threat are drawn as one. Keep a series to a few hundred values.</summary>
 internal sealed record Plot(string Id, string Title, Axis X, Axis Y, IReadOnlyList<Series> Series)
 {
-    /// <summary>Also draw the upper envelope of the points' first series, where there are several.</summary>
+    /// <summary>Also draw the upper envelope of the points' first series, where there are several with this title.</summary>
     public bool Envelope { get; init; }
 
-    /// <summary>For a plot across points: it tells the threat's sizes apart itself, as by an axis, and so may span them.</summary>
+    /// <summary>It tells the threat's sizes apart itself, as by an axis. Its title names no size, and across points it may span them.</summary>
     public bool SpansSizes { get; init; }
 
     /// <summary>For a plot across points, the threat that its title goes on to name. By default it is that of the points.</summary>

@@ -40,7 +40,10 @@ internal sealed class CertifiedShapes(Extent image)
         "Certified accuracy against square patches",
         new Axis("Patch side in pixels", ValueFormat.Integer),
         Accuracy,
-        [Line("Certified accuracy", [.. Sides.Select(side => ((double)side, new Extent(side, side)))])]);
+        [Line("Certified accuracy", [.. Sides.Select(side => ((double)side, new Extent(side, side)))])])
+    {
+        SpansSizes = true,
+    };
 
     /// <summary>The rectangles with at most the patch's area that can grow in neither direction.</summary>
     public Plot ByAspect(Extent patch)

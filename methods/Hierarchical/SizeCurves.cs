@@ -42,7 +42,10 @@ internal sealed class SizeCurves(string noun)
             $"Certified accuracy by {plot.Key.Title}, for r changed {noun}",
             new Axis(plot.Key.Title),
             new Axis("Certified accuracy", ValueFormat.Percent),
-            [.. plot]);
+            [.. plot])
+        {
+            SpansSizes = true,
+        };
 
     private Series Curve(int entities, RadiusTotals totals)
     {

@@ -84,7 +84,7 @@ internal sealed class SaliencySummary
             ],
             Plots = overlaps.Count == 0 ? [] :
             [
-                Curve("radius", "ℓ2 radius", ValueFormat.Number, _curve, radius => (_k, radius)),
+                Curve("radius", "ℓ2 radius", ValueFormat.Number, _curve, radius => (_k, radius)) with { SpansSizes = true },
                 Curve("k", "K as a share of the elements", ValueFormat.Percent, Shares, share => (SizeOf(share), _options.Epsilon)),
             ],
             Galleries = [gallery],

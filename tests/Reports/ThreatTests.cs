@@ -37,6 +37,7 @@ public sealed class ThreatTests : IDisposable
 
         var (_, attack) = await LocalSweeps.AttackAsync(_runs.Open(), _runs.Folder["attack"], ["steps=1", "items=1"]);
         Assert.Contains("1×12×12 pixels in [0, 1], after data.resize", attack.Points[0].Claim);
+        Assert.Contains(attack.Points[0].Figures.Tables, table => table.HasOutOfReach);
     }
 
     [Theory]
@@ -121,6 +122,15 @@ public sealed class ThreatTests : IDisposable
         Assert.Contains("1 of the pixels changed by an ℓ2", Assert.Single(exhibits.Charts, chart => chart.Id.Contains("pareto")).Title);
         Assert.Equal(2, exhibits.Charts.Single(chart => chart.Id == "patchcleanser-by-patch").Curves[0].Series.X.Count);
         Assert.Contains("one patch of 2×2", exhibits.As("csv", "patchcleanser-2"));
+    }
+
+    [Fact]
+    public async Task Top_1_and_top_2_curves_share_a_plot_but_no_envelope()
+    {
+        _runs.Data([1, 4, 4]);
+        _runs.Folder.Write("three.onnx", TestModels.Linear(new(1, 4, 4), [new float[16], new float[16], new float[16]], [0, 1, 0]));
+        await _runs.RunAsync("model: three.onnx\ndata: data.npz\nmethod: {name: ablation, keep: 2, n: 100}\nsweep: {method.k: [1, 2]}");
+        Assert.Equal(["k=1", "k=2"], Assert.Single(_runs.Exhibits().Charts).Curves.Select(curve => curve.Series.Name));
     }
 
     [Theory]

@@ -57,6 +57,23 @@ public sealed class FineTuningTests
         Assert.Contains("10", refusal.Message);
     }
 
+    [Fact]
+    public void A_model_of_another_size_is_trained_through_its_resize_and_remembers_it()
+    {
+        using var folder = new TempFolder();
+        Prerequisite.Require(Directory.Exists("/usr/lib/python3/dist-packages/torch"), "Debian's python3-torch is not installed.");
+        Run(folder, """
+            import torch
+            torch.manual_seed(0)
+            torch.jit.script(torch.nn.Sequential(torch.nn.Flatten(), torch.nn.Linear(196, 10))).save("small.pt")
+            """);
+
+        var yaml = TestTraining.SampleData + "model: {path: small.pt, resize: 14, interpolation: bicubic}\nrecipe: gaussian\nepochs: 5";
+        Assert.InRange(new TestTraining().Run(folder, yaml, "tuned").History[^1].Score.Value, 0.4, 1);
+        var image = new Sample(new Shape(1, 28, 28), new float[784]);
+        Assert.Equal(10, TestModels.Answers(TestModels.Options(folder["tuned"]), image)[0].Length);
+    }
+
     private static string Run(TempFolder folder, string script, params string[] arguments)
     {
         using var python = new Running(Python, ["-c", script, .. arguments], folder: folder.Root);

@@ -34,7 +34,8 @@ internal sealed record Chart(string Id, string Title, Axis X, Axis Y, IReadOnlyL
     public static IEnumerable<Chart> Across(ThreatGroup group, bool named) =>
         group.Points.SelectMany(point => point.Figures.Plots.Where(HasValues).Select(plot => (point.Name, Plot: plot)))
             .GroupBy(part => (part.Plot.Id, part.Plot.X, part.Plot.Y))
-            .Select(parts => (named ? Join([.. parts]) : Of(parts.First().Plot)).Against(group.Threat));
+            .Select(parts => (named ? Join([.. parts]) : Of(parts.First().Plot))
+                .Against(parts.First().Plot.SpansSizes ? group.Points[0].Threat?.OfAnySize().ToString() : group.Threat));
 
     private Chart Against(string? threat) => threat is null ? this : this with { Title = $"{Title} ({threat})" };
 
@@ -53,13 +54,16 @@ internal sealed record Chart(string Id, string Title, Axis X, Axis Y, IReadOnlyL
             notes.Add($"The first {MaxPoints} of {parts.Count} points are drawn.");
         }
 
-        if (first.Envelope && parts.Count > 1)
+        // Titles differ where the figures do, as for top-1 and top-3 accuracy. The best of those would mean nothing.
+        var oneFigure = parts.All(part => part.Plot.Title == first.Title);
+        if (first.Envelope && oneFigure && parts.Count > 1)
         {
             curves.Insert(0, new Curve(Envelope.Of([.. parts.Select(part => part.Plot.Series[0])]), Curve.Neutral, 0));
             notes.Add("The envelope takes the best point at each place, chosen after seeing the results. It stands for no one classifier.");
         }
 
-        return new Chart(first.Id, first.Title, first.X, first.Y, curves, notes.Count == 0 ? null : string.Join(' ', notes))
+        var title = oneFigure ? first.Title : first.Y.Title;
+        return new Chart(first.Id, title, first.X, first.Y, curves, notes.Count == 0 ? null : string.Join(' ', notes))
         {
             Target = parts.All(part => part.Plot.Target == first.Target) ? first.Target : null,
         };

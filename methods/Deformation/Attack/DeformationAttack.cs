@@ -3,6 +3,7 @@ using Certify.Core.Options;
 using Certify.Methods.Shared.Attacks;
 using Certify.Methods.Shared.Attacks.Radii;
 using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Voting;
 using Certify.Methods.Shared.Voting.Radii;
 using Point = Certify.Methods.Shared.Attacks.AttackSettings<
     Certify.Methods.Deformation.DeformationOptions, Certify.Methods.Deformation.Attack.DeformationAttackOptions>;
@@ -51,5 +52,6 @@ internal sealed class DeformationAttack : Method<Point, ClassifierFacts>
         new RadiusAttackCertifier(point.Attack, sampling.Facts.Classes, point.Method.Alpha, "A search over the parameters")
         {
             AxisTitle = DeformationCertifier.AxisTitle(point.Method, point.Method.Unit),
+            Largest = DeformationCertifier.Radius(point.Method, point.Method.Unanimous()),
         };
 }

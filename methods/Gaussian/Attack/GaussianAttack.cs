@@ -62,5 +62,8 @@ internal sealed class GaussianAttack : Method<Point, GradientFacts>
         point.Attack,
         sampling.Facts.Classes,
         point.Method.Alpha,
-        sampling.Facts.Search(point.Attack));
+        sampling.Facts.Search(point.Attack))
+    {
+        Largest = GaussianRadius.Largest(point.Method),
+    };
 }

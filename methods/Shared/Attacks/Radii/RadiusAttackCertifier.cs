@@ -26,6 +26,9 @@ internal sealed class RadiusAttackCertifier(RadiusAttackOptions options, int cla
     /// <summary>What a radius measures.</summary>
     public string AxisTitle { get; init; } = "ℓ2 radius";
 
+    /// <inheritdoc cref="RadiusSummary.Largest"/>
+    public double? Largest { get; init; }
+
     public override RadiusAttackResult Decide(Subject subject, Evidence evidence, IArtifacts artifacts)
     {
         var fellAt = evidence.Attempts.FirstOrDefault(attempt => _test.Confirms(attempt.Votes))?.Distance;
@@ -79,7 +82,7 @@ internal sealed class RadiusAttackCertifier(RadiusAttackOptions options, int cla
         [new("Accuracy", ValueFormat.Text), .. radii.Select(radius => new Column($"r={radius}", ValueFormat.Percent))],
         [
             ["Empirical", .. radii.Select(radius => curves.Empirical(radius).ToCell())],
-            ["Certified", .. radii.Select(radius => curves.Certified(radius).ToCell())],
+            ["Certified", .. radii.Select(radius => RadiusGrid.Marked(curves.Certified(radius).ToCell(), radius, Largest))],
         ])
     {
         Stacked = true,

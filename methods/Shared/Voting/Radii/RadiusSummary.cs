@@ -36,7 +36,6 @@ internal sealed record RadiusSummary(string Claim)
 
     private IReadOnlyList<double>? StopRadii => Stop?.Options.Radii;
 
-    // As an axis it also keeps curves of different k out of one envelope.
     private string Measure => Top == 1 ? "Certified accuracy" : $"Certified top-{Top} accuracy";
 
     public MethodSummary Of(IEnumerable<RadiusRow> rows)
@@ -163,7 +162,7 @@ internal sealed record RadiusSummary(string Claim)
             High = [.. cells.Select(cell => cell.High!.Value)],
             EndsAtZero = StopRadii is null,
         };
-        return new Plot("certified-accuracy", Measure, new(AxisTitle), new(Measure, ValueFormat.Percent), [series])
+        return new Plot("certified-accuracy", Measure, new(AxisTitle), new("Certified accuracy", ValueFormat.Percent), [series])
         {
             Envelope = true,
             Note = "Shading, where drawn, is the 95% confidence interval over items.",
