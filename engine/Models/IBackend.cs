@@ -1,3 +1,5 @@
+using Certify.Engine.Onnx;
+
 namespace Certify.Engine.Models;
 
 /// <summary>A runtime with one model loaded. A call computes on the calling thread alone, and several threads may call at once.</summary>
@@ -7,6 +9,11 @@ internal interface IBackend : IDisposable
     IReadOnlyList<long>? InputDimensions { get; }
 
     Precision Precision { get; }
+
+    ModelRuntime Runtime => ModelRuntime.Libtorch;
+
+    /// <summary>What ONNX Runtime computes on the CPU, with the chosen output alone; null for any other runtime or device.</summary>
+    OnnxGraph? Graph => null;
 
     /// <summary>Whether the model's answer comes from a solver.</summary>
     bool IsEquilibrium => false;

@@ -21,13 +21,17 @@ internal class LoadedModel(ModelStage model, ModelStage? denoiser, IWorkspace wo
     /// <summary>The number formats that it computes in, such as <c>float32</c>.</summary>
     public string Precision => string.Join(", ", Stages.Select(stage => stage.Backend.Precision.ToString().ToLowerInvariant()).Distinct());
 
+    /// <summary>In the order in which they run.</summary>
+    public ModelStage[] Stages => denoiser is null ? [model] : [denoiser, model];
+
     protected ModelStage Model => model;
 
     protected ModelStage? Denoiser => denoiser;
 
     protected IWorkspace Workspace => workspace;
 
-    private ModelStage[] Stages => denoiser is null ? [model] : [denoiser, model];
+    /// <summary>The shape in which inputs of this one reach a stage, after all resizing.</summary>
+    public Shape Seen(ModelStage stage, Shape shape) => stage == model ? model.Resized(Denoised(shape)) : Denoised(shape);
 
     /// <summary>How inputs of this shape are resized before anything else is done with them; null where they are not.</summary>
     public PlaneResizer? FirstResizer(Shape shape) => Stages[0].Resizer.For(shape);

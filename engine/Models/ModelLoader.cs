@@ -1,6 +1,8 @@
 using Certify.Core;
 using Certify.Core.Contract;
+using Certify.Core.Options;
 using Certify.Engine.Equilibria;
+using Certify.Engine.Lanes;
 using Certify.Engine.Models.Diffusion;
 using Certify.Engine.Models.Onnx;
 using Certify.Engine.Models.Torch;
@@ -62,7 +64,15 @@ internal static class ModelLoader
             options = file.Format == ModelFormat.TorchScript ? ScriptDescription.Complete(options, file.Path) : options;
             var step = DiffusionOf(options, name);
             options = step is null ? options : step.Normalising(options) with { Timestep = step.Timestep };
-            IBackend Backend() => OpenBackend(file, options, name, workspace.Device, gradients);
+            IBackend Backend()
+            {
+                // A held classifier's file is gone by the time that its graph is read.
+                var opened = files is ModelCopy && file.Format == ModelFormat.Onnx && !gradients
+                    ? OnnxBackend.Open(File.ReadAllBytes(file.Path), options, name, workspace.Device)
+                    : OpenBackend(file, options, name, workspace.Device, gradients);
+                return gradients ? opened : OnRuntime(opened, options, name, held: files is ModelCopy);
+            }
+
             var shared = !gradients && !exclusive && workspace.Device.Kind == DeviceKind.Cpu;
             var backend = shared ? SharedBackend.Open(file, options, Backend) : Backend();
             if (options.Solver is not null && !backend.IsEquilibrium)
@@ -83,7 +93,7 @@ internal static class ModelLoader
         // A denoiser from certify train holds its classifier, and named as the model it stands for both.
         var held = denoiser is null ? TrainedModels.HeldClassifier(model, workspace.Files) : null;
         using var copy = held is null ? null : new ModelCopy(held.Value.Content);
-        (model, denoiser) = held is null ? (model, denoiser) : (held.Value.Options, model);
+        (model, denoiser) = held is null ? (model, denoiser) : (held.Value.Options with { Runtime = model.Runtime }, model);
         var first = denoiser is null ? null : Stage(denoiser, DenoiserKey, workspace.Files);
         try
         {
@@ -100,6 +110,28 @@ internal static class ModelLoader
         options.Diffusion is null ? null
         : key == DenoiserKey ? DiffusionStep.Of(options.Diffusion)
         : throw new InputException($"{key}.diffusion applies only to a denoiser. Name the diffusion network as denoiser, before a model.");
+
+    /// <param name="held">Whether it is the classifier in a denoiser's file, which shares the denoiser's runtime where it can.</param>
+    private static IBackend OnRuntime(IBackend backend, ModelOptions options, string key, bool held)
+    {
+        if (options.Runtime == ModelRuntime.Lanes && backend.Graph is not null)
+        {
+            return new LaneBackend(backend, options, key);
+        }
+
+        if (held || options.Runtime is not { } asked || asked == ModelRuntime.Standard || asked == backend.Runtime)
+        {
+            return backend;
+        }
+
+        using (backend)
+        {
+            var reason = asked == ModelRuntime.Lanes ? " It runs ONNX graphs and built-in convolutional networks, on the CPU." : "";
+            throw new InputException(
+                $"{key}.runtime = {OptionSchema.NameOf(asked)} cannot run {options.Path}.{reason} "
+                + $"Leave it out, or set it to {OptionSchema.NameOf(backend.Runtime)}.");
+        }
+    }
 
     private static IBackend OpenBackend(ModelFile file, ModelOptions options, string key, Device device, bool gradients) =>
         file.Format switch

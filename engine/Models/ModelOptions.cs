@@ -68,6 +68,10 @@ internal sealed record ModelOptions
     [Option("The number format that a TorchScript model computes in. By default the file's own.")]
     public Precision? Precision { get; init; }
 
+    [Option("What computes the forward passes. By default lanes where it is the fastest, and otherwise standard.")]
+    [Settled(earlier: "standard")]
+    public ModelRuntime? Runtime { get; init; }
+
     [Option("For an equilibrium model, its solver. By default 30 Anderson steps.")]
     public SolverOptions? Solver { get; init; }
 
@@ -88,6 +92,6 @@ internal sealed record ModelOptions
 
     public override int GetHashCode() => Scalars().GetHashCode();
 
-    private (InputPath, Layout?, ChannelOrder?, double, string?, Precision?, bool) Scalars() =>
-        (Path, Layout, Channels, Scale, Output, Precision, TakesMask);
+    private (InputPath, Layout?, ChannelOrder?, double, string?, Precision?, ModelRuntime?, bool) Scalars() =>
+        (Path, Layout, Channels, Scale, Output, Precision, Runtime, TakesMask);
 }

@@ -1,6 +1,7 @@
 using System.Runtime.ExceptionServices;
 using Certify.Core;
 using Certify.Core.Contract;
+using Certify.Engine.Lanes;
 using Certify.Engine.Models.Diffusion;
 
 namespace Certify.Engine.Models;
@@ -21,6 +22,9 @@ internal sealed class ModelStage(IBackend backend, ModelOptions options, string 
     public IBackend Backend => backend;
 
     public ModelOptions Options => options;
+
+    /// <summary>The option that names the model.</summary>
+    public string Key => key;
 
     /// <summary>Whether a batch goes to the model uncut, as one that continues from the last batch needs.</summary>
     public bool Uncut { get; set; }
@@ -45,7 +49,9 @@ internal sealed class ModelStage(IBackend backend, ModelOptions options, string 
         pixels = Resizer.Apply(pixels, count, shape);
         shape = Resized(shape);
         var form = Form(shape);
-        var size = _fixedBatch > 0 ? _fixedBatch : Uncut ? count : Math.Min(count, BatchSize.Slice(shape, workspace.Device.Kind));
+        var fewest = backend.Runtime == ModelRuntime.Lanes ? LaneRule.FewestSamples : 1;
+        var most = Math.Max(fewest, BatchSize.Slice(shape, workspace.Device.Kind));
+        var size = _fixedBatch > 0 ? _fixedBatch : Uncut ? count : Math.Min(count, most);
         var slices = (count + size - 1) / size;
         var padded = _fixedBatch > 0 ? slices * size : count;
         var prepared = form.IsIdentity && padded == count ? default : _prepared.Take(padded * shape.Length);

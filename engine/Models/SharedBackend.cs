@@ -1,3 +1,5 @@
+using Certify.Engine.Onnx;
+
 namespace Certify.Engine.Models;
 
 /// <summary>
@@ -18,6 +20,10 @@ internal sealed class SharedBackend : IBackend
 
     public Precision Precision => _entry.Backend.Value.Precision;
 
+    public ModelRuntime Runtime => _entry.Backend.Value.Runtime;
+
+    public OnnxGraph? Graph => _entry.Backend.Value.Graph;
+
     public bool IsEquilibrium => _entry.Backend.Value.IsEquilibrium;
 
     public static SharedBackend Open(ModelFile file, ModelOptions options, Func<IBackend> open)
@@ -25,7 +31,7 @@ internal sealed class SharedBackend : IBackend
         var versions = file.Companions.Prepend(file.Path).Select(Version);
         object key = (
             string.Join('\n', versions), options.Path, options.Output, options.Precision, options.Solver, options.TakesMask,
-            options.Timestep);
+            options.Timestep, options.Runtime);
         SharedBackend hold;
         lock (Loaded)
         {

@@ -46,7 +46,8 @@ internal static class TrainedModels
     {
         LibTorch.Start(device);
         var network = NetworkFile.Read(path);
-        if (!gradients && options.Precision is null or Precision.Float32 && OnnxExport.Of(network) is { } onnx)
+        if (!gradients && options.Runtime != ModelRuntime.Libtorch && options.Precision is null or Precision.Float32
+            && OnnxExport.Of(network) is { } onnx)
         {
             network.Dispose();
             return OnnxBackend.Open(onnx, options, key, device);

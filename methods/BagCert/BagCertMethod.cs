@@ -34,7 +34,8 @@ internal sealed class BagCertMethod : Method<Settings<BagCertOptions>, BagCertFa
         IReadOnlyList<Settings<BagCertOptions>> points, IWorkspace workspace, Findings findings)
     {
         var settings = points[0];
-        var inspection = ClassifierInspection.Of(settings, new ModelNeeds { Deterministic = true, Maps = true }, workspace, findings);
+        var needs = new ModelNeeds { Deterministic = true, Maps = true, ExactFields = true };
+        var inspection = ClassifierInspection.Of(settings, needs, workspace, findings);
         var (shape, batch, model) = (inspection.Facts.Shape, inspection.Base.Batch, $"{settings.Model!.Path}");
         var cells = new Extent(inspection.Model.Dimensions[1], inspection.Model.Dimensions[2]);
         var derived = DerivedField(settings, workspace);

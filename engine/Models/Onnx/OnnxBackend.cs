@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using System.Text.RegularExpressions;
 using Certify.Core;
 using Certify.Core.Contract;
+using Certify.Engine.Onnx;
 using Microsoft.ML.OnnxRuntime;
 using Microsoft.ML.OnnxRuntime.Tensors;
 
@@ -16,8 +17,9 @@ internal sealed partial class OnnxBackend : IBackend
     private readonly TimestepInput? _timestep;
     private readonly string[] _output;
     private readonly RunOptions _run;
+    private readonly Lazy<OnnxGraph>? _graph;
 
-    private OnnxBackend(InferenceSession session, ModelOptions options, string key)
+    private OnnxBackend(InferenceSession session, Func<OnnxModel>? read, ModelOptions options, string key)
     {
         _session = session;
         _timestep = TimestepInput.Find(session, options);
@@ -46,6 +48,7 @@ internal sealed partial class OnnxBackend : IBackend
             : [.. Lengths(input).Select((length, axis) => axis == 1 && length > 0 ? length + _input.Length - 1 : length)];
         var outputs = session.OutputNames.Select(output => Describe(output, session.OutputMetadata[output])).ToList();
         _output = [outputs[OutputChoice.Pick(outputs, options, key)].Name];
+        _graph = read is null ? null : new(() => read().Graph.For(_output[0]));
         _run = new RunOptions { LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL };
     }
 
@@ -53,11 +56,15 @@ internal sealed partial class OnnxBackend : IBackend
 
     public Precision Precision { get; }
 
+    public ModelRuntime Runtime => ModelRuntime.Onnxruntime;
+
+    public OnnxGraph? Graph => _graph?.Value;
+
     public static OnnxBackend Open(string path, ModelOptions options, string key, Device device) =>
-        Open(settings => new InferenceSession(path, settings), options, key, device);
+        Open(settings => new InferenceSession(path, settings), () => OnnxModel.Read(path), options, key, device);
 
     public static OnnxBackend Open(byte[] model, ModelOptions options, string key, Device device) =>
-        Open(settings => new InferenceSession(model, settings), options, key, device);
+        Open(settings => new InferenceSession(model, settings), () => OnnxModel.Read(model), options, key, device);
 
     public BackendOutput Run(Memory<float> input, long[] dimensions)
     {
@@ -82,14 +89,15 @@ internal sealed partial class OnnxBackend : IBackend
         _session.Dispose();
     }
 
-    private static OnnxBackend Open(Func<SessionOptions, InferenceSession> load, ModelOptions options, string key, Device device)
+    private static OnnxBackend Open(
+        Func<SessionOptions, InferenceSession> load, Func<OnnxModel> read, ModelOptions options, string key, Device device)
     {
         using var settings = OnnxRuntimeSetup.Options(device);
         InferenceSession? session = null;
         try
         {
             session = load(settings);
-            return new OnnxBackend(session, options, key);
+            return new OnnxBackend(session, device.Kind == DeviceKind.Cpu ? read : null, options, key);
         }
         catch (OnnxRuntimeException error)
         {

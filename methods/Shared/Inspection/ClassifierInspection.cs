@@ -69,6 +69,7 @@ internal sealed record ClassifierInspection(ClassifierFacts Facts, ModelFacts Mo
             ForwardPasses = 0,
             Inputs = [.. model.Hashes, data.Hash("data")],
             Precision = model.Model.Precision,
+            Choices = facts.Runtimes,
             ClassNames = data.ClassNames,
             Space = space,
         };

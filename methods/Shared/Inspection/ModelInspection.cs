@@ -4,6 +4,7 @@ using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Engine;
 using Certify.Engine.Data;
+using Certify.Engine.Lanes;
 using Certify.Engine.Models;
 
 namespace Certify.Methods.Shared.Inspection;
@@ -12,6 +13,9 @@ namespace Certify.Methods.Shared.Inspection;
 internal sealed record ModelFacts(int[] Dimensions, ScoreKind Scores, int Batch)
 {
     public int Classes => Dimensions[0];
+
+    /// <summary>For <see cref="InspectionResult.Choices"/>.</summary>
+    public IReadOnlyDictionary<string, string> Runtimes { get; init; } = new Dictionary<string, string>();
 }
 
 /// <summary>The half of an inspection that concerns the model, for any kind of data and label.</summary>
@@ -27,6 +31,11 @@ internal sealed class ModelInspection : IDisposable
         (_settings, _needs, _workspace) = (settings, needs, workspace);
         var model = settings.Model ?? throw new InputException("The sweep names no model. Add a line such as `model: models/net.onnx`.");
         Path = model.Path;
+        if (model.Runtime == ModelRuntime.Lanes || settings.Denoiser?.Runtime == ModelRuntime.Lanes)
+        {
+            RequireFitForLanes(needs);
+        }
+
         Hashes = settings.Denoiser is { } denoiser
             ? [ModelLoader.Hash(model, workspace.Files), ModelLoader.Hash(denoiser, workspace.Files, ModelLoader.DenoiserKey)]
             : [ModelLoader.Hash(model, workspace.Files)];
@@ -85,8 +94,20 @@ internal sealed class ModelInspection : IDisposable
         }
 
         CheckBehaviour(inputs[Math.Max(0, finite)], alone: _settings.Batch == 1, findings);
-        return new ModelFacts(dimensions, Scores.Detect(answers.Select(answer => answer.Values), dimensions[0]), batch);
+        var runtimes = Runtimes(_needs.ExactFields ? null : inputs[0].Shape, findings);
+        if (_settings.Batch is null && runtimes.ContainsValue(OptionSchema.NameOf(ModelRuntime.Lanes)))
+        {
+            batch = Math.Max(batch, LaneRule.FewestSamples);
+        }
+
+        var scores = Scores.Detect(answers.Select(answer => answer.Values), dimensions[0]);
+        return new ModelFacts(dimensions, scores, batch) { Runtimes = runtimes };
     }
+
+    /// <summary>Settles the runtimes. A method that takes gradients has no choice, and records none.</summary>
+    /// <param name="inputs">The one size of all inputs. Without it the lanes are never chosen.</param>
+    public Dictionary<string, string> Runtimes(Shape? inputs, Findings findings) =>
+        _needs.Gradients ? [] : RuntimeChoice.Settle(Model, _settings.Denoiser is not null, inputs, _settings.Batch, findings);
 
     /// <summary>The model's answer for one input by itself. It may hold NaN.</summary>
     public (float[] Values, int[] Dimensions) Answer(Sample input)
@@ -121,6 +142,21 @@ internal sealed class ModelInspection : IDisposable
         if (behaviour.IsRandom)
         {
             findings.Warn("model", $"{random} Certificates stay sound, but runs will differ. Call model.eval() before exporting.");
+        }
+    }
+
+    private static void RequireFitForLanes(ModelNeeds needs)
+    {
+        if (needs.Gradients)
+        {
+            throw new InputException("runtime = lanes gives no gradients, and this method needs them. Leave it out.");
+        }
+
+        if (needs.ExactFields)
+        {
+            throw new InputException(
+                "runtime = lanes lets pixels just outside a cell's field change its rounding, "
+                + "and this method's proof needs them to change nothing. Leave it out.");
         }
     }
 }

@@ -15,6 +15,9 @@ internal sealed record ModelNeeds
     /// <summary>The model returns classes×height×width scores, not one a class.</summary>
     public bool Maps { get; init; }
 
+    /// <summary>The proof needs each output to ignore the pixels outside its receptive field, to the last bit.</summary>
+    public bool ExactFields { get; init; }
+
     /// <summary>The model is loaded as an <see cref="Engine.Models.IDifferentiableModel"/>.</summary>
     public bool Gradients { get; init; }
 
