@@ -1,6 +1,6 @@
 using Certify.Benchmarks.Cluster;
 using Certify.Benchmarks.Engine;
-using Certify.Benchmarks.PyTorch;
+using Certify.Benchmarks.Peers;
 using Certify.Benchmarks.Stopping;
 using Certify.Benchmarks.Training;
 
@@ -11,9 +11,12 @@ internal static class BenchmarkList
 {
     public static IReadOnlyList<Benchmark> All { get; } =
     [
-        new PyTorchComparison(ComparedModel.FashionCnn),
-        new PyTorchComparison(ComparedModel.ResNet20),
-        new PyTorchComparison(ComparedModel.ResNet50),
+        new PeerComparison(ComparedModel.FashionCnn),
+        new PeerComparison(ComparedModel.ResNet20),
+        new PeerComparison(ComparedModel.ResNet110),
+        new PeerComparison(ComparedModel.ResNet50),
+        new PeerComparison(ComparedModel.Own),
+        new TableTime(),
         new TrainingSpeed("cnn", ComparedModel.FashionCnn.Shape, batch: 128),
         new TrainingSpeed("resnet20", ComparedModel.ResNet20.Shape, batch: 64),
         new NoiseSpeed(),

@@ -1,4 +1,4 @@
-using Certify.Benchmarks.PyTorch;
+using Certify.Benchmarks.Peers;
 using Certify.Core.Contract;
 using Certify.Engine.Models;
 

@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using Certify.Benchmarks.PyTorch;
+using Certify.Benchmarks.Peers;
 
 namespace Certify.Benchmarks.Engine;
 

@@ -1,4 +1,4 @@
-using Certify.Benchmarks.PyTorch;
+using Certify.Benchmarks.Peers;
 
 namespace Certify.Benchmarks.Engine;
 

@@ -23,8 +23,15 @@ internal sealed class Bench(TimeSpan window, int rounds, string? certify) : IDis
 
     public static string InRepository(string relative) => Path.GetFullPath(Path.Join(Repository, relative));
 
-    /// <summary>A place for a model that takes long to make, kept from run to run.</summary>
-    public static string Kept(string name) => Path.Join(Directory.CreateDirectory(InRepository("out/benchmarks")).FullName, name);
+    /// <summary>The project's folder in the user's cache.</summary>
+    public static string Cache => Path.Join(
+        Environment.GetEnvironmentVariable("XDG_CACHE_HOME") is { Length: > 0 } cache
+            ? cache
+            : Path.Join(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".cache"),
+        "certify-cluster");
+
+    /// <summary>A place for what takes long to make, such as a model, kept from run to run.</summary>
+    public static string Kept(string name) => Path.Join(Directory.CreateDirectory(Path.Join(Cache, "benchmarks")).FullName, name);
 
     /// <summary>Runs a program to its end, and returns its standard output.</summary>
     public static async Task<string> RunAsync(string program, string[] arguments, IReadOnlyDictionary<string, string>? environment = null)
@@ -39,7 +46,12 @@ internal sealed class Bench(TimeSpan window, int rounds, string? certify) : IDis
 
     public static Process Start(string program, string[] arguments, IReadOnlyDictionary<string, string>? environment = null)
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         environment?.ToList().ForEach(variable => start.Environment[variable.Key] = variable.Value);
         return Process.Start(start)!;
     }

@@ -6,13 +6,19 @@ namespace Certify.Benchmarks.Harness;
 /// <summary>What a running process has used and done: so far, or between two moments.</summary>
 internal sealed record Usage(double Seconds, double ProcessorSeconds, double ModelSeconds, double Passes)
 {
+    /// <summary>The most resident memory since the process started.</summary>
+    public long PeakBytes { get; init; }
+
     public double PassesPerSecond => Passes / Seconds;
 
     public static Usage operator -(Usage later, Usage earlier) => new(
         later.Seconds - earlier.Seconds,
         later.ProcessorSeconds - earlier.ProcessorSeconds,
         later.ModelSeconds - earlier.ModelSeconds,
-        later.Passes - earlier.Passes);
+        later.Passes - earlier.Passes)
+    {
+        PeakBytes = later.PeakBytes,
+    };
 }
 
 /// <summary>Measures a real <c>certify run</c> after its start-up, through the metrics that it serves on loopback.</summary>
@@ -64,7 +70,10 @@ internal static class CertifyRun
                 clock.Elapsed.TotalSeconds,
                 process.TotalProcessorTime.TotalSeconds,
                 metrics.Total("certify_model_seconds_total"),
-                metrics.Total("certify_forward_passes_total"));
+                metrics.Total("certify_forward_passes_total"))
+            {
+                PeakBytes = process.PeakWorkingSet64,
+            };
         }
         catch (Exception error) when (error is HttpRequestException or InvalidOperationException)
         {

@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using Certify.Benchmarks.PyTorch;
+using Certify.Benchmarks.Peers;
 using Certify.Core.Contract;
 using Certify.Engine;
 using Certify.Engine.Networks;
@@ -17,8 +17,7 @@ internal sealed class TrainingSpeed(string architecture, Shape shape, int batch)
         var speeds = new Rounds();
         for (var round = 0; round < bench.Rounds; round++)
         {
-            speeds.Add("loop", double.Parse(await ComparedModel.RunScriptAsync(
-                "train.py", [architecture, $"{batch}", $"{bench.Window.TotalSeconds}"], PyTorchComparison.TunedAllocator)));
+            speeds.Add("loop", double.Parse(await Python.RunAsync("train.py", architecture, $"{batch}", $"{bench.Window.TotalSeconds}")));
             speeds.Add("certify", Train(bench));
         }
 

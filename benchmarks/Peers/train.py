@@ -9,7 +9,7 @@ import time
 import torch
 from torch import nn
 
-from export import resnet20
+from networks import cifar_resnet
 
 SIGMA = 0.25
 IMAGES = 4096
@@ -23,7 +23,7 @@ def cnn() -> nn.Module:
 
 def main(name: str, batch: str, seconds: str) -> None:
     torch.set_num_threads(len(os.sched_getaffinity(0)))
-    model, shape = (cnn(), (1, 28, 28)) if name == "cnn" else (resnet20(), (3, 32, 32))
+    model, shape = (cnn(), (1, 28, 28)) if name == "cnn" else (cifar_resnet(20), (3, 32, 32))
     images, labels = torch.rand(IMAGES, *shape), torch.randint(10, (IMAGES,))
     optimizer = torch.optim.Adam(model.parameters(), 0.003)
 
