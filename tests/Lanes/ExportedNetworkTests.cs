@@ -23,7 +23,8 @@ public sealed class ExportedNetworkTests
                 def __init__(self):
                     super().__init__()
                     self.register_buffer("means", torch.tensor([0.4, 0.5, 0.6]))
-                    self.noise = nn.Sequential(nn.PixelUnshuffle(2), nn.Conv2d(12, 12, 3, padding=1), nn.LeakyReLU(0.2), nn.PixelShuffle(2))
+                    self.noise = nn.Sequential(
+                        nn.Conv2d(3, 1, 1), nn.PixelUnshuffle(2), nn.Conv2d(4, 12, 3, padding=1), nn.LeakyReLU(0.2), nn.PixelShuffle(2))
                     self.stem = nn.Sequential(nn.Conv2d(3, 8, 7, 2, 3), nn.ReLU(), nn.MaxPool2d(3, 1, 1), BasicBlock(8, 8))
                     self.wide = nn.Sequential(nn.BatchNorm2d(8), nn.ReLU(), nn.Dropout(), nn.Conv2d(8, 16, 3, 2, 1, bias=False))
                     self.head = nn.Sequential(nn.Linear(16 * 4, 9, bias=False), nn.BatchNorm1d(9), nn.ReLU(), nn.Linear(9, 16))
@@ -56,6 +57,23 @@ public sealed class ExportedNetworkTests
             var errors = expected.Zip(answers.SelectMany(answer => answer), (exact, own) => Math.Abs(exact - own));
             Assert.InRange(errors.Max(), 0, 1e-4 * expected.Max(Math.Abs));
         });
+    }
+
+    [Fact]
+    public void Values_are_moved_exactly_as_ONNX_Runtime_moves_them()
+    {
+        using var folder = new TempFolder();
+        var input = new Sample(new Shape(3, 4, 6), [.. Enumerable.Range(0, 72).Select(index => (float)index)]);
+        var options = TestModels.Options(folder.Write("moves.onnx", TestModels.Onnx(input.Shape, (graph, x) =>
+        {
+            x = graph.Node("SpaceToDepth", [x], ("blocksize", 2));
+            x = graph.Node("Slice", [x, graph.Integers(-1), graph.Integers(long.MinValue), graph.Integers(1), graph.Integers(-1)]);
+            x = graph.Node("DepthToSpace", [x], ("blocksize", 2));
+            x = graph.Node("Pad", [x, graph.Integers(0, 0, 1, -1, 0, 1, 0, 2), graph.Constant([7])]);
+            x = graph.Node("Transpose", [x], ("perm", new long[] { 0, 2, 3, 1 }));
+            return graph.Node("Squeeze", [graph.Node("Unsqueeze", [x, graph.Integers(-2)]), graph.Integers(3)]);
+        })));
+        Assert.Equal(TestModels.Answers(options, input), TestModels.Answers(options with { Runtime = ModelRuntime.Lanes }, input));
     }
 
     [Theory]

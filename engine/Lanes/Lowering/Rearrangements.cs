@@ -17,6 +17,7 @@ internal static class Rearrangements
         "Unsqueeze" => Unsqueeze(call[0], call.Integers("axes", 1) ?? []),
         "Transpose" => Transpose(call[0], call.Integers("perm") ?? [.. Enumerable.Range(0, call[0].Rank).Reverse()]),
         "DepthToSpace" => DepthToSpace(call),
+        "SpaceToDepth" => SpaceToDepth(call[0], (int)call.Node.Int("blocksize", 1)),
         "Slice" => Slice(call),
         "Pad" => Pad(call),
         "Concat" => Concat(call),
@@ -95,6 +96,13 @@ internal static class Rearrangements
             ? Transpose(call[0].Reshaped([1, block, block, channels, height, width]), [0, 3, 4, 1, 5, 2])
             : Transpose(call[0].Reshaped([1, channels, block, block, height, width]), [0, 1, 4, 2, 5, 3]);
         return spread.Reshaped([1, channels, height * block, width * block]);
+    }
+
+    private static Operand SpaceToDepth(Operand x, int block)
+    {
+        var (channels, height, width) = (x.Dimensions[1], x.Dimensions[2] / block, x.Dimensions[3] / block);
+        var gathered = Transpose(x.Reshaped([1, channels, height, block, width, block]), [0, 3, 5, 1, 2, 4]);
+        return gathered.Reshaped([1, channels * block * block, height, width]);
     }
 
     private static Operand Slice(Call call)
