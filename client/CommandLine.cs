@@ -28,6 +28,11 @@ internal static class CommandLine
         using var interrupt = new CancellationTokenSource();
         using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
         using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
+        if (Environment.GetEnvironmentVariable("CERTIFY_STOP_WITH_STDIN") == "1")
+        {
+            _ = InterruptAtEndOfInputAsync(interrupt);
+        }
+
         try
         {
             var configuration = new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null };
@@ -50,6 +55,14 @@ internal static class CommandLine
             context.Cancel = !interrupt.IsCancellationRequested;
             _ = interrupt.CancelAsync();
         }
+    }
+
+    // A program that starts the command holds this pipe, which closes however that program ends. No run then outlives it.
+    private static async Task InterruptAtEndOfInputAsync(CancellationTokenSource interrupt)
+    {
+        await Task.Factory.StartNew(
+            () => Console.OpenStandardInput().CopyTo(Stream.Null), default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        await interrupt.CancelAsync();
     }
 
     /// <summary><c>CERTIFY_HTTP_PORT</c> stands in for an absent <c>--http-port</c>, and so on. A flag that repeats takes a;b.</summary>

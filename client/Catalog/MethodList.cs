@@ -37,6 +37,7 @@ internal static class MethodList
             .. OptionText.Flatten(method.SettingsType).Select(entry => new JsonObject
             {
                 ["key"] = entry.Key,
+                ["kind"] = OptionSchema.NameOf(entry.Option.Kind),
                 ["required"] = entry.Option.Required,
                 ["default"] = entry.Option.Default,
                 ["help"] = OptionText.Help(entry.Option),

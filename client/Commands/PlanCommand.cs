@@ -1,5 +1,7 @@
 using System.CommandLine;
+using System.Text.Json;
 using Certify.Client.Terminal;
+using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Sweeps;
@@ -15,13 +17,32 @@ internal static class PlanCommand
     public static Command Create()
     {
         var command = new Command("plan", "Checks a sweep, and prints its cost and how much it can certify. It writes nothing.");
-        var (sweep, machine) = (new SweepFlags(command), new MachineFlags(command));
-        command.SetAction((parsed, cancellation) =>
-            Task.Run(() => Print(sweep.Read(parsed), machine.Read(parsed), cancellation), cancellation).WaitAsync(cancellation));
+        var sweep = new SweepFlags(command);
+        var machine = new MachineFlags(command);
+        var json = new Option<bool>("--json") { Description = "Prints JSON, for scripts." };
+        var shapes = new Option<bool>("--shapes")
+        {
+            Description = "Prints only each point's settings and the shape of its inputs, as JSON. It opens no model.",
+        };
+        command.Add(json);
+        command.Add(shapes);
+        command.SetAction((parsed, cancellation) => Task.Run(() => Run(parsed, cancellation), cancellation).WaitAsync(cancellation));
         return command;
+
+        void Run(ParseResult parsed, CancellationToken cancellation)
+        {
+            if (parsed.GetValue(shapes))
+            {
+                PointShapes.Print(sweep.Read(parsed), machine.Read(parsed));
+            }
+            else
+            {
+                Plan(sweep.Read(parsed), machine.Read(parsed), parsed.GetValue(json), cancellation);
+            }
+        }
     }
 
-    private static void Print(SweepDefinition definition, EmbeddedOptions machine, CancellationToken cancellation)
+    private static void Plan(SweepDefinition definition, EmbeddedOptions machine, bool json, CancellationToken cancellation)
     {
         var findings = new Findings();
         var workspace = new LocalWorkspace { Device = machine.Device, Files = machine.Files, Cancellation = cancellation };
@@ -30,36 +51,63 @@ internal static class PlanCommand
 
         var onCpu = machine.Device.Kind == DeviceKind.Cpu;
         var workers = onCpu ? Math.Min(machine.Workers ?? int.MaxValue, Environment.ProcessorCount) : 1;
-        var budget = TimeSpan.FromSeconds(Math.Min(PilotSeconds, AllPilotsSeconds / sweep.Plan.Samplings.Count));
-        var (passes, seconds) = (0L, 0.0);
-        foreach (var (index, sampling) in sweep.Plan.Samplings.Index())
+        var costs = Costs(sweep, workspace, workers);
+        if (json)
         {
-            var (inspection, pilot) = (sampling.Inspection, Pilot.Run(sweep, index, workspace, budget));
-            var expected = pilot.ExpectedPasses ?? inspection.ForwardPasses;
-            var time = expected / (pilot.PassesPerSecond * workers);
-            (passes, seconds) = (passes + expected, seconds + (time ?? 0));
+            Console.WriteLine(JsonSerializer.Serialize(costs, Json.Compact));
+            return;
+        }
 
-            var names = string.Join(", ", sampling.Points.Select(point => sweep.Plan.Points[point].Name));
-            Console.WriteLine(sampling.Points.Count > 1 ? $"{names} (sharing their samples)" : names);
-            Console.WriteLine($"  Items: {inspection.Rows:N0}");
-            Console.WriteLine(expected == inspection.ForwardPasses
-                ? $"  Forward passes: {expected:N0}, in batches of {inspection.Batch}"
-                : $"  Forward passes: at most {inspection.ForwardPasses:N0}; about {expected:N0}, "
-                    + $"judging by a pilot of {Quantities.Count(pilot.ItemsFinished, "item")}");
-            if (time is { } estimate)
-            {
-                Console.WriteLine(
-                    $"  Time: about {Quantities.Duration(estimate)}, at a measured {pilot.PassesPerSecond:N0} passes a second a worker");
-            }
-
-            foreach (var note in inspection.Notes)
-            {
-                Console.WriteLine($"  {Messages.Inert(note)}");
-            }
+        var passes = 0L;
+        var seconds = 0.0;
+        foreach (var cost in costs)
+        {
+            Print(cost);
+            passes += cost.ExpectedPasses;
+            seconds += cost.Seconds ?? 0;
         }
 
         Console.WriteLine(
             $"In all: {Quantities.Count(sweep.Plan.Points.Count, "point")}, {Quantities.Count(passes, "forward pass", "forward passes")}, "
             + $"about {Quantities.Duration(seconds)} on {Quantities.Count(workers, onCpu ? "core" : "GPU")}.");
     }
+
+    private static IEnumerable<Cost> Costs(Sweep sweep, LocalWorkspace workspace, int workers)
+    {
+        var budget = TimeSpan.FromSeconds(Math.Min(PilotSeconds, AllPilotsSeconds / sweep.Plan.Samplings.Count));
+        foreach (var (index, (points, inspection, _)) in sweep.Plan.Samplings.Index())
+        {
+            var pilot = Pilot.Run(sweep, index, workspace, budget);
+            var expected = pilot.ExpectedPasses ?? inspection.ForwardPasses;
+            yield return new Cost(
+                [.. points.Select(point => sweep.Plan.Points[point].Name)], inspection.Rows, inspection.Batch, inspection.ForwardPasses,
+                expected, expected / (pilot.PassesPerSecond * workers), pilot.PassesPerSecond, pilot.ItemsFinished, inspection.Notes);
+        }
+    }
+
+    private static void Print(Cost cost)
+    {
+        var names = string.Join(", ", cost.Points);
+        Console.WriteLine(cost.Points.Count > 1 ? $"{names} (sharing their samples)" : names);
+        Console.WriteLine($"  Items: {cost.Items:N0}");
+        Console.WriteLine(cost.ExpectedPasses == cost.ForwardPasses
+            ? $"  Forward passes: {cost.ExpectedPasses:N0}, in batches of {cost.Batch}"
+            : $"  Forward passes: at most {cost.ForwardPasses:N0}; about {cost.ExpectedPasses:N0}, "
+                + $"judging by a pilot of {Quantities.Count(cost.PilotItems, "item")}");
+        if (cost.Seconds is { } estimate)
+        {
+            Console.WriteLine(
+                $"  Time: about {Quantities.Duration(estimate)}, at a measured {cost.PassesPerSecond:N0} passes a second a worker");
+        }
+
+        foreach (var note in cost.Notes)
+        {
+            Console.WriteLine($"  {Messages.Inert(note)}");
+        }
+    }
+
+    /// <summary>What points that share their samples cost. The names in its JSON are part of the interface.</summary>
+    private sealed record Cost(
+        IReadOnlyList<string> Points, int Items, int Batch, long ForwardPasses, long ExpectedPasses, double? Seconds,
+        double? PassesPerSecond, int PilotItems, IReadOnlyList<string> Notes);
 }

@@ -87,7 +87,7 @@ internal static class PredictCommand
                 + $"{string.Join(", ", able.Select(method => method.Description.Name))}.");
             var settings = predictor.SettingsFor(PointSettings.Read(point, Catalog), summary);
             predictor.Check(settings, findings);
-            plans.Add(PointSettings.Write(point.Name, predictor, settings));
+            plans.Add(PointSettings.Write(point.Name, predictor, settings) with { Swept = point.Swept });
         }
 
         findings.ThrowIfErrors();

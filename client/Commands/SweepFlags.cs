@@ -10,7 +10,11 @@ namespace Certify.Client.Commands;
 /// <summary>The arguments that say what to certify: a sweep file, flags in place of one, or a file with flags that change it.</summary>
 internal sealed class SweepFlags
 {
-    private readonly Argument<string?> _file = new("sweep") { Description = "The sweep file (YAML).", Arity = ArgumentArity.ZeroOrOne };
+    private readonly Argument<string?> _file = new("sweep")
+    {
+        Description = "The sweep file (YAML), or its content in braces.",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
 
     private readonly Option<string[]> _set = new("--set")
     {
@@ -45,7 +49,7 @@ internal sealed class SweepFlags
     }
 
     /// <summary>The sweep file's path, where one was given.</summary>
-    public string? File(ParseResult parsed) => parsed.GetValue(_file);
+    public string? File(ParseResult parsed) => Inline(parsed) is null ? parsed.GetValue(_file) : null;
 
     /// <summary>The changes that the flags ask for, in the order in which they apply.</summary>
     public IReadOnlyList<Entry> Overrides(ParseResult parsed) =>
@@ -62,19 +66,21 @@ internal sealed class SweepFlags
     public SweepDefinition Read(ParseResult parsed)
     {
         var (path, overrides, findings) = (File(parsed), Overrides(parsed), new Findings());
-        if (path is null && overrides.Count == 0)
+        if (parsed.GetValue(_file) is null && overrides.Count == 0)
         {
             throw new InputException(
                 "Give a sweep file, or --model, --data and --sigma. certify init METHOD writes a sweep file to start from.");
         }
 
         var flags = new Origin("flags", Environment.CurrentDirectory);
-        var file = path is null
-            ? new Mapping([new Entry("method", new Scalar(BuiltInMethods.Default, flags), flags)], flags)
-            : YamlFile.Read(path);
-        var definition = SweepFile.Define(
-            Path.GetFileName(path) ?? BuiltInMethods.Default, file, overrides, BuiltInMethods.Catalog, findings);
+        var file = path is not null ? YamlFile.Read(path)
+            : Inline(parsed) ?? new Mapping([new Entry("method", new Scalar(BuiltInMethods.Default, flags), flags)], flags);
+        var definition = SweepFile.Define(Path.GetFileName(path) ?? "", file, overrides, BuiltInMethods.Catalog, findings);
         Messages.Warnings(findings);
-        return definition;
+        return path is null ? definition with { Name = definition.Points[0].Method } : definition;
     }
+
+    private Mapping? Inline(ParseResult parsed) => parsed.GetValue(_file) is ['{', .., '}'] text && !Path.Exists(text)
+        ? YamlFile.Parse(text, new Origin("sweep", Environment.CurrentDirectory)) as Mapping
+        : null;
 }

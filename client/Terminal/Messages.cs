@@ -5,11 +5,11 @@ namespace Certify.Client.Terminal;
 /// <summary>Lines for the user on standard error, which leaves standard output to results.</summary>
 internal static class Messages
 {
-    public static void Note(string text) => Write("", text);
+    public static void Note(string text) => Write("note", "", text);
 
-    public static void Warn(string text) => Write("warning: ", text);
+    public static void Warn(string text) => Write("warning", "warning: ", text);
 
-    public static void Error(string text) => Write("error: ", text);
+    public static void Error(string text) => Write("error", "error: ", text);
 
     public static void Warnings(Findings findings)
     {
@@ -23,7 +23,16 @@ internal static class Messages
     public static string Inert(string text) =>
         string.Concat(text.Select(letter => char.IsControl(letter) ? letter == '\t' ? ' ' : '\uFFFD' : letter));
 
-    private static void Write(string prefix, string text) =>
-        Console.Error.Write(
-            string.Concat(text.ReplaceLineEndings("\n").Split('\n').Select(line => prefix + Inert(line) + Environment.NewLine)));
+    private static void Write(string kind, string prefix, string text)
+    {
+        var lines = text.ReplaceLineEndings("\n").Split('\n').Select(Inert);
+        if (JsonMessages.Wanted)
+        {
+            JsonMessages.Write(kind, string.Join('\n', lines));
+        }
+        else
+        {
+            Console.Error.Write(string.Concat(lines.Select(line => prefix + line + Environment.NewLine)));
+        }
+    }
 }

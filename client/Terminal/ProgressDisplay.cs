@@ -34,7 +34,7 @@ internal sealed class ProgressDisplay : IDisposable
         _recent.Enqueue((now, progress.PassesRun));
         var news = _shown is null || progress.Phase != _shown.Phase || progress.Message != _shown.Message
             || (progress.RowsDone > _first.RowsDone && _shown.RowsDone == _first.RowsDone);
-        if (news || now - _shownAt >= (_live ? 0.2 : Math.Clamp(now / 10, 2, 60)))
+        if (news || now - _shownAt >= (_live || JsonMessages.Wanted ? 0.2 : Math.Clamp(now / 10, 2, 60)))
         {
             (_shown, _shownAt) = (progress, now);
             Write(progress, Describe(progress, now));
@@ -68,6 +68,12 @@ internal sealed class ProgressDisplay : IDisposable
 
     private void Write(SweepProgress progress, string text)
     {
+        if (JsonMessages.Wanted)
+        {
+            JsonMessages.Write(progress, text);
+            return;
+        }
+
         if (!_live)
         {
             Console.Error.WriteLine($"{DateTime.Now:HH:mm:ss} {text}");

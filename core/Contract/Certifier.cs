@@ -1,5 +1,7 @@
+using System.Reflection;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
 using Certify.Core.Summaries;
 
 namespace Certify.Core.Contract;
@@ -12,6 +14,9 @@ internal sealed record Outcome<TEvidence, TCertificate>(Subject Subject, TEviden
 /// <summary><see cref="Certifier{TEvidence, TCertificate}"/> over JSON.</summary>
 internal interface ICertifier
 {
+    /// <summary>The names of all that a certificate and its evidence can put into a row.</summary>
+    IEnumerable<string> Fields { get; }
+
     /// <summary>The certificate as a compact JSON object.</summary>
     /// <param name="evidence">The evidence's fields; any others are ignored, so a whole result row will do.</param>
     byte[] Decide(Subject subject, ReadOnlySpan<byte> evidence, IArtifacts artifacts);
@@ -30,6 +35,11 @@ internal abstract class Certifier<TEvidence, TCertificate> : ICertifier
     where TEvidence : class
     where TCertificate : class
 {
+    IEnumerable<string> ICertifier.Fields =>
+        from property in typeof(TCertificate).GetProperties().Concat(typeof(TEvidence).GetProperties())
+        where property.GetCustomAttribute<JsonIgnoreAttribute>() is not { Condition: JsonIgnoreCondition.Always }
+        select property.GetCustomAttribute<JsonPropertyNameAttribute>()?.Name ?? JsonNamingPolicy.SnakeCaseLower.ConvertName(property.Name);
+
     /// <summary>A pure function of its arguments; <c>certify verify</c> calls it again on the stored evidence.</summary>
     public abstract TCertificate Decide(Subject subject, TEvidence evidence, IArtifacts artifacts);
 

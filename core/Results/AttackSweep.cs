@@ -78,7 +78,7 @@ internal static class AttackSweep
             if (PointSettings.Bind(attack, mapping, (mapping["method"] as Mapping)?.Without("name"), findings) is { } settings)
             {
                 attack.Check(settings, findings);
-                points.Add(PointSettings.Write(point.Name, attack, settings));
+                points.Add(PointSettings.Write(point.Name, attack, settings) with { Swept = point.Swept });
             }
         }
 

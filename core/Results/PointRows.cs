@@ -16,18 +16,19 @@ internal sealed record PointRows(int Point, IReadOnlyList<string> Rows, int Fail
     {
         var (name, position, certifier) = (sweep.Plan.Points[point].Name, sweep.PositionInSampling(point), sweep.Certifier(point));
         var rows = new List<string>(subjects.Count);
+        var swept = SweptFields(sweep.Plan.Points[point]);
         var failed = 0;
         foreach (var subject in subjects)
         {
             try
             {
                 var evidence = tally.Evidence(position, rows.Count, artifacts);
-                rows.Add(
-                    ResultRow.Format(name, subject, seconds / subjects.Count, certifier.Decide(subject, evidence, artifacts), evidence));
+                var certificate = certifier.Decide(subject, evidence, artifacts);
+                rows.Add(ResultRow.Format(name, subject, seconds / subjects.Count, swept, certificate, evidence));
             }
             catch (ItemFailedException failure)
             {
-                rows.Add(ErrorRow(name, subject, failure.Message));
+                rows.Add(ErrorRow(sweep.Plan.Points[point], subject, failure.Message));
                 failed++;
             }
         }
@@ -37,8 +38,10 @@ internal sealed record PointRows(int Point, IReadOnlyList<string> Rows, int Fail
 
     /// <summary>The rows of an item that failed as a whole.</summary>
     public static PointRows Fail(Sweeps.Sweep sweep, int point, IReadOnlyList<Subject> subjects, string error) =>
-        new(point, [.. subjects.Select(subject => ErrorRow(sweep.Plan.Points[point].Name, subject, error))], subjects.Count, 0);
+        new(point, [.. subjects.Select(subject => ErrorRow(sweep.Plan.Points[point], subject, error))], subjects.Count, 0);
 
-    private static string ErrorRow(string point, Subject subject, string error) =>
-        ResultRow.Format(point, subject, 0, JsonSerializer.SerializeToUtf8Bytes(new { error }, Json.Compact));
+    private static string ErrorRow(Sweeps.PointPlan point, Subject subject, string error) =>
+        ResultRow.Format(point.Name, subject, 0, SweptFields(point), JsonSerializer.SerializeToUtf8Bytes(new { error }, Json.Compact));
+
+    private static byte[] SweptFields(Sweeps.PointPlan point) => JsonSerializer.SerializeToUtf8Bytes(point.Swept ?? [], Json.Compact);
 }

@@ -57,7 +57,8 @@ internal static class Verification
             var fields = row.ToObject();
             var derived = JsonNode.Parse(certifier.Decide(row.Subject, row.Text, folder.Artifacts.Of(point)))!.AsObject();
             var names = derived.Concat(certifier.Stated(row)).Select(field => field.Key).Distinct();
-            return [.. names.SelectMany(name => Compare(name, fields[name], derived[name])), .. OfArtifacts(folder.Artifacts)];
+            var options = (folder.Plan.Points[point].Swept ?? []).SelectMany(swept => Compare(swept.Key, fields[swept.Key], swept.Value));
+            return [.. names.SelectMany(name => Compare(name, fields[name], derived[name])), .. options, .. OfArtifacts(folder.Artifacts)];
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {

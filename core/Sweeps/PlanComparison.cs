@@ -31,7 +31,11 @@ internal static class PlanComparison
     /// <summary>The stored plan, with its batch sizes, settled options, ids and names, reading its files from where they lie now.</summary>
     public static SweepPlan Resume(SweepPlan stored, SweepPlan asked) => stored with
     {
-        Points = [.. stored.Points.Zip(asked.Points, (before, now) => SettledOptions.Inherit(now, before) with { Name = before.Name })],
+        Points =
+        [
+            .. stored.Points.Zip(
+                asked.Points, (before, now) => SettledOptions.Inherit(now, before) with { Name = before.Name, Swept = before.Swept }),
+        ],
     };
 
     /// <summary>The plan that goes on from a finished one. It has the same points and samplings in the same order.</summary>

@@ -22,11 +22,13 @@ internal static class SweepFile
         string name, Mapping file, IReadOnlyList<Entry> overrides, MethodCatalog catalog, Findings findings)
     {
         var (points, names) = (new List<PointPlan>(), new PointNames());
+        var swept = new SweptOptions();
         foreach (var (mapping, changes, given) in SweepGrid.Expand(file, overrides))
         {
             if (Bind(mapping, catalog, findings) is var (method, settings))
             {
                 points.Add(PointSettings.Write(names.Next(given, changes, method.Description.Name), method, settings));
+                swept.Note(changes, method);
             }
             else if (findings.All.Count(finding => finding.IsError) >= MaxErrors)
             {
@@ -35,7 +37,7 @@ internal static class SweepFile
         }
 
         findings.ThrowIfErrors();
-        return new SweepDefinition(name, points);
+        return new SweepDefinition(name, swept.AddTo(points));
     }
 
     private static (IMethod Method, object Settings)? Bind(Mapping point, MethodCatalog catalog, Findings findings)

@@ -11,6 +11,12 @@ internal sealed record PointPlan(string Name, string Method, JsonObject Settings
 {
     /// <summary>What planning chose for options that the user left open, by dotted key. See <see cref="SettledOptions"/>.</summary>
     public IReadOnlyDictionary<string, string>? Settled { get; init; }
+
+    /// <summary>
+    /// The fields that <see cref="SweptOptions"/> adds to the point's rows. Null where nothing is swept, and in plans of format 1,
+    /// whose rows therefore stay as they were.
+    /// </summary>
+    public JsonObject? Swept { get; init; }
 }
 
 /// <summary>Points that share their samples, and what was found in their files.</summary>

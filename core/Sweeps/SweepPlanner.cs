@@ -50,7 +50,7 @@ internal static class SweepPlanner
             Points = planned,
             Samplings = samplings,
         };
-        return plan with { Id = Identify(plan, catalog) };
+        return SweptOptions.AvoidRowFields(plan, catalog) with { Id = Identify(plan, catalog) };
     }
 
     /// <summary>Equal for points that draw the same samples.</summary>
@@ -63,7 +63,7 @@ internal static class SweepPlanner
         var identity = new
         {
             plan.Device,
-            Points = plan.Points.Select(point => PointSettings.WithPaths(point with { Settled = null }, catalog, (_, _) => "")),
+            Points = plan.Points.Select(point => PointSettings.WithPaths(point with { Settled = null, Swept = null }, catalog, (_, _) => "")),
             Inputs = plan.Samplings.Select(sampling => new { sampling.Points, sampling.Inspection.Inputs }),
             Extends = plan.Extends.Count,
         };

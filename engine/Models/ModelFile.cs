@@ -34,6 +34,10 @@ internal sealed record ModelFile(string Path, ModelFormat Format, IReadOnlyList<
         return new ModelFile(path, format, [.. companions.Select(files.Allow)]);
     }
 
+    /// <summary>What to do with a file that holds weights but no network.</summary>
+    public static string WeightsAdvice(string path) =>
+        $"{ExportAdvice} For a torchvision or timm architecture, such as resnet50, this does it:\n{ExportLine(path)} --arch NAME";
+
     /// <summary>For a model in one file, that file's SHA-256.</summary>
     public InputHash Hash(string key)
     {
@@ -74,7 +78,7 @@ internal sealed record ModelFile(string Path, ModelFormat Format, IReadOnlyList<
                 : Has("data.pkl") ? throw Pickled(path)
                 : Has("model.weights.h5") ? throw TensorFlow(path)
                 : Has("archive_format") || Has("serialized_exported_program.json")
-                    ? throw new InputException($"{path} is a torch.export program, which only Python runs. {ExportAdvice}")
+                    ? throw new InputException($"{path} is a torch.export program, which only Python runs. Convert it:\n{ExportLine(path)}")
                 : throw new InputException($"{path} is a zip archive, not a model. Unpack it, and name the .onnx or .pt file inside.");
         }
         catch (InvalidDataException error)
@@ -84,8 +88,14 @@ internal sealed record ModelFile(string Path, ModelFormat Format, IReadOnlyList<
         }
     }
 
-    private static InputException Pickled(string path) =>
-        new($"{path} is a pickled state dict or checkpoint from torch.save, which cannot run without its Python classes. {ExportAdvice}");
+    private static InputException Pickled(string path) => new(
+        $"{path} is a pickled state dict or checkpoint from torch.save, which cannot run without its Python classes. "
+        + WeightsAdvice(path));
+
+    private static string ExportLine(string path) =>
+        "  python -m certify_cluster export " + (path.All(letter => char.IsLetterOrDigit(letter) || "/._-:".Contains(letter))
+            ? path
+            : OperatingSystem.IsWindows() ? $"\"{path}\"" : $"'{path.Replace("'", @"'\''", StringComparison.Ordinal)}'");
 
     private static InputException TensorFlow(string path) =>
         new($"{path} is a Keras or TensorFlow Lite file. Convert it to ONNX with tf2onnx.");

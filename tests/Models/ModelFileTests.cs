@@ -28,7 +28,9 @@ public sealed class ModelFileTests : IDisposable
     [Theory]
     [InlineData("archive/data.pkl", "state dict")]
     [InlineData("archive/data.pkl", "torch.jit.trace")]
+    [InlineData("archive/data.pkl", " --arch NAME")]
     [InlineData("model/archive_format", "torch.export")]
+    [InlineData("model/archive_format", "python -m certify_cluster export ")]
     [InlineData("model.onnx", "Unpack it")]
     public void An_archive_that_is_no_TorchScript_is_named_for_what_it_is(string entry, string expected)
     {
