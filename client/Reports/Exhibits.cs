@@ -24,10 +24,12 @@ internal sealed partial class Exhibits
 
         // Any table or chart can be saved by itself, so each says whether its run is unfinished.
         var unfinished = Caveats.Unfinished(report);
-        Table Placed(Table table, string id) => table with { Id = Claim(id), Caveat = unfinished };
+        var swept = new SweptByPoint(report);
+        Table Placed(Table table, string id, PointSummary? owner = null) =>
+            table with { Id = Claim(id), Caveat = unfinished, Swept = swept.OfRows(table, owner) };
         Table Own(Table table, PointSummary point) => points.Count == 1
             ? Placed(table, table.Id)
-            : Placed(table with { Title = $"{table.Title} ({point.Name})" }, $"{table.Id}-{point.Name}");
+            : Placed(table with { Title = $"{table.Title} ({point.Name})" }, $"{table.Id}-{point.Name}", point);
         Table Apart(Table table, string? threat) => HasSeveralThreats ? StackedTables.Apart(table, threat) : table with { Threat = null };
 
         var across = spanning.Tables.Select(table => Apart(table, table.Threat));

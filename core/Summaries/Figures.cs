@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 
 namespace Certify.Core.Summaries;
@@ -68,6 +69,10 @@ internal sealed record Table(string Id, string Title, IReadOnlyList<Column> Colu
 
     /// <summary>What a reader of this table alone must be told, such as that the run is unfinished.</summary>
     public string? Caveat { get; init; }
+
+    /// <summary>For each row, the swept options of the point that it is about, if any. Reports set it, for CSV.</summary>
+    [JsonIgnore]
+    public IReadOnlyList<JsonObject?> Swept { get; init; } = [];
 
     public string? Note { get; init; }
 

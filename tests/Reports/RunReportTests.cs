@@ -89,7 +89,9 @@ public sealed class RunReportTests(ReportedRun run) : IClassFixture<ReportedRun>
         var table = File.ReadAllLines(run.Temp["export/certified-accuracy.csv"]).Select(line => line.Split(',', 2)).ToList();
         Assert.Contains("r=0.3", table[0][1]);
         Assert.Equal(4, table.Count);
-        Assert.Equal(table[1][1], table[3][1]);
+
+        // The last column is the swept sigma, which a log does not state.
+        Assert.Equal(table[1][1], table[3][1] + "0.25");
         Assert.All(["md", "tex", "svg", "png"], kind => Assert.True(File.Exists(run.Temp[$"export/certified-accuracy.{kind}"]), kind));
         Assert.Contains("data:image/png", File.ReadAllText(run.Temp["export/report.html"]));
     }

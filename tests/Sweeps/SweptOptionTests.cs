@@ -29,6 +29,10 @@ public sealed class SweptOptionTests : IDisposable
         });
         Assert.Empty(Verification.Differences(results));
 
+        var cells = Cli.Run("report", results.Root, "--format", "csv").Expect().Output.TrimEnd().Split('\n');
+        Assert.Equal("table,row,name,column,value,low,high,sigma,method.n,seed", cells[0]);
+        Assert.All(cells[1..], line => Assert.Matches(@"sigma[=-](0\.125|0\.5)[_-].*,\1,40,7$", line));
+
         LocalSweeps.EditRows(_folder["out"], row => row["sigma"] = 0.5);
         Assert.Contains(Verification.Differences(LocalSweeps.Open(_folder["out"])), difference => difference.Contains("sigma is 0.5"));
     }
