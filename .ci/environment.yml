@@ -7,6 +7,7 @@ dependencies:
   - pytorch-cpu=2.10
   - torchvision=0.25
   - timm=1
+  - transformers=5
   - onnx=1
   - onnxscript=0.5
   - onnxruntime=1
@@ -20,3 +21,7 @@ dependencies:
   - pytest=9
   - ruff=0.16
   - mypy=1
+  - pandas-stubs=3
+  - types-tqdm=4
+  - nbclient=0.11
+  - ipykernel=7
