@@ -22,14 +22,14 @@ class Sweep:
         self.source = os.fspath(model) if isinstance(model, (str, os.PathLike)) and _holds_sweep(Path(model)) else None
         """The sweep file or output folder that the settings change, if there is one."""
 
-        if self.source is None and keywords.get("method") is None and not any("method" in part for part in (grid, *points)):
+        if self.source is None and keywords.get("method") is None and "method" not in grid:
             keywords["method"] = "gaussian"
         methods = [part.get("method") for part in (keywords, grid, *points)]
         self.vocabulary = Vocabulary([name for method in methods for name in _names(method)])
 
         self.settings: dict[str, Any] = {}
-        self.grid: dict[str, Any] = {self.vocabulary.key(keyword): _axis(keyword, values) for keyword, values in grid.items()}
-        self.points = [{self._point_key(keyword): value for keyword, value in point.items()} for point in points]
+        self.grid: dict[str, Any] = dict(self._grid_entry(keyword, values) for keyword, values in grid.items())
+        self.points = [dict(entry for keyword, value in point.items() for entry in self._point_entries(keyword, value)) for point in points]
         self.overrides: dict[str, Any] = {}
         """Settings that hold for every point, even one that names another model."""
 
@@ -55,8 +55,7 @@ class Sweep:
     def mentions(self, key: str) -> bool:
         """Whether a key such as model.mean is set anywhere, dotted or inside a mapping."""
         parent, _, name = key.partition(".")
-        mappings = [*self.grid.get(parent, []), *(point.get(parent) for point in self.points)]
-        nested = any(isinstance(mapping, Mapping) and name in mapping for mapping in mappings)
+        nested = any(isinstance(mapping, Mapping) and name in mapping for mapping in self.grid.get(parent, []))
         return nested or any(key in part for part in (self.settings, self.grid, *self.points))
 
     def replace_files(self, replace: Callable[[str, Any], Any]) -> None:
@@ -72,8 +71,23 @@ class Sweep:
         self.grid = {key: [visit(key, value) for value in values] for key, values in self.grid.items()}
         self.points = [{key: visit(key, value) for key, value in point.items()} for point in self.points]
 
-    def _point_key(self, keyword: str) -> str:
-        return keyword if keyword == "name" else self.vocabulary.key(keyword)
+    def _long_key(self, key: str) -> str:
+        """The long form keeps the other options of a file or method, where the short one would drop them."""
+        if self.vocabulary.takes_file(f"{key}.path"):
+            return f"{key}.path"
+        return "method.name" if key == "method" else key
+
+    def _grid_entry(self, keyword: str, values: Any) -> tuple[str, list[Any]]:
+        key = self.vocabulary.key(keyword)
+        axis = _axis(keyword, values)
+        return key if any(isinstance(value, Mapping) for value in axis) else self._long_key(key), axis
+
+    def _point_entries(self, keyword: str, value: Any) -> Iterator[tuple[str, Any]]:
+        key = keyword if keyword == "name" else self.vocabulary.key(keyword)
+        if isinstance(value, Mapping) and self.vocabulary.takes_file(key):
+            yield from ((f"{key}.{name}", item) for name, item in value.items())
+        else:
+            yield key if value is None or isinstance(value, Mapping) else self._long_key(key), value
 
     def _set(self, key: str, value: Any) -> None:
         if value is None:
@@ -87,11 +101,7 @@ class Sweep:
                 self._set(f"{key}.{name}", item)
             return
 
-        # The long form keeps a file's other options, where the short one would replace them.
-        if self.vocabulary.takes_file(f"{key}.path"):
-            key += ".path"
-        elif key == "method":
-            key = "method.name"
+        key = self._long_key(key)
         if key in self.settings or key in self.grid:
             raise InputError(f"{key} is given twice. Keep one.")
         if self.vocabulary.is_grid(key, value):

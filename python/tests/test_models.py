@@ -142,6 +142,14 @@ def test_a_model_that_an_export_would_misstate_is_refused(tmp_path, model, name,
     assert not list(tmp_path.iterdir())
 
 
+def test_a_model_that_asks_for_the_length_of_its_batch_takes_any(tmp_path, images):
+    class Flattens(nn.Module):
+        def forward(self, x):
+            return x.view(len(x), -1)[:, :3]
+
+    assert_computes(export(Flattens(), tmp_path / "net.onnx", (3, 8, 8)), Flattens(), images)
+
+
 def test_large_weights_go_beside_the_model(tmp_path, images, monkeypatch):
     monkeypatch.setattr(to_onnx, "MAX_INLINE_BYTES", 0)
 

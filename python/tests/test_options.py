@@ -46,9 +46,9 @@ def test_keywords_reach_the_model_the_data_and_the_top_level():
 
 
 def test_points_win_over_the_call_and_may_mix_methods():
-    first, second = points(sigma=0.25, points=[{"model": "b.onnx"}, {"method": {"name": "patchcleanser", "patch": 2}}])
+    first, second = points(sigma=0.25, mean=0.5, points=[{"model": "b.onnx"}, {"method": {"name": "patchcleanser", "patch": 2}}])
 
-    assert (first["model"]["path"][-6:], first["method"]["sigma"]) == ("b.onnx", 0.25)
+    assert (first["model"]["path"][-6:], first["model"]["mean"], first["method"]["sigma"]) == ("b.onnx", [0.5], 0.25)
     assert (second["model"]["path"][-8:], second["method"]["name"]) == ("net.onnx", "patchcleanser")
 
 

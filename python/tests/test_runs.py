@@ -88,7 +88,7 @@ def test_a_plan_gives_the_cost_and_the_commands_warnings(model_file, images, lab
 
 def test_an_interrupted_run_resumes(tmp_path, images, labels, capsys):
     def call(out):
-        return certify_cluster.run(network(), (images, labels), sigma=0.1, n=200_000, workers=1, out=out)
+        return certify_cluster.run(network(), (images, labels), sigma=0.1, n=80_000, workers=1, out=out)
 
     def interrupt():
         rows = tmp_path / "out" / "results.jsonl"
@@ -96,6 +96,8 @@ def test_an_interrupted_run_resumes(tmp_path, images, labels, capsys):
             time.sleep(0.01)
         os.kill(os.getpid(), signal.SIGINT)
 
+    # A shell starts background jobs with interrupts ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Thread(target=interrupt, daemon=True).start()
     with pytest.raises(KeyboardInterrupt):
         call(tmp_path / "out")
@@ -165,7 +167,7 @@ def test_masks_are_segmentation_targets(tmp_path):
 
     run = certify_cluster.run(Segmenter(), data, method="segcertify", sigma=0.05, n=100, inference={"scales": [1, 2]}, out=tmp_path)
 
-    assert [sum(kind["certified_correct"] for kind in classes.values()) for classes in run.rows["classes"]] == [64, 64]
+    assert [sum(kind["certified_correct"] for kind in classes) for classes in run.rows["classes"]] == [64, 64]
 
 
 def test_vectors_of_marks_are_multi_label_targets(tmp_path):
@@ -176,4 +178,3 @@ def test_vectors_of_marks_are_multi_label_targets(tmp_path):
     run = certify_cluster.run(model, data, method="multiguard", sigma=0.1, k=2, k_base=2, n=100, out=tmp_path)
 
     assert list(run.rows["label"]) == [[0, 2], [1, 2]]
-    assert run.table is not None

@@ -93,7 +93,8 @@ def _check(subject: Subject, exported: Exported) -> None:
             if not difference <= TOLERANCE:
                 raise InputError(
                     f"The export of {subject.name} differs from it, by {difference:.2g} of the largest value of {name}, so it is not "
-                    "used. Python code that depends on an input's values or size does this; give torch.jit.script(model) instead."
+                    "used. Python code that depends on an input's values or size does this. Write x.size(0) for len(x), or give "
+                    "torch.jit.script(model)."
                 )
 
 

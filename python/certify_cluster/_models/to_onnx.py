@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import io
 import logging
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -60,9 +61,15 @@ def save(subject: Subject, path: Path) -> Callable[..., Sequence[Tensor]]:
 
 
 def _program(subject: Subject) -> Any:
-    free: Any = torch.export.Dim.AUTO
-    shapes = tuple(dict.fromkeys((0, *(subject.free_axes if tensor is subject.example[0] else ())), free) for tensor in subject.example)
-    return torch.export.export(PlainOutputs(subject.module), subject.example, dynamic_shapes=(shapes,), strict=False)
+    sizes: Any = torch.export.Dim
+    shapes = tuple({0: sizes.DYNAMIC} for _ in subject.example)
+    shapes[0].update(dict.fromkeys(subject.free_axes, sizes.AUTO))
+    module = PlainOutputs(subject.module)
+    try:
+        return torch.export.export(module, subject.example, dynamic_shapes=(shapes,), strict=False)
+    except Exception:
+        # The strict tracer is slower and takes less of Python, but it alone keeps the batch free through len(x).
+        return torch.export.export(module, subject.example, dynamic_shapes=(shapes,), strict=True)
 
 
 def _strip(message: Any) -> None:
@@ -79,9 +86,9 @@ def _strip(message: Any) -> None:
 def _quiet() -> Iterator[None]:
     """The exporter's remarks concern its own workings, and its result is checked."""
     disabled = logging.root.manager.disable
-    logging.disable(logging.WARNING)
+    logging.disable(logging.ERROR)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
             warnings.simplefilter("ignore")
             yield
     finally:
