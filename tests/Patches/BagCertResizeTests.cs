@@ -1,6 +1,5 @@
 using Certify.Engine;
 using Certify.Engine.Images;
-using Certify.Engine.Models;
 using Certify.Methods.BagCert;
 using Certify.Methods.Shared.Patches;
 
