@@ -3,7 +3,8 @@ namespace Certify.Core.Summaries;
 /// <summary>The table that opens a run with several threats: a row a threat, with one figure of its best point.</summary>
 internal static class ThreatOverview
 {
-    private const int NamedPoints = 4;
+    // Longer lists of names would push the results off a terminal. The tables that follow name every point.
+    private const int MaxNamesLength = 50;
 
     public static Table Of(IReadOnlyList<ThreatGroup> groups)
     {
@@ -23,8 +24,8 @@ internal static class ThreatOverview
         var figures = group.Points.Select(HeadlineOf).OfType<Figure>().ToList();
         var alike = figures.Where(figure => figure.Label == figures[0].Label).ToList();
         var best = alike.MaxBy(figure => figure.Better == Better.Lower ? -figure.Cell.Value : figure.Cell.Value);
-        var names = string.Join(", ", group.Points.Take(NamedPoints).Select(point => point.Name))
-            + (group.Points.Count > NamedPoints ? $" and {group.Points.Count - NamedPoints} more" : "");
+        var listed = string.Join(", ", group.Points.Select(point => point.Name));
+        var names = group.Points.Count > 1 && listed.Length > MaxNamesLength ? $"{group.Points.Count} points" : listed;
         var whose = best is null || group.Points.Count == 1 ? "" : $", of {best.Point}";
         return [group.Threat ?? "none", names, best?.Label + whose, best?.Cell ?? new Cell()];
     }
