@@ -115,7 +115,7 @@ internal sealed record Plot(string Id, string Title, Axis X, Axis Y, IReadOnlyLi
     /// <summary>Also draw the upper envelope of the points' first series, where there are several with this title.</summary>
     public bool Envelope { get; init; }
 
-    /// <summary>It tells the threat's sizes apart itself, as by an axis, so its title names none and its points may differ in size.</summary>
+    /// <summary>It tells the threat's sizes apart, as by an axis. Its title then names no size, and its points may have several.</summary>
     public bool SpansSizes { get; init; }
 
     /// <summary>For a plot across points, the threat that its title goes on to name. By default it is that of the points.</summary>

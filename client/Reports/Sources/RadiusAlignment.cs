@@ -37,7 +37,7 @@ internal static class RadiusAlignment
     private static string TableOf(PointSummary point) => point.Figures.Tables.FirstOrDefault(table => table.Stacked)?.Title ?? "";
 
     /// <summary>Every radius of every point's table while they are few, and otherwise the grid that reaches furthest.</summary>
-    private static IReadOnlyList<double> Common(IEnumerable<PointSummary> points)
+    private static List<double> Common(IEnumerable<PointSummary> points)
     {
         var grids = points.Where(point => point.AtRadii is not null).Select(RadiiOf).Where(grid => grid.Count > 0).ToList();
         var merged = grids.SelectMany(grid => grid).Distinct().Order().ToList();
