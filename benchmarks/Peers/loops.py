@@ -19,9 +19,8 @@ from functools import partial
 
 import onnxruntime
 import torch
-from torch import Tensor, nn
-
 from networks import NETWORKS, build, integers
+from torch import Tensor, nn
 
 SIGMA = 0.25
 CORES = len(os.sched_getaffinity(0))

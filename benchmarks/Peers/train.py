@@ -2,14 +2,14 @@
 
 Usage: train.py cnn|resnet20 BATCH SECONDS. Prints the images a second.
 """
+
 import os
 import sys
 import time
 
 import torch
-from torch import nn
-
 from networks import cifar_resnet
+from torch import nn
 
 SIGMA = 0.25
 IMAGES = 4096
@@ -17,8 +17,15 @@ IMAGES = 4096
 
 def cnn() -> nn.Module:
     return nn.Sequential(
-        nn.Conv2d(1, 16, 4, 2, 1), nn.ReLU(inplace=True), nn.Conv2d(16, 32, 4, 2, 1), nn.ReLU(inplace=True),
-        nn.Flatten(), nn.Linear(32 * 7 * 7, 128), nn.ReLU(inplace=True), nn.Linear(128, 10))
+        nn.Conv2d(1, 16, 4, 2, 1),
+        nn.ReLU(inplace=True),
+        nn.Conv2d(16, 32, 4, 2, 1),
+        nn.ReLU(inplace=True),
+        nn.Flatten(),
+        nn.Linear(32 * 7 * 7, 128),
+        nn.ReLU(inplace=True),
+        nn.Linear(128, 10),
+    )
 
 
 def main(name: str, batch: str, seconds: str) -> None:

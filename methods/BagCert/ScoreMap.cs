@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using Certify.Methods.Shared.Patches;
 
 namespace Certify.Methods.BagCert;
@@ -35,8 +36,12 @@ internal sealed class ScoreMap(int classes, Extent cells)
         switch (kind)
         {
             case CellScore.Step:
-                Step(logits, _scores);
-                break;
+                for (var c = 0; c < classes; c++)
+                {
+                    Sums[c] = Step(logits.Slice(c * _area, _area), _scores.AsSpan(c * _area, _area));
+                }
+
+                return;
             case CellScore.Sigmoid:
                 Sigmoid(logits);
                 break;
@@ -58,19 +63,26 @@ internal sealed class ScoreMap(int classes, Extent cells)
         return TensorPrimitives.Sum<double>(_widened);
     }
 
-    private static void Step(ReadOnlySpan<float> logits, Span<float> scores)
+    /// <summary>Returns how many cells fire.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int Step(ReadOnlySpan<float> logits, Span<float> scores)
     {
+        var fired = 0;
         var i = 0;
         for (; i + Vector<float>.Count <= logits.Length; i += Vector<float>.Count)
         {
             var fires = Vector.GreaterThanOrEqual(new Vector<float>(logits[i..]), Vector<float>.Zero);
             Vector.ConditionalSelect(fires, Vector<float>.One, Vector<float>.Zero).CopyTo(scores[i..]);
+            fired += Vector.CountWhereAllBitsSet(fires);
         }
 
         for (; i < logits.Length; i++)
         {
             scores[i] = logits[i] >= 0 ? 1 : 0;
+            fired += (int)scores[i];
         }
+
+        return fired;
     }
 
     private void Sigmoid(ReadOnlySpan<float> logits)

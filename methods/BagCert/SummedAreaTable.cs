@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Certify.Methods.Shared.Patches;
 
 namespace Certify.Methods.BagCert;
@@ -11,6 +12,8 @@ internal sealed class SummedAreaTable(Extent cells)
     private readonly int _pitch = cells.Width + 1;
     private readonly double[] _sums = new double[(cells.Height + 1) * (cells.Width + 1)];
 
+    // A whole test set takes seconds, which is less than the runtime would wait before it optimised these two.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Fill(ReadOnlySpan<float> own, ReadOnlySpan<float> rival)
     {
         for (var y = 0; y < cells.Height; y++)
@@ -31,6 +34,7 @@ internal sealed class SummedAreaTable(Extent cells)
     /// <summary>
     /// The largest sum over the rectangles, and the first position with it. It stops at a sum that is <paramref name="enough"/>.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (double Sum, int Top, int Left) Largest(CellRun[] rows, CellRun[] columns, double enough = double.PositiveInfinity)
     {
         var (largest, top, left) = (double.NegativeInfinity, 0, 0);

@@ -49,6 +49,20 @@ public sealed class RuntimeChoiceTests : IDisposable
         Assert.Equal(settled, string.Join(' ', plan.Points[0].Settled.Select(choice => $"{choice.Key}={choice.Value}")));
     }
 
+    [Fact]
+    public void Large_inputs_come_in_batches_that_fill_the_lanes()
+    {
+        _folder.Write("large.onnx", TestModels.Onnx(new Shape(1, 368, 368), (graph, x) =>
+        {
+            x = graph.Node("Conv", [x, graph.Constant(Weights(16, 1), 16, 1, 1, 1)], ("strides", new long[] { 16, 16 }));
+            x = graph.Node("Conv", [x, graph.Constant(Weights(9 * 16 * 16, 1), 16, 16, 3, 3)]);
+            return graph.Node("GlobalAveragePool", [x]);
+        }));
+        int Batch(string keys) =>
+            LocalSweeps.Plan(Sweep($"model: {{path: large.onnx, resize: 368{keys}}}"), new Findings()).Plan.Samplings[0].Inspection.Batch;
+        Assert.Equal([8, 4], [Batch(""), Batch(", runtime: onnxruntime")]);
+    }
+
     [Theory]
     [InlineData("deep.onnx", "onnxruntime")]
     [InlineData("thin.onnx", "lanes")]

@@ -5,6 +5,9 @@ namespace Certify.Engine.Lanes.Lowering;
 /// <summary>Turns an ONNX graph into the layers that compute it for one sample.</summary>
 internal sealed class GraphLowering
 {
+    /// <summary>Far beyond any real window or padding, and small enough that no place can overflow.</summary>
+    private const int MaxSpan = 1 << 12;
+
     private readonly List<Layer> _layers = [];
     private readonly Dictionary<Operand, FeatureMap> _copies = [];
 
@@ -23,9 +26,14 @@ internal sealed class GraphLowering
         var values = graph.Constants.ToDictionary(constant => constant.Key, constant => new Operand(constant.Value));
         values[input.Name] = new Operand([1, .. sample], first);
         Operand Value(string name) => values.GetValueOrDefault(name) ?? throw new UnsupportedGraphException($"'{name}' is a second output");
+        var listed = 0L;
         foreach (var node in graph.Nodes)
         {
-            values[node.Outputs[0]] = lowering.Apply(new Call(node, [.. node.Inputs.Select(name => name == "" ? null : Value(name))]));
+            var call = new Call(node, [.. node.Inputs.Select(name => name == "" ? null : Value(name))]);
+            var result = lowering.Apply(call);
+            values[node.Outputs[0]] = result;
+            listed += result.Listed;
+            call.Require(listed <= Operand.MaxLength, "comes after too many values that are only moved");
         }
 
         var answer = Value(graph.Outputs[0].Name);
@@ -58,6 +66,7 @@ internal sealed class GraphLowering
         {
             slides[axis] = new Slide(size[axis], strides[axis], pads[axis], dilations[axis]);
             var room = checked(pads[axis] + call[0].Dimensions[2 + axis] + pads[2 + axis] - slides[axis].Span);
+            call.Require(Math.Max(slides[axis].Span, pads.Max()) <= MaxSpan, "has too large a window");
             call.Require(room >= 0, "has a window larger than its input");
             call.Require(call.Node.Int("ceil_mode", 0) == 0 || room % strides[axis] == 0, "rounds its size up");
             dimensions[2 + axis] = (room / strides[axis]) + 1;

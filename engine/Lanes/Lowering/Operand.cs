@@ -52,6 +52,9 @@ internal sealed class Operand
 
     public bool IsConstant => Map is null && (_stored is not null || Array.TrueForAll(Elements, element => element.Map is null));
 
+    /// <summary>The elements that it holds in memory one by one.</summary>
+    public int Listed => _elements?.Length ?? 0;
+
     /// <summary>Row by row.</summary>
     public Source[] Elements => _elements ??= ListElements();
 
