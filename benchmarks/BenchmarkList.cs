@@ -17,6 +17,7 @@ internal static class BenchmarkList
         new PeerComparison(ComparedModel.ResNet50),
         new PeerComparison(ComparedModel.Own),
         new TableTime(),
+        .. ComparedModel.All.Select(model => new RuntimeComparison(model)),
         new TrainingSpeed("cnn", ComparedModel.FashionCnn.Shape, batch: 128),
         new TrainingSpeed("resnet20", ComparedModel.ResNet20.Shape, batch: 64),
         new NoiseSpeed(),

@@ -18,7 +18,7 @@ internal sealed record ComparedModel(string Name, Shape Shape, int[] Batches, in
     /// <summary>The user's ONNX file, for 32×32 colour images.</summary>
     public static ComparedModel Own { get; } = ResNet20 with { Name = "file" };
 
-    public static IReadOnlyList<ComparedModel> All { get; } = [FashionCnn, ResNet20, ResNet50];
+    public static IReadOnlyList<ComparedModel> All { get; } = [FashionCnn, ResNet20, ResNet110, ResNet50];
 
     public static IReadOnlyList<string> Formats { get; } = ["onnx", "pt"];
 

@@ -31,8 +31,8 @@ internal sealed class PeerComparison(ComparedModel model)
         }
 
         Report("certify run, ONNX", $"{speeds.Median(Certify),9:N1}   {speeds.Ratio(Certify, Fastest)} the fastest peer of each round");
-        var share = runs.Sum(run => run.ModelSeconds) / runs.Sum(run => run.ProcessorSeconds);
-        Report("  its processor time in the model", $"{100 * share,9:0}%");
+        var share = runs.Sum(run => run.ModelSeconds) / runs.Sum(run => run.Seconds) / Environment.ProcessorCount;
+        Report("  its workers' time in the model", $"{100 * share,9:0}%");
         Report("  its peak memory", $"{runs.Max(run => run.PeakBytes) / 1e6,9:N0} MB");
         if (model != ComparedModel.Own)
         {
