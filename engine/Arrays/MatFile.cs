@@ -1,85 +1,99 @@
-using System.Buffers.Binary;
 using System.IO.Compression;
 using Certify.Core;
+using Certify.Core.Files;
 
 namespace Certify.Engine.Arrays;
 
 /// <summary>
-/// The first variable of a little-endian MATLAB 5 file, where it is a matrix of small whole numbers: Pascal Context's labels.
+/// A little-endian MATLAB 5 file, compressed or not, as <c>scipy.io.savemat</c> writes too. Values are read only when they are asked
+/// for. Its variables are disposed with it.
 /// </summary>
-internal static class MatFile
+internal sealed class MatFile : IDisposable
 {
-    public const int MaxBytes = 256 << 20;
-
     private const int HeaderBytes = 128;
-    private const int UInt8 = 2;
-    private const int UInt16 = 4;
-    private const int Matrix = 14;
+    private const int MaxVariables = 1_000;
     private const int Compressed = 15;
+
+    private readonly List<ByteSource> _opened = [];
+    private readonly List<MatVariable> _variables = [];
+
+    /// <param name="open">Gives the file as a new stream, for each variable that is compressed.</param>
+    private MatFile(ByteSource bytes, Func<Stream> open, string name)
+    {
+        _opened.Add(bytes);
+        try
+        {
+            var header = new byte[HeaderBytes];
+            bytes.ReadExactly(0, header, name);
+            if (header.AsSpan().StartsWith("MATLAB 7.3"u8) || header.AsSpan().EndsWith("MI"u8))
+            {
+                throw new InputException($"{name} is in MATLAB's format 7.3, or big-endian. Save it with -v7, or with scipy.io.savemat.");
+            }
+
+            for (long at = HeaderBytes; at < bytes.MaxLength;)
+            {
+                var element = MatElement.At(bytes, at, name);
+                if (_variables.Count == MaxVariables || element.Start + element.Length > bytes.MaxLength)
+                {
+                    throw new InputException($"{name} is cut off, or has over {MaxVariables:N0} variables. Copy or download it again.");
+                }
+
+                _variables.Add(new MatVariable(element.Type == Compressed ? Inflated(element, open(), name) : element, name));
+                at = element.Type == Compressed ? element.Start + element.Length : element.End;
+            }
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    public IReadOnlyList<MatVariable> Variables => _variables;
 
     public static bool Matches(ReadOnlySpan<byte> file) => file.StartsWith("MATLAB"u8);
 
-    /// <summary>The values row by row.</summary>
+    /// <exception cref="InputException">It is no such file, or is damaged.</exception>
+    public static MatFile Open(string path)
+    {
+        var file = InputFile.Open(path);
+        return new MatFile(new FileBytes(file, 0, file.Length), () => InputFile.Open(path), path);
+    }
+
+    /// <inheritdoc cref="Open(string)"/>
+    public static MatFile Open(byte[] file, string name) => new(new MemoryBytes(file), () => new MemoryStream(file), name);
+
+    /// <summary>The first variable, where it is a matrix of whole numbers, row by row: Pascal Context's labels.</summary>
     /// <exception cref="ItemFailedException">The file holds no such matrix, or is damaged.</exception>
     public static (int Height, int Width, int[] Values) ReadMatrix(byte[] file)
     {
         try
         {
-            ReadOnlySpan<byte> rest = file.AsSpan(HeaderBytes);
-            var matrix = Next(ref rest, out var type);
-            if (type == Compressed)
+            using var mat = Open(file, "The mask");
+            if (mat.Variables is not [{ Sides: [var height, var width] } first, ..])
             {
-                rest = Inflate(matrix);
-                matrix = Next(ref rest, out type);
+                throw new InputException("The first variable is no matrix.");
             }
 
-            // A matrix is its flags, its dimensions, its name and then its values, column by column.
-            Next(ref matrix, out _);
-            var sides = Next(ref matrix, out _);
-            Next(ref matrix, out _);
-            var stored = Next(ref matrix, out var element).ToArray();
-            var (height, width) = (BinaryPrimitives.ReadInt32LittleEndian(sides), BinaryPrimitives.ReadInt32LittleEndian(sides[4..]));
-            var size = element == UInt8 ? 1 : 2;
-            if (type != Matrix || element is not (UInt8 or UInt16) || height < 1 || width < 1
-                || (long)height * width * size != stored.Length)
-            {
-                throw new InvalidDataException();
-            }
-
-            var places = Enumerable.Range(0, height * width).Select(pixel => (pixel % width * height) + (pixel / width));
-            return (height, width, [.. places.Select(at => size == 1 ? stored[at] : stored[2 * at] | (stored[(2 * at) + 1] << 8))]);
+            Images.ImageDecoder.CheckedShape(1, height, width);
+            var columns = first.Numbers().ReadAll<int>();
+            return (height, width, [.. Enumerable.Range(0, height * width).Select(pixel => columns[(pixel % width * height) + (pixel / width)])]);
         }
-        catch (Exception error) when (error is ArgumentOutOfRangeException or InvalidDataException or IOException)
+        catch (InputException error)
         {
-            throw new ItemFailedException(
-                "The file is not a whole MATLAB 5 file with a uint8 or uint16 matrix. Save the mask as a PNG.", error);
+            throw new ItemFailedException("The file is not a whole MATLAB 5 file with a matrix of classes. Save the mask as a PNG.", error);
         }
     }
 
-    private static ReadOnlySpan<byte> Next(scoped ref ReadOnlySpan<byte> rest, out int type)
-    {
-        // Up to four bytes share the tag's eight.
-        var tag = BinaryPrimitives.ReadInt32LittleEndian(rest);
-        var (start, length) = tag >>> 16 > 0 ? (4, tag >>> 16) : (8, BinaryPrimitives.ReadInt32LittleEndian(rest[4..]));
-        var content = rest.Slice(start, length);
-        type = tag & ushort.MaxValue;
-        rest = rest[Math.Min(rest.Length, (start + length + 7) & ~7)..];
-        return content;
-    }
+    public MatVariable? Find(string name) => _variables.Find(variable => variable.Name == name);
 
-    private static byte[] Inflate(ReadOnlySpan<byte> packed)
-    {
-        using var stream = new ZLibStream(new MemoryStream(packed.ToArray()), CompressionMode.Decompress);
-        var tag = new byte[8];
-        stream.ReadExactly(tag);
-        var length = BinaryPrimitives.ReadUInt32LittleEndian(tag.AsSpan(4));
+    public void Dispose() => _opened.ForEach(bytes => bytes.Dispose());
 
-        // Deflate packs at most 1,032 bytes into one.
-        var element = length <= Math.Min(MaxBytes, 1032L * packed.Length)
-            ? new byte[tag.Length + length]
-            : throw new InvalidDataException();
-        tag.CopyTo(element, 0);
-        stream.ReadExactly(element.AsSpan(tag.Length));
-        return element;
+    private MatElement Inflated(MatElement packed, Stream file, string name)
+    {
+        file.Position = packed.Start;
+        var bytes = SpooledBytes.Inflate(new ZLibStream(file, CompressionMode.Decompress), packed.Length, memoryBytes: Spool.SmallMemory);
+        _opened.Add(bytes);
+        return MatElement.At(bytes, 0, name);
     }
 }

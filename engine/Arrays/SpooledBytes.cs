@@ -2,7 +2,7 @@ namespace Certify.Engine.Arrays;
 
 /// <summary>
 /// Random access to bytes that can only be made in order, as by decompression. Each is made once, and only when it or a later one is
-/// asked for. The first stay in memory and the rest go to a scratch file, so memory is bounded whatever the size.
+/// asked for. They are kept in a <see cref="Spool"/>, so memory is bounded whatever the size.
 /// </summary>
 /// <param name="pieces">The bytes in order; a piece is valid until the next is taken.</param>
 /// <param name="owned">What the pieces come from; it is disposed with this.</param>
@@ -18,39 +18,26 @@ internal sealed class SpooledBytes(
     private const int MaxRatio = 1032;
 
     private readonly IEnumerator<ReadOnlyMemory<byte>> _pieces = pieces.GetEnumerator();
-    private readonly List<byte[]> _blocks = [];
-    private readonly long _inMemory = memoryBytes / BlockBytes * BlockBytes;
-    private ScratchFile? _scratch;
+    private readonly Spool _made = new(memoryBytes);
     private Exception? _failure;
-    private long _length;
 
     public override long MaxLength => maxLength;
 
     /// <param name="inflating">It is disposed with the result.</param>
     /// <param name="crc">The CRC-32 of the whole, where the stream does not check it itself.</param>
-    public static SpooledBytes Inflate(Stream inflating, long compressedLength, uint? crc = null) =>
-        new(Blocks(inflating, crc), compressedLength * MaxRatio, inflating);
+    public static SpooledBytes Inflate(Stream inflating, long compressedLength, uint? crc = null, long memoryBytes = MemoryBytes) =>
+        new(Blocks(inflating, crc), compressedLength * MaxRatio, inflating, memoryBytes);
 
     public override int Read(long offset, Span<byte> destination)
     {
         Reach(offset + destination.Length);
-        var wanted = (int)Math.Clamp(_length - offset, 0, destination.Length);
-        var done = 0;
-        while (done < wanted && offset + done < _inMemory)
-        {
-            var (block, within) = Math.DivRem(offset + done, BlockBytes);
-            var count = Math.Min(wanted - done, BlockBytes - (int)within);
-            _blocks[(int)block].AsSpan((int)within, count).CopyTo(destination[done..]);
-            done += count;
-        }
-
-        return done == wanted ? done : done + _scratch!.Read(offset + done - _inMemory, destination[done..wanted]);
+        return _made.Read(offset, destination);
     }
 
     public override void Dispose()
     {
         _pieces.Dispose();
-        _scratch?.Dispose();
+        _made.Dispose();
         owned.Dispose();
     }
 
@@ -76,16 +63,16 @@ internal sealed class SpooledBytes(
 
     private void Reach(long end)
     {
-        if (_length < end && _failure is not null)
+        if (_made.Length < end && _failure is not null)
         {
             throw _failure;
         }
 
         try
         {
-            while (_length < end && _pieces.MoveNext())
+            while (_made.Length < end && _pieces.MoveNext())
             {
-                Append(_pieces.Current.Span);
+                _made.Append(_pieces.Current.Span);
             }
         }
         catch (Exception error)
@@ -93,29 +80,6 @@ internal sealed class SpooledBytes(
             // A piece is lost, so whatever came after it would land in the wrong place.
             _failure = error;
             throw;
-        }
-    }
-
-    private void Append(ReadOnlySpan<byte> piece)
-    {
-        while (!piece.IsEmpty && _length < _inMemory)
-        {
-            var within = (int)(_length % BlockBytes);
-            if (within == 0)
-            {
-                _blocks.Add(new byte[BlockBytes]);
-            }
-
-            var count = Math.Min(piece.Length, BlockBytes - within);
-            piece[..count].CopyTo(_blocks[^1].AsSpan(within));
-            piece = piece[count..];
-            _length += count;
-        }
-
-        if (!piece.IsEmpty)
-        {
-            (_scratch ??= new ScratchFile()).Write(_length - _inMemory, piece);
-            _length += piece.Length;
         }
     }
 }

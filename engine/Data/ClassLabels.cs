@@ -6,7 +6,7 @@ namespace Certify.Engine.Data;
 /// <summary>Turns labels as people write them, numbers or names, into class indices.</summary>
 internal static class ClassLabels
 {
-    private const int ImageNetClasses = 1000;
+    public const int ImageNetClasses = 1000;
 
     /// <param name="labels">One for each input.</param>
     /// <param name="source">What to call the labels as a whole, in a message.</param>
@@ -47,17 +47,18 @@ internal static class ClassLabels
 
     /// <summary>Classes numbered by their names in sorted order, as torchvision does.</summary>
     /// <exception cref="InputException">They are some of ImageNet's, so their ranks are not the model's indices.</exception>
-    public static ClassList Sorted(IEnumerable<string> names, string source)
-    {
-        var sorted = names.Order(CodePointOrder.Instance).ToList();
-        return sorted.Count < ImageNetClasses && sorted.TrueForAll(ClassList.IsWordNetId)
-            ? throw new InputException(
-                $"{source} has {sorted.Count} of ImageNet's {ImageNetClasses:N0} classes, "
-                + "so numbering them in order would give wrong labels. "
-                + "Set data.classes to the model's list of WordNet ids, one a line in index order, "
-                + "or put it beside the data as synsets.txt.")
-            : new ClassList(source, sorted);
-    }
+    public static ClassList Sorted(IEnumerable<string> names, string source) => InOrder([.. names.Order(CodePointOrder.Instance)], source);
+
+    /// <summary>Classes numbered in the order given.</summary>
+    /// <inheritdoc cref="Sorted" path="/exception"/>
+    public static ClassList InOrder(IReadOnlyList<string> names, string source) => AreSomeOfImageNets(names)
+        ? throw new InputException(
+            $"{source} has {names.Count} of ImageNet's {ImageNetClasses:N0} classes, so numbering them in order would give wrong labels. "
+            + "Set data.classes to the model's list of WordNet ids, one a line in index order, or put it beside the data as synsets.txt.")
+        : new ClassList(source, names);
+
+    public static bool AreSomeOfImageNets(IReadOnlyCollection<string> names) =>
+        names.Count < ImageNetClasses && names.All(ClassList.IsWordNetId);
 
     /// <summary>One stray "Cat" among the cats would make a class of its own, and shift the index of every class after it.</summary>
     /// <exception cref="InputException">Two of the names are spellings of one.</exception>

@@ -24,6 +24,7 @@ internal sealed partial class ClassList
         Path = path;
         var synsets = entries.Select(entry => Synset().Match(entry)).ToList();
         Names = [.. entries.Zip(synsets, (entry, synset) => synset.Groups["first"].Success ? synset.Groups["first"].Value.Trim() : entry)];
+        HasWordNetIds = synsets.TrueForAll(synset => synset.Success);
         var aliases = entries
             .SelectMany((entry, index) =>
                 new[] { entry, Names[index], synsets[index].Groups["id"].Value, synsets[index].Groups["all"].Value }
@@ -38,6 +39,8 @@ internal sealed partial class ClassList
 
     public IReadOnlyList<string> Names { get; }
 
+    public bool HasWordNetIds { get; }
+
     public static bool IsWordNetId(string name) => Synset().Match(name).Groups["id"].Length == name.Length && name.Length > 0;
 
     public static bool IsUsualName(string file) => UsualNames.Contains(file, StringComparer.OrdinalIgnoreCase);
@@ -46,6 +49,10 @@ internal sealed partial class ClassList
     /// <param name="ownNames">What the format calls its list.</param>
     public static ClassList? Find(DataLocation location, params string[] ownNames) =>
         (location.ClassesPath ?? location.Find(location.Folder, [.. ownNames, .. UsualNames])) is { } path ? Read(path) : null;
+
+    /// <summary>The list that lies in the folder above the data.</summary>
+    public static ClassList? FindAbove(DataLocation location) =>
+        location.Find(System.IO.Path.GetDirectoryName(location.Folder), UsualNames) is { } path ? Read(path) : null;
 
     /// <summary>
     /// The list that <c>classes</c> names, or else the nearest in or up to two levels above the data that has any of these classes.
@@ -57,8 +64,8 @@ internal sealed partial class ClassList
             return Read(named);
         }
 
-        var parent = System.IO.Path.GetDirectoryName(location.Folder);
-        return new[] { location.Folder, parent, System.IO.Path.GetDirectoryName(parent) }
+        // Some of ImageNet's classes cannot do without a list, and Kaggle's lies further up.
+        return (ClassLabels.AreSomeOfImageNets(classes) ? location.Above() : location.Above(levels: 2))
             .SelectMany(place => location.FindAll(place, UsualNames))
             .Select(Read)
             .FirstOrDefault(list => classes.Any(name => list._loose.Contains(Loose(name))));

@@ -8,6 +8,10 @@ namespace Certify.Engine.Data;
 internal sealed record ClassifiedInputs(
     IInputSource Inputs, int[]? Labels, IReadOnlyList<string>? ClassNames, IReadOnlyList<string> LabelFiles)
 {
+    /// <summary>Inputs whose labels are indices already, with the names of a class list if there is one.</summary>
+    public static ClassifiedInputs Numbered(IInputSource inputs, int[]? labels, ClassList? classes) =>
+        new(inputs, labels, classes?.Names, classes is null ? [] : [classes.Path]);
+
     /// <summary>The data set that owns these inputs from now on.</summary>
     public IDataSet<int> Select(DataLocation location) => new Selected(this, location) { ClassNames = ClassNames };
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Files;
@@ -8,6 +9,9 @@ namespace Certify.Engine.Data;
 /// <summary>Where a data set lies on this machine, and the one way to the files around it.</summary>
 internal sealed record DataLocation
 {
+    // Each format's detection lists the data's folder, which may hold a million images. Copies of this location share the listing.
+    private readonly StrongBox<FolderEntry[]> _largest = new([]);
+
     /// <exception cref="InputException">There is nothing at the path, or it may not be read.</exception>
     public DataLocation(DataOptions options, IInputFiles files, bool training = false)
     {
@@ -50,13 +54,20 @@ internal sealed record DataLocation
     /// <summary>A folder's files and folders without clutter, in the order of Python's <c>sorted</c>. Links are followed.</summary>
     public IReadOnlyList<FolderEntry> Entries(string folder)
     {
+        if (_largest.Value is [var first, ..] && first.Folder == folder)
+        {
+            return _largest.Value;
+        }
+
         try
         {
             var listing = new System.IO.Enumeration.FileSystemEnumerable<FolderEntry>(
                 Files.Allow(folder),
                 (ref entry) => new FolderEntry(folder, entry.FileName.ToString(), entry.IsDirectory),
                 new EnumerationOptions { AttributesToSkip = 0, IgnoreInaccessible = false });
-            return [.. listing.Where(entry => !IsClutter(entry.Name)).OrderBy(entry => entry.Name, CodePointOrder.Instance)];
+            FolderEntry[] entries = [.. listing.Where(entry => !IsClutter(entry.Name)).OrderBy(entry => entry.Name, CodePointOrder.Instance)];
+            _largest.Value = entries.Length > _largest.Value!.Length ? entries : _largest.Value;
+            return entries;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -65,15 +76,19 @@ internal sealed record DataLocation
     }
 
     /// <summary>The files of a folder near the data. One that may not be read, as above a data root, holds none.</summary>
-    public IReadOnlyList<FolderEntry> Around(string? folder)
+    public IReadOnlyList<FolderEntry> Around(string? folder) => [.. EntriesIfAllowed(folder).Where(entry => !entry.IsFolder)];
+
+    /// <summary>The subfolders of a folder near the data.</summary>
+    public IEnumerable<FolderEntry> FoldersAround(string? folder) => EntriesIfAllowed(folder).Where(entry => entry.IsFolder);
+
+    /// <summary>The data's folder and those above it, nearest first. The default reaches the top of Kaggle's ILSVRC/Data/CLS-LOC/val.</summary>
+    public IEnumerable<string> Above(int levels = 4)
     {
-        try
+        var folder = Folder;
+        for (var level = 0; level <= levels && folder is not null; level++)
         {
-            return folder is null ? [] : [.. Entries(folder).Where(entry => !entry.IsFolder)];
-        }
-        catch (InputException)
-        {
-            return [];
+            yield return folder;
+            folder = System.IO.Path.GetDirectoryName(folder);
         }
     }
 
@@ -87,19 +102,8 @@ internal sealed record DataLocation
     }
 
     /// <summary>The subfolder of this name, in any letter case, of a folder near the data.</summary>
-    public string? Subfolder(string? folder, string name)
-    {
-        try
-        {
-            return (folder is null ? [] : Entries(folder))
-                .Where(entry => entry.IsFolder && entry.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-                .Select(entry => entry.Path).FirstOrDefault();
-        }
-        catch (InputException)
-        {
-            return null;
-        }
-    }
+    public string? Subfolder(string? folder, string name) => FoldersAround(folder)
+        .Where(entry => entry.Name.Equals(name, StringComparison.OrdinalIgnoreCase)).Select(entry => entry.Path).FirstOrDefault();
 
     /// <summary>Whether there is a file that may be read at a path that is only a guess.</summary>
     public bool Has(string path)
@@ -124,6 +128,21 @@ internal sealed record DataLocation
         Path = Files.Allow(System.IO.Path.Join(Path, name)),
         Splits = isSplit ? Splits with { Asked = null } : Splits,
     };
+
+    /// <summary>Another part of the same data.</summary>
+    public DataLocation ForSplit(string split) => this with { Splits = Splits with { Asked = split } };
+
+    private IReadOnlyList<FolderEntry> EntriesIfAllowed(string? folder)
+    {
+        try
+        {
+            return folder is null ? [] : Entries(folder);
+        }
+        catch (InputException)
+        {
+            return [];
+        }
+    }
 
     private string Existing(string key, InputPath input)
     {

@@ -25,6 +25,11 @@ internal enum DataFormat
     Cityscapes,
     PascalContext,
     Shapenet,
+    Parquet,
+    Webdataset,
+    Svhn,
+    Imagenet,
+    Imagenet32,
 }
 
 /// <summary>What the axes of an array of inputs mean.</summary>
@@ -58,8 +63,8 @@ internal record DataOptions : IPicturedData
     [Option("A list of class names in index order, where none is found beside the data.")]
     public InputPath? Classes { get; init; }
 
-    [Option("For class folders named by numbers: text numbers them in sorted order, as torchvision does; numeric takes each name as it is.")]
-    public Folders.ClassOrder? ClassOrder { get; init; }
+    [Option("For classes named by numbers: text sorts them as torchvision sorts folders, and numeric takes each name as the index.")]
+    public ClassOrder? ClassOrder { get; init; }
 
     [Option("The part to use, such as test, val or train. By default test, and train for training.")]
     public string? Split { get; init; }

@@ -1,5 +1,6 @@
 using Certify.Core;
 using Certify.Core.Contract;
+using Certify.Engine.Data.Downloads;
 using Certify.Engine.Data.Folders;
 using Certify.Engine.Data.MultiLabel;
 using Certify.Engine.Data.Numbers;
@@ -23,7 +24,13 @@ internal static class DataSets
         var all = format switch
         {
             DataFormat.Idx or DataFormat.Npy or DataFormat.Npz => ArraySet.Open(location),
+            DataFormat.Cifar10 or DataFormat.Cifar100 when DownloadFormats.IsPickled(location) => CifarBatches.Open(location),
             DataFormat.Cifar10 or DataFormat.Cifar100 => CifarSet.Open(location, format),
+            DataFormat.Parquet => ParquetSet.Open(location, channels),
+            DataFormat.Webdataset => WebDataset.Open(location, channels),
+            DataFormat.Svhn => SvhnSet.Open(location),
+            DataFormat.Imagenet => ImageNetSet.Open(location, channels),
+            DataFormat.Imagenet32 => SmallImageNet.Open(location),
             DataFormat.Folder => ClassFolders.Open(location, channels),
             DataFormat.Table => ImageSets.FromTable(location, channels),
             DataFormat.Numbers => NumericTable.Classes(location),

@@ -1,6 +1,7 @@
 using Certify.Core;
 using Certify.Core.Files;
 using Certify.Engine.Arrays;
+using Certify.Engine.Data.Downloads;
 using Certify.Engine.Data.Folders;
 using Certify.Engine.Data.Packed;
 using Certify.Engine.Images;
@@ -10,6 +11,9 @@ namespace Certify.Engine.Data;
 /// <summary>Tells how a data set is stored: a file by its content, a folder by what it holds.</summary>
 internal static class FormatDetection
 {
+    private const string Known =
+        "Data may be image folders, a label table, .npz, .npy, IDX, Parquet or WebDataset files, or CIFAR, SVHN or ImageNet as published.";
+
     /// <summary>The format, and the place of the data once the wanted split's folder and any mere wrappers are entered.</summary>
     /// <exception cref="InputException">It is in no known format.</exception>
     public static (DataLocation Location, DataFormat Format) Detect(DataLocation location)
@@ -17,7 +21,7 @@ internal static class FormatDetection
         var stated = location.Options.Format;
         if (!location.IsFolder)
         {
-            return (location, stated ?? OfFile(location.Path));
+            return (location, stated ?? DownloadFormats.Refined(location, OfFile(location.Path)));
         }
 
         for (var depth = 0; ; depth++)
@@ -25,10 +29,10 @@ internal static class FormatDetection
             var entries = location.Entries(location.Path);
             if ((stated is DataFormat.Folder or DataFormat.Images ? null : OfFilesIn(location, entries)) is { } format)
             {
-                return (location, stated ?? format);
+                return (location, stated ?? DownloadFormats.Refined(location, format));
             }
 
-            if (Inner(location, entries) is not { } inner)
+            if ((ImageNetSet.Inner(location, entries) ?? Inner(location, entries)) is not { } inner)
             {
                 return (location, stated ?? OfImagesIn(location, entries));
             }
@@ -62,26 +66,16 @@ internal static class FormatDetection
             _ when start.StartsWith(Npy.Magic) => DataFormat.Npy,
             [(byte)'P', (byte)'K', 3 or 5, 4 or 6, ..] => DataFormat.Npz,
             _ when Idx.IsHeader(start) => DataFormat.Idx,
+            _ when DownloadFormats.OfFile(path, start) is { } published => published,
             _ when Path.GetExtension(path).ToLowerInvariant() is ".csv" or ".tsv" or ".txt" => DataFormat.Table,
             _ when ImageDecoder.IsImage(start) || ImageDecoder.HasImageEnding(path) => DataFormat.Images,
-            _ when Foreign(start) is { } advice => throw new InputException($"{path} is {advice}"),
+            [0x89, (byte)'H', (byte)'D', (byte)'F', ..] =>
+                throw new InputException($"{path} is an HDF5 file. Save its arrays with numpy.savez(file, x=…, y=…)."),
             _ when path.EndsWith(".bin", StringComparison.OrdinalIgnoreCase) => DataFormat.Cifar10,
             _ when !start.ContainsAnyInRange((byte)0, (byte)8) || start is [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..] => DataFormat.Table,
-            _ => cifar ?? throw new InputException(
-                $"{path} is in no known format. Data may be image folders, a label table, .npz, .npy, IDX or CIFAR binary files."),
+            _ => cifar ?? throw new InputException($"{path} is in no known format. {Known}"),
         };
     }
-
-    private static string? Foreign(ReadOnlySpan<byte> start) => start switch
-    {
-        [0x80, >= 2 and <= 5, ..] =>
-            "a Python pickle, which is never loaded. For CIFAR, take the binary version; otherwise use numpy.savez(file, x=…, y=…).",
-        { Length: > 262 } when start[257..].StartsWith("ustar"u8) => "a tar archive. Unpack it, and name the folder.",
-        [0x89, (byte)'H', (byte)'D', (byte)'F', ..] => "an HDF5 file. Save its arrays with numpy.savez(file, x=…, y=…).",
-        _ when start.StartsWith("MATLAB"u8) => "a MATLAB file. Save its arrays with numpy.savez(file, x=…, y=…).",
-        _ when start.StartsWith("PAR1"u8) => "a Parquet file. Write its images to class folders, or use numpy.savez(file, x=…, y=…).",
-        _ => null,
-    };
 
     private static DataFormat? OfFilesIn(DataLocation location, IReadOnlyList<FolderEntry> entries)
     {
@@ -96,12 +90,18 @@ internal static class FormatDetection
             return ArrayName.IsIdx(name) ? DataFormat.Idx : DataFormat.Npy;
         }
 
+        if (DownloadFormats.OfFolder(location, entries) is { } published)
+        {
+            return published;
+        }
+
         if (!entries.Any(entry => entry.IsFolder || entry.IsImage) && files.Exists(file => Path.GetExtension(file.Name) == ".npz"))
         {
             return DataFormat.Npz;
         }
 
-        return location.LabelsPath is not null || ImageTable.FindIn(location) is not null ? DataFormat.Table : null;
+        var hasTable = location.LabelsPath is null ? ImageTable.FindIn(location) is not null : !ImageNetSet.NamesItsLabels(location);
+        return hasTable ? DataFormat.Table : null;
     }
 
     // A class may be called "train", so folders count as splits only where two are, or where there is no other.
@@ -113,6 +113,19 @@ internal static class FormatDetection
             || (splits.Count == 1 && (folders.Count == 1 || location.Splits.Asked is not null || Splits.Of(splits[0]) != "train")))
         {
             return location.Inside(location.Splits.Pick(splits, location.Path), isSplit: true);
+        }
+
+        // Hugging Face's cache, and archives that unpack side by side, as Imagenet32_train and Imagenet32_val do.
+        if (folders.Contains("blobs") && folders.Contains("snapshots"))
+        {
+            return location.Inside("snapshots", isSplit: false);
+        }
+
+        if (folders.Count > 1 && folders.TrueForAll(name => Splits.In(name) is not null)
+            && folders.TrueForAll(name => location.Entries(Path.Join(location.Path, name)).All(entry => !entry.IsImage && !entry.IsFolder))
+            && location.Splits.Pick(folders, Splits.In, location.Path) is [var part])
+        {
+            return location.Inside(part, isSplit: true);
         }
 
         var wraps = folders is [var only] && !entries.Any(entry => entry.IsImage)
@@ -128,9 +141,7 @@ internal static class FormatDetection
             return DataFormat.Folder;
         }
 
-        var hint = entries.Any(entry => entry.Name is "test_batch" or "data_batch_1" or "meta")
-            ? "This is CIFAR's Python version, and pickles are never loaded. Take the binary version."
-            : "Data may be image folders, a label table, .npz, .npy, IDX or CIFAR binary files.";
+        var hint = entries.Count(entry => entry.IsFolder) > 1 ? $"If it holds several, name the folder of one. {Known}" : Known;
         var held = entries.Count == 0 ? "is empty" : $"holds no data set, only {Excerpt.Of(entries.Select(entry => entry.Name))}";
         return entries.Any(entry => entry.IsImage) ? DataFormat.Images : throw new InputException($"{location.Path} {held}. {hint}");
     }

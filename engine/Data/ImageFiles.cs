@@ -1,25 +1,21 @@
 using Certify.Core;
 using Certify.Core.Files;
-using Certify.Engine.Images;
 
 namespace Certify.Engine.Data;
 
 /// <summary>Image files as inputs. A file is not touched until it is read or hashed, and one that is corrupt fails alone.</summary>
 /// <param name="names">Paths from <paramref name="root"/>, with forward slashes.</param>
 /// <param name="channels">The model's, where known: images become grey for 1, and RGB otherwise.</param>
-internal sealed class ImageFiles(DataLocation location, string root, IReadOnlyList<string> names, int? channels) : IInputSource
+internal sealed class ImageFiles(DataLocation location, string root, IReadOnlyList<string> names, int? channels)
+    : EncodedImages(location.Options, channels)
 {
     public const int MaxDepth = 32;
 
     public IReadOnlyList<string> Names { get; } = names;
 
-    public int Count => Names.Count;
+    public override int Count => Names.Count;
 
-    public InputKind Kind => InputKind.Pixels;
-
-    public IEnumerable<string> Files => Enumerable.Range(0, Count).Select(PathOf).Where(File.Exists);
-
-    public ImageTransform Transform { get; } = location.Options.Transform(channels == 1 ? 1 : 3);
+    public override IEnumerable<string> Files => Enumerable.Range(0, Count).Select(PathOf).Where(File.Exists);
 
     /// <summary>The images under a folder, as paths from it, in the order of torchvision's <c>ImageFolder</c> within a class.</summary>
     /// <param name="other">Gets each file that is no image by its ending.</param>
@@ -80,65 +76,26 @@ internal sealed class ImageFiles(DataLocation location, string root, IReadOnlyLi
         return this;
     }
 
-    public string Name(int index) => Names[index];
+    public override string Name(int index) => Names[index];
 
-    public Sample Read(int index) => Decode(index, file =>
-    {
-        var image = ImageDecoder.Decode(file);
-        return Transform.Apply(location.Options.Upright ? image.Upright : image.Pixels);
-    });
-
-    /// <summary>Decodes a file in a way of the caller's, such as a mask. A failure gets the file's name.</summary>
-    /// <exception cref="ItemFailedException">The file is missing, unreadable or corrupt.</exception>
-    public T Decode<T>(int index, Func<byte[], T> decode)
-    {
-        try
-        {
-            return decode(Content(index));
-        }
-        catch (ItemFailedException error)
-        {
-            throw new ItemFailedException($"{Excerpt.Of(Names[index])}: {error.Message}", error);
-        }
-    }
-
-    public void Hash(ContentHash hash, Selection selection)
-    {
-        hash.Add($"{Transform} upright {location.Options.Upright}");
-        foreach (var index in selection.Indices)
-        {
-            hash.Add(Names[index]);
-            try
-            {
-                hash.Add(Content(index));
-            }
-            catch (ItemFailedException error)
-            {
-                hash.Add(error.Message);
-            }
-        }
-    }
-
-    public void Dispose()
+    public override void Dispose()
     {
     }
 
-    private string PathOf(int index) => location.Files.Allow(Path.GetFullPath(location.Respell(root, Names[index]), root));
-
-    private byte[] Content(int index)
+    protected override byte[] Content(int index)
     {
         var path = PathOf(index);
         try
         {
             // A pipe or a device has no length, so this also keeps a read from waiting for ever.
-            var length = ((FileInfo?)File.ResolveLinkTarget(path, returnFinalTarget: true) ?? new FileInfo(path)).Length;
-            return length is > 0 and <= ImageDecoder.MaxFileBytes
-                ? File.ReadAllBytes(path)
-                : throw new ItemFailedException($"The file has {length:N0} bytes; an image has from 1 to {ImageDecoder.MaxFileBytes:N0}.");
+            RequireFitting(((FileInfo?)File.ResolveLinkTarget(path, returnFinalTarget: true) ?? new FileInfo(path)).Length);
+            return File.ReadAllBytes(path);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             throw new ItemFailedException("The file is missing or may not be read.", error);
         }
     }
+
+    private string PathOf(int index) => location.Files.Allow(Path.GetFullPath(location.Respell(root, Names[index]), root));
 }

@@ -23,6 +23,9 @@ internal readonly record struct Selection(int Count, int Skip)
                 : $"data.max = 0 leaves none of the {total:N0} items of {options.Path}. Raise it or leave it out.");
     }
 
+    /// <summary>Whether the options select an index, for a reader that does not know the number of items yet.</summary>
+    public static bool Includes(DataOptions options, int index) => index % options.Skip == 0 && !(options.Max >= 0 && index >= options.Max);
+
     /// <summary>The index in the whole data set.</summary>
     public int Index(int position) => (uint)position < Count ? position * Skip : throw new ArgumentOutOfRangeException(nameof(position));
 }

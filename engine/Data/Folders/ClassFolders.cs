@@ -3,16 +3,6 @@ using Certify.Core.Files;
 
 namespace Certify.Engine.Data.Folders;
 
-/// <summary>How class folders whose names are numbers become classes.</summary>
-internal enum ClassOrder
-{
-    /// <summary>By their rank as text, as in torchvision: 0, 1, 10, 100, 2.</summary>
-    Text,
-
-    /// <summary>The folder 17 is class 17.</summary>
-    Numeric,
-}
-
 /// <summary>A folder of images for each class. Items have the numbers that torchvision's <c>ImageFolder</c> gives them.</summary>
 internal static class ClassFolders
 {
@@ -41,45 +31,12 @@ internal static class ClassFolders
         }
 
         folders.RemoveAll(folder => folder.Images.Count == 0);
-        var (indices, classNames) = Numbers(location, folders.ConvertAll(folder => folder.Name), listed);
+        var (indices, classNames) = ClassNumbers.Of(location, folders.ConvertAll(folder => folder.Name), listed);
         var names = folders.SelectMany(folder => folder.Images.Select(image => $"{folder.Name}/{image}")).ToList();
         var labels = folders.Zip(indices).SelectMany(pair => Enumerable.Repeat(pair.Second, pair.First.Images.Count));
         return new ClassifiedInputs(
             new ImageFiles(location, location.Path, names, channels), [.. labels], classNames, listed is null ? [] : [listed.Path]);
     }
-
-    private static (List<int> Indices, IReadOnlyList<string>? Names) Numbers(DataLocation location, List<string> folders, ClassList? listed)
-    {
-        var order = location.Options.ClassOrder;
-        var areNumbers = folders.TrueForAll(name => Number(name) >= 0);
-        if (order == ClassOrder.Numeric || (order is null && areNumbers && listed is not null && folders.All(name => listed.IndexOf(name) < 0)))
-        {
-            var limit = listed?.Names.Count ?? ClassList.MaxClasses;
-            return folders.Find(name => Number(name) < 0 || Number(name) >= limit) is { } wrong
-                ? throw new InputException(
-                    $"The folder {Path.Join(location.Path, Excerpt.Of(wrong))} must be named by its class's index, from 0 to {limit - 1}.")
-                : (folders.ConvertAll(Number), listed?.Names);
-        }
-
-        if (order == ClassOrder.Text && listed is not null)
-        {
-            location.Refuse("class_order", $"numbered by {listed.Path}");
-        }
-
-        var classes = listed ?? ClassLabels.Sorted(folders, location.Path);
-        if (order is null && listed is null && areNumbers && !folders.Select(Number).SequenceEqual(Enumerable.Range(0, folders.Count)))
-        {
-            var moved = folders.Index().First(folder => Number(folder.Item) != folder.Index);
-            location.Warn(
-                $"The class folders of {location.Path} are numbers. They are taken in text order, as torchvision does ({Excerpt.Of(folders)}), "
-                + $"which makes the folder {moved.Item} class {moved.Index}. In numeric order ({Excerpt.Of(folders.OrderBy(Number))}), "
-                + "as for ImageNetV2, each name is its class. Choose with data.class_order: numeric or text, or with data.classes.");
-        }
-
-        return (folders.ConvertAll(name => classes.Require(name, location.Path)), classes.Names);
-    }
-
-    private static int Number(string name) => name.All(char.IsAsciiDigit) && int.TryParse(name, out var number) ? number : -1;
 
     private static void WarnOfStrays(DataLocation location, IReadOnlyList<FolderEntry> entries)
     {

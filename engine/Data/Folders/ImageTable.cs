@@ -1,5 +1,6 @@
 using Certify.Core;
 using Certify.Core.Files;
+using Certify.Engine.Data.Downloads;
 
 namespace Certify.Engine.Data.Folders;
 
@@ -45,7 +46,8 @@ internal sealed class ImageTable : IDisposable
         var classFolders = entries.Count(entry => entry.IsFolder && Splits.In(entry.Name) is null) > 1;
         var candidates = entries
             .Where(entry => !entry.IsFolder && Path.GetExtension(entry.Name).ToLowerInvariant() is ".csv" or ".tsv" or ".txt")
-            .Where(entry => !ClassList.IsUsualName(entry.Name) && (!classFolders || SpeaksOfLabels(entry)))
+            .Where(entry => !ClassList.IsUsualName(entry.Name) && !ImageNetSet.IsOwnFile(entry.Name))
+            .Where(entry => !classFolders || SpeaksOfLabels(entry))
             .OrderBy(entry => !SpeaksOfLabels(entry) && Splits.In(entry.Name) is null)
             .ToList();
 
@@ -159,6 +161,11 @@ internal sealed class ImageTable : IDisposable
         ImageTable? opened = null;
         try
         {
+            if (ImageNetSet.IsKaggleTable(table))
+            {
+                throw new InputException($"{path} is a table of Kaggle's boxes. For ImageNet, name the validation images' folder as the data.");
+            }
+
             return opened = roots.Locate(table) is var (column, root) ? new ImageTable(location, roots, table, column, root) : null;
         }
         finally

@@ -56,7 +56,7 @@ internal static class NumericTable
         var (inputs, labels, path) = Read(location, (row, column) => (row.Line, Text: LabelColumn.Text(row, column)), out var all);
         var classes = ClassList.Find(location);
         return labels is null
-            ? new ClassifiedInputs(inputs, null, classes?.Names, classes is null ? [] : [classes.Path])
+            ? ClassifiedInputs.Numbered(inputs, null, classes)
             : ClassLabels.Of(
                 inputs, labels.ConvertAll(label => label.Text), classes, path, row => $"{path}:{labels[row].Line}",
                 all.Select(label => label.Text));

@@ -18,7 +18,7 @@ internal static class ArraySet
                 : ClassList.Find(location);
             if (arrays.Y is { Type.IsText: false } y)
             {
-                return new ClassifiedInputs(inputs, Numbers(y), classes?.Names, classes is null ? [] : [classes.Path]);
+                return ClassifiedInputs.Numbered(inputs, Numbers(y), classes);
             }
 
             if (arrays.Y is { } texts)
@@ -30,7 +30,7 @@ internal static class ArraySet
 
             return location.LabelsPath is { } path
                 ? FromText(inputs, path, classes, location.Options)
-                : new ClassifiedInputs(inputs, null, classes?.Names, classes is null ? [] : [classes.Path]);
+                : ClassifiedInputs.Numbered(inputs, null, classes);
         }
         catch
         {

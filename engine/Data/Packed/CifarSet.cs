@@ -60,7 +60,7 @@ internal sealed class CifarSet : IInputSource
 
             var classes = ClassList.Find(location, namesFile);
             int[] labels = [.. Enumerable.Range(0, set.Count).Select(index => set.Bytes(index, labelByte, 1)[0])];
-            return new ClassifiedInputs(set, labels, classes?.Names, classes is null ? [] : [classes.Path]);
+            return ClassifiedInputs.Numbered(set, labels, classes);
         }
         catch
         {

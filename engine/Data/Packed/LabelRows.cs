@@ -9,6 +9,12 @@ internal static class LabelRows
     /// <exception cref="InputException">The rows are too many, too few, or numbered in another order.</exception>
     public static List<T> Read<T>(string path, DataOptions options, int inputs, Func<TableRow, int, T> label)
     {
+        if (Downloads.Devkit.IsLabels(path))
+        {
+            throw new InputException(
+                $"{path} holds the ids of ImageNet's devkit, which are not a model's classes. Use it with the folder of the images.");
+        }
+
         // With no file names to go by, only a heading or a number shows where the labels start.
         using var table = DelimitedTable.Open(path, LabelColumn.Headings(options), _ => true);
         var column = LabelColumn.Find(table, options, other: -1);
