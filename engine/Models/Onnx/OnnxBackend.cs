@@ -56,6 +56,8 @@ internal sealed partial class OnnxBackend : IBackend
 
     public Precision Precision { get; }
 
+    public OnnxSignature Signature => new(_output[0], _input.ElementAtOrDefault(1), _timestep);
+
     public ModelRuntime Runtime => ModelRuntime.Onnxruntime;
 
     public OnnxGraph? Graph => _graph?.Value;
@@ -92,6 +94,7 @@ internal sealed partial class OnnxBackend : IBackend
     private static OnnxBackend Open(
         Func<SessionOptions, InferenceSession> load, Func<OnnxModel> read, ModelOptions options, string key, Device device)
     {
+        RequireWithinLimits(read().Graph, options);
         using var settings = OnnxRuntimeSetup.Options(device);
         InferenceSession? session = null;
         try
@@ -110,6 +113,19 @@ internal sealed partial class OnnxBackend : IBackend
         {
             session?.Dispose();
             throw;
+        }
+    }
+
+    private static void RequireWithinLimits(OnnxGraph graph, ModelOptions options)
+    {
+        try
+        {
+            // A cap on the managed heap alone also counts as the available memory, and does not bind the runtime.
+            OnnxLimits.Check(graph, Math.Max(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes, int.MaxValue));
+        }
+        catch (OnnxException error)
+        {
+            throw new InputException($"{options.Path} cannot be run. {error.Message} Check its export.", error);
         }
     }
 

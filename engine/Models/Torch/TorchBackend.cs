@@ -32,6 +32,9 @@ internal sealed class TorchBackend : IBackend
     /// <summary>A faster form of the module, which this then owns too.</summary>
     public FrozenForward? Frozen { get; set; }
 
+    /// <summary>What else the forward function needs, which this then owns too.</summary>
+    public IDisposable? Companion { get; init; }
+
     /// <summary>The parts of an equilibrium model; null for any other.</summary>
     public Equilibrium? Equilibrium { get; init; }
 
@@ -78,6 +81,7 @@ internal sealed class TorchBackend : IBackend
     public void Dispose()
     {
         Frozen?.Dispose();
+        Companion?.Dispose();
         Module.Dispose();
     }
 

@@ -118,6 +118,11 @@ internal static class Rearranging
         return [.. input.Take(Bound(operands.Node.Int("start", 0))..Bound(operands.Node.Int("end", input.Length)))];
     }
 
+    public static long RangeLength(Operands operands) =>
+        (operands.Values(0), operands.Values(1), operands.Values(2)) is ([var start], [var end], [not 0 and var step])
+            ? (long)Math.Max(0, Math.Ceiling((end - start) / step))
+            : throw operands.Fault("a range needs a start, an end and a step other than 0");
+
     public static string Show(long[] shape) => $"[{string.Join(", ", shape)}]";
 
     private static long[] Reshape(Operands operands)

@@ -15,6 +15,7 @@ internal static class Folding
         "Size" => [x[0].Count],
         _ when !x.HasValuesFrom(0) => null,
         "Identity" or "Reshape" or "Flatten" or "Squeeze" or "Unsqueeze" => x.Values(0),
+        "Cast" or "CastLike" when x[0].Type == output.Type => x.Values(0),
         "ConstantOfShape" => (x.Node.Tensor("value") ?? OnnxTensor.Of([0f])) is { Count: 1, IsReadable: true } value
             ? Fill(output, _ => value.ToDoubles()[0])
             : null,
@@ -31,12 +32,19 @@ internal static class Folding
     {
         "Cast" or "CastLike" => x.Values(0),
         "Range" => Fill(output, at => x.Values(0)[0] + (at[0] * x.Values(2)[0])),
+        "Clip" when x.Node.Opset >= 11 => Array.ConvertAll(x.Values(0), value => Clipped(x, value)),
         "ReduceProd" when output.Count == 1 => [x.Values(0).Aggregate(1.0, (product, value) => product * value)],
         "ReduceSum" when output.Count == 1 => [x.Values(0).Sum()],
         _ when x.Node.Inputs.Count == 1 && Unary(x.Node) is { } apply => Array.ConvertAll(x.Values(0), apply),
         _ when x.Node.Inputs.Count == 2 && Binary(x.Node) is { } apply => Fill(output, at => apply(Stretched(x[0], at), Stretched(x[1], at))),
         _ => null,
     };
+
+    private static double Clipped(KnownOperands x, double value)
+    {
+        var raised = x.Has(1) && x.Values(1) is [var lowest] ? Math.Max(value, lowest) : value;
+        return x.Has(2) && x.Values(2) is [var highest] ? Math.Min(raised, highest) : raised;
+    }
 
     private static Converter<double, double>? Unary(OnnxNode node) => node.Operator switch
     {

@@ -1,7 +1,8 @@
 namespace Certify.Engine.Onnx.Shapes;
 
 /// <summary>Works out each value's type and shape from those of the inputs, doing the graph's arithmetic on shapes as it goes.</summary>
-internal sealed class OnnxShapes
+/// <param name="lenient">A node whose inputs do not fit has unknown outputs, and is no error.</param>
+internal sealed class OnnxShapes(bool lenient)
 {
     // Lists of lengths, axes and scales are far shorter. The total bounds the memory that a hostile graph can claim.
     private const int MaxFoldedValues = 1024;
@@ -19,19 +20,25 @@ internal sealed class OnnxShapes
     /// comes from an operator with no rule here, or its shape depends on the data.
     /// </summary>
     /// <exception cref="OnnxException">The graph cannot run on inputs of these shapes.</exception>
-    public static IReadOnlyDictionary<string, KnownValue> Infer(OnnxGraph graph, IReadOnlyDictionary<string, long[]> inputs)
+    public static IReadOnlyDictionary<string, KnownValue> Infer(OnnxGraph graph, IReadOnlyDictionary<string, long[]> inputs) =>
+        new OnnxShapes(lenient: false).Run(graph, inputs);
+
+    /// <summary>As far as the graph fits inputs of these shapes.</summary>
+    public static IReadOnlyDictionary<string, KnownValue> InferWhatFits(OnnxGraph graph, IReadOnlyDictionary<string, long[]> inputs) =>
+        new OnnxShapes(lenient: true).Run(graph, inputs);
+
+    private Dictionary<string, KnownValue> Run(OnnxGraph graph, IReadOnlyDictionary<string, long[]> inputs)
     {
-        var shapes = new OnnxShapes();
         foreach (var input in graph.Inputs)
         {
             if ((inputs.GetValueOrDefault(input.Name) ?? input.Dimensions) is { } dimensions && !dimensions.Contains(-1))
             {
-                shapes._known[input.Name] = new KnownValue(input.Type, dimensions);
+                _known[input.Name] = new KnownValue(input.Type, dimensions);
             }
         }
 
-        shapes.Follow(graph);
-        return shapes._known;
+        Follow(graph);
+        return _known;
     }
 
     private void Follow(OnnxGraph graph)
@@ -60,13 +67,13 @@ internal sealed class OnnxShapes
 
     private KnownValue?[] Outputs(KnownOperands operands)
     {
-        if (operands.Node.Operator == "If")
-        {
-            return operands[0].Values is [var condition] ? Branch(operands, condition != 0 ? "then_branch" : "else_branch") : [];
-        }
-
         try
         {
+            if (operands.Node.Operator == "If")
+            {
+                return operands[0].Values is [var condition] ? Branch(operands, condition != 0 ? "then_branch" : "else_branch") : [];
+            }
+
             var outputs = ShapeRules.Of(operands);
             if (outputs is [var only] && MayFold(only.Count) && Folding.Values(operands, only) is { } values)
             {
@@ -74,6 +81,10 @@ internal sealed class OnnxShapes
             }
 
             return outputs;
+        }
+        catch (Exception error) when (lenient && error is OnnxException or OverflowException)
+        {
+            return [];
         }
         catch (OverflowException)
         {

@@ -48,7 +48,7 @@ internal static class ShapeRules
         "GatherND" => Shaped(x, GatherND(x)),
         "ArgMax" or "ArgMin" => [new(OnnxType.Int64, Reduced(x, [AxisOf(x, 0)]))],
         "ConstantOfShape" when x.HasValuesFrom(0) => [new(x.Node.Tensor("value")?.Type ?? OnnxType.Float32, x.Longs(0))],
-        "Range" when x.HasValuesFrom(0) => Shaped(x, [RangeLength(x)]),
+        "Range" when x.HasValuesFrom(0) => Shaped(x, [Rearranging.RangeLength(x)]),
         _ => x.HasValuesFrom(1) ? OfSteered(x) : [],
     };
 
@@ -117,8 +117,4 @@ internal static class ShapeRules
         var (axis, lengths) = Rearranging.Split(x);
         return [.. lengths.Select(length => new KnownValue(x[0].Type, With(x.Dimensions(0), axis, length)))];
     }
-
-    private static long RangeLength(KnownOperands x) => (x.Values(0), x.Values(1), x.Values(2)) is ([var start], [var end], [not 0 and var step])
-        ? (long)Math.Max(0, Math.Ceiling((end - start) / step))
-        : throw x.Fault("a range needs a start, an end and a step other than 0");
 }
