@@ -103,7 +103,7 @@ def _of_module(module: nn.Module, uses: Sequence[Use], example: Any) -> Subject:
         candidates = [_given(example)]
     else:
         channels = next((layer.in_channels for layer in module.modules() if isinstance(layer, (nn.Conv1d, nn.Conv2d))), None)
-        candidates = [_with_timestep(_batch(shape), uses[0]) for shape in uses[0].shapes(channels)]
+        candidates = [inputs for shape in uses[0].shapes(channels) for inputs in _with_timestep(_batch(shape), uses[0])]
     if not candidates:
         raise InputError(f"The shape of {name}'s input is not known. Give example=, such as (3, 32, 32).")
 
@@ -145,9 +145,11 @@ def _given(example: Any) -> tuple[Tensor, ...]:
     return tuple(pair.float() if pair.is_floating_point() else pair for pair in pairs)
 
 
-def _with_timestep(images: Tensor, use: Use) -> tuple[Tensor, ...]:
-    """A diffusion model takes each image's timestep as well."""
-    return (images, torch.ones(EXAMPLE_BATCH, dtype=torch.int64)) if "diffusion" in use.options else (images,)
+def _with_timestep(images: Tensor, use: Use) -> list[tuple[Tensor, ...]]:
+    """A diffusion model takes each image's timestep as well. That may be a fraction, unless the model looks it up in a table."""
+    if "diffusion" not in use.options:
+        return [(images,)]
+    return [(images, torch.ones(EXAMPLE_BATCH, dtype=kind)) for kind in (torch.float32, torch.int64)]
 
 
 def _load(path: str | os.PathLike[str]) -> Any:
