@@ -63,7 +63,8 @@ internal static class SweepPlanner
         var identity = new
         {
             plan.Device,
-            Points = plan.Points.Select(point => PointSettings.WithPaths(point with { Settled = null, Swept = null }, catalog, (_, _) => "")),
+            Points = plan.Points.Select(point => point with { Settled = null, Swept = null })
+                .Select(point => PointSettings.WithPaths(point, catalog, (_, _) => "")),
             Inputs = plan.Samplings.Select(sampling => new { sampling.Points, sampling.Inspection.Inputs }),
             Extends = plan.Extends.Count,
         };

@@ -128,6 +128,8 @@ public sealed class RunReportTests(ReportedRun run) : IClassFixture<ReportedRun>
             Assert.Equal(JsonSerializer.Serialize(points), JsonSerializer.Serialize(again));
         }
 
-        static IReadOnlyList<PointPlan> Points(string file) => SweepFile.Read(file, [], BuiltInMethods.Catalog, new Findings()).Points;
+        // The page states a value that all points share only once, even where the first file swept it.
+        static IReadOnlyList<PointPlan> Points(string file) =>
+            [.. LocalSweeps.Define(file).Points.Select(point => point with { Swept = null })];
     }
 }

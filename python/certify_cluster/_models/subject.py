@@ -85,7 +85,8 @@ def _evaluation_copy(model: nn.Module) -> nn.Module:
     attributes = (value for part in model.modules() for value in vars(part).values())
     detached = {id(value): value.detach().clone() for value in attributes if isinstance(value, Tensor) and not value.is_leaf}
     try:
-        module = copy.deepcopy(model, detached)
+        with torch.no_grad():
+            module = copy.deepcopy(model, detached)
     except Exception as error:
         raise InputError(f"The model cannot be copied, and so not exported without changing it: {error}") from error
 
