@@ -1,7 +1,10 @@
 using System.CommandLine;
 using Certify.Client.Terminal;
+using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Results;
+using Certify.Core.Sweeps;
+using Certify.Engine.Models;
 
 namespace Certify.Client.Commands;
 
@@ -12,7 +15,7 @@ internal static class AttackCommand
         var folder = new Argument<string>("DIR") { Description = "The output folder of a finished run." };
         var twin =
             new Option<string?>("--twin") { Description = "A TorchScript form of an ONNX model, for gradients.", HelpName = "MODEL" };
-        var items = new Option<string?>("--items") { Description = "Attacks only this many items, spread evenly.", HelpName = "N" };
+        var items = new Option<string?>("--items") { Description = "Attacks only this many certified items.", HelpName = "N" };
         var changes =
             new Option<string[]>("--set") { Description = "Changes one option of the attack. May be repeated.", HelpName = "key=value" };
         var command = new Command("attack", "Attacks the certified items of a finished run. Exit code 1 if too many certificates fall.")
@@ -32,7 +35,7 @@ internal static class AttackCommand
             var definition =
                 AttackSweep.Define(run, flagged.Concat((parsed.GetValue(changes) ?? []).Select(YamlFile.ParseAssignment)), findings);
             Messages.Warnings(findings);
-            if (AttackSweep.SetAside(run, definition, machine.Device.Kind) is { } earlier)
+            if (AttackSweep.SetAside(run, definition, machine.Device.Kind, TwinOf(definition, machine.Files)) is { } earlier)
             {
                 Messages.Note($"An earlier attack, with other options or on other results, is now in {earlier}");
             }
@@ -49,5 +52,13 @@ internal static class AttackCommand
             return exitCode;
         });
         return command;
+    }
+
+    private static InputHash? TwinOf(SweepDefinition attack, IInputFiles files)
+    {
+        const string Key = $"{AttackSweep.Role}.twin";
+        return attack.Points[0].Settings[AttackSweep.Role]?["twin"] is { } twin
+            ? ModelLoader.Hash(OptionBinder.Bind<ModelOptions>(OptionWriter.ToSetting(twin, Key), Key), files, Key)
+            : null;
     }
 }

@@ -1,7 +1,9 @@
 using System.CommandLine;
+using System.Text.Json;
 using Certify.Client.Terminal;
 using Certify.Core;
 using Certify.Core.Contract;
+using Certify.Core.Files;
 using Certify.Core.Options;
 using Certify.Core.Results;
 using Certify.Core.Summaries;
@@ -29,7 +31,9 @@ internal static class PredictCommand
         {
             var source = sweep.File(parsed) is { } path && Directory.Exists(path) ? ResultFolder.Open(path, Catalog) : null;
             var definition = Define(source is null ? FromFile(sweep, parsed) : FromFolder(source, sweep.Overrides(parsed)));
-            var scratch = parsed.GetValue(output) is null ? Directory.CreateTempSubdirectory("certify-predict-") : null;
+            var scratch = parsed.GetValue(output) is null
+                ? TemporaryFolder.Use(() => Directory.CreateTempSubdirectory("certify-predict-"))
+                : null;
             try
             {
                 var folder = scratch?.FullName ?? parsed.GetValue(output)!;
@@ -50,18 +54,19 @@ internal static class PredictCommand
         return command;
     }
 
-    private static IEnumerable<(PointPlan, PointSummary?)> FromFile(SweepFlags sweep, ParseResult parsed)
+    private static IEnumerable<Source> FromFile(SweepFlags sweep, ParseResult parsed)
     {
         var definition = sweep.File(parsed) is { } path ? Change(YamlFile.Read(path), sweep.Overrides(parsed)) : sweep.Read(parsed);
-        return definition.Points.Select(point => (point, (PointSummary?)null));
+        return definition.Points.Select(point => new Source(point, null, null));
     }
 
-    private static IEnumerable<(PointPlan, PointSummary?)> FromFolder(ResultFolder folder, IReadOnlyList<Entry> overrides)
+    private static IEnumerable<Source> FromFolder(ResultFolder folder, IReadOnlyList<Entry> overrides)
     {
         var summary = folder.Complete ? folder.Summarize() : null;
         return from point in folder.Plan.Points.Index()
                let stored = (Mapping)OptionWriter.ToSetting(point.Item.Settings, Path.Join(folder.Root, FolderFiles.Plan))
-               select (Change(stored, overrides).Points[0] with { Name = point.Item.Name }, summary?.Points[point.Index]);
+               let facts = folder.Plan.Samplings[folder.Sweep.SamplingOf(point.Index)].Facts
+               select new Source(Change(stored, overrides).Points[0] with { Name = point.Item.Name }, summary?.Points[point.Index], facts);
     }
 
     // The warnings concern certificates, which a prediction does not give.
@@ -76,18 +81,18 @@ internal static class PredictCommand
         return SweepFile.Define("predict", file, overrides, Catalog, new Findings());
     }
 
-    private static SweepDefinition Define(IEnumerable<(PointPlan Point, PointSummary? Summary)> points)
+    private static SweepDefinition Define(IEnumerable<Source> points)
     {
         var (plans, findings) = (new List<PointPlan>(), new Findings());
         var able = Catalog.Methods.Where(method => PredictorOf(method) is not null);
-        foreach (var (point, summary) in points)
+        foreach (var (point, summary, facts) in points)
         {
             var predictor = PredictorOf(Catalog.Get(point.Method)) ?? throw new InputException(
                 $"certify predict does not apply to {point.Method}. It works with "
                 + $"{string.Join(", ", able.Select(method => method.Description.Name))}.");
             var settings = predictor.SettingsFor(PointSettings.Read(point, Catalog), summary);
             predictor.Check(settings, findings);
-            plans.Add(PointSettings.Write(point.Name, predictor, settings) with { Swept = point.Swept });
+            plans.Add(PointSettings.Write(point.Name, predictor, settings) with { Swept = point.Swept, Settled = predictor.Settled(facts) });
         }
 
         findings.ThrowIfErrors();
@@ -96,4 +101,7 @@ internal static class PredictCommand
     }
 
     private static IPredictor? PredictorOf(IMethod method) => method.Companions.OfType<IPredictor>().FirstOrDefault();
+
+    /// <summary>A point to predict with, and what its run found where the user named an output folder.</summary>
+    private sealed record Source(PointPlan Point, PointSummary? Summary, JsonElement? Facts);
 }

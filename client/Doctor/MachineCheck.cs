@@ -91,7 +91,7 @@ internal sealed record MachineCheck(string Name, CheckStatus Status, string Deta
 
     private static string Temporary()
     {
-        Directory.CreateTempSubdirectory("certify-").Delete();
+        Core.Files.TemporaryFolder.Use(() => Directory.CreateTempSubdirectory("certify-")).Delete();
         return $"{Path.GetTempPath()}, {new DriveInfo(Path.GetTempPath()).AvailableFreeSpace / (double)(1 << 30):0.#} GiB free";
     }
 }

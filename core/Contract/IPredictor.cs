@@ -12,4 +12,7 @@ internal interface IPredictor : IMethod
     /// <param name="finished">The point's summary, where the user named an output folder that has one.</param>
     /// <exception cref="InputException">The point gives no way to predict.</exception>
     object SettingsFor(object point, PointSummary? finished);
+
+    /// <summary>Values for options marked <see cref="Options.SettledAttribute"/>, by dotted key, from the facts of the point's run.</summary>
+    SortedDictionary<string, string>? Settled(System.Text.Json.JsonElement? facts) => null;
 }

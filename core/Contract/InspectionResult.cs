@@ -26,6 +26,10 @@ internal record InspectionResult
     /// <summary>Inputs in a forward pass, settled here once from the input's size and never from timing or load.</summary>
     public required int Batch { get; init; }
 
+    /// <summary>The samples of a larger batch would share a random draw, so a sweep that began with one cannot go on.</summary>
+    [System.Text.Json.Serialization.JsonIgnore(Condition = System.Text.Json.Serialization.JsonIgnoreCondition.WhenWritingDefault)]
+    public bool NeedsBatchOfOne { get; init; }
+
     /// <summary>The forward passes that the sampling costs at most.</summary>
     public required long ForwardPasses { get; init; }
 
@@ -45,6 +49,9 @@ internal record InspectionResult
 
     /// <summary>Where the attacker acts. Null in a sweep that was stored before this was recorded.</summary>
     public InputSpace? Space { get; init; }
+
+    /// <summary>A limit on all of the sampling's figures, as a sentence that ends each claim.</summary>
+    public string? Caveat { get; init; }
 
     /// <summary>Sentences for <c>certify plan</c>, such as the largest possible radius.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];

@@ -7,8 +7,12 @@ internal sealed record Finding(bool IsError, string Key, string Message);
 internal sealed class Findings
 {
     private readonly List<Finding> _all = [];
+    private readonly List<Finding> _aboutPixels = [];
 
     public IReadOnlyList<Finding> All => _all;
+
+    /// <summary>Warnings that hold only if the inputs are pixels. They wait outside <see cref="All"/> until the data is open.</summary>
+    public IReadOnlyList<Finding> AboutPixels => _aboutPixels;
 
     public bool HasErrors => _all.Exists(finding => finding.IsError);
 
@@ -16,6 +20,17 @@ internal sealed class Findings
     public void Error(string key, string message) => Add(new Finding(true, key, message));
 
     public void Warn(string key, string message) => Add(new Finding(false, key, message));
+
+    /// <inheritdoc cref="AboutPixels"/>
+    public void WarnIfPixels(string key, string message) => _aboutPixels.Add(new Finding(false, key, message));
+
+    public void AddAll(IEnumerable<Finding> findings)
+    {
+        foreach (var finding in findings)
+        {
+            Add(finding);
+        }
+    }
 
     public void Add(Finding finding)
     {

@@ -87,13 +87,17 @@ internal static class AttackSweep
     }
 
     /// <summary>Moves a different attack out of the run's <see cref="Role"/> folder, and returns where to; null if there is none.</summary>
-    public static string? SetAside(ResultFolder run, SweepDefinition asked, Contract.DeviceKind device)
+    /// <param name="twin">The content of the model that guides the asked attack, where it names one.</param>
+    public static string? SetAside(ResultFolder run, SweepDefinition asked, Contract.DeviceKind device, Contract.InputHash? twin = null)
     {
         JsonNode Placeless(PointPlan point) => PointSettings.WithPaths(point, run.Sweep.Catalog, (_, path) => "").Settings;
 
+        bool SameTwin(SamplingPlan sampling) => sampling.Inspection.Inputs.All(input => input.Key != twin?.Key || input.Sha256 == twin.Sha256);
+
         var folder = Path.Join(run.Root, Role);
         if (ResultFolder.ReadPlan(folder) is not { } stored
-            || (stored.Device == device && stored.Points.Select(Placeless).SequenceEqual(asked.Points.Select(Placeless), SameJson)))
+            || (stored.Device == device && stored.Samplings.All(SameTwin)
+                && stored.Points.Select(Placeless).SequenceEqual(asked.Points.Select(Placeless), SameJson)))
         {
             return null;
         }

@@ -60,6 +60,11 @@ internal sealed class ResultFolder
             {
                 summary = Sweep.Certifier(point).Summarize(Rows(point), Artifacts.Of(point));
                 summary = Sweep.Threat(point) is null ? summary : summary with { Claim = $"{summary.Claim} {Sweep.Space(point).Sentence}" };
+                if (Plan.Samplings[Sweep.SamplingOf(point)].Inspection.Caveat is { } caveat)
+                {
+                    summary = summary with { Claim = $"{summary.Claim} {caveat}" };
+                }
+
                 _summaries[point] = summary;
             }
 

@@ -21,8 +21,12 @@ internal static class PlanComparison
         for (var point = 0; point < stored.Points.Count; point++)
         {
             // Binding again gives the stored point the default of any option that was added since it was written.
-            differences.AddRange(Differences("", Placeless(before, point), Placeless(after, point)));
-            differences.AddRange(InputDifferences(stored.Samplings[before.SamplingOf(point)], asked.Samplings[after.SamplingOf(point)]));
+            var options = Differences("", Placeless(before, point), Placeless(after, point)).ToList();
+            var (then, now) = (stored.Samplings[before.SamplingOf(point)], asked.Samplings[after.SamplingOf(point)]);
+
+            // The data's hash covers only the chosen items as they are read, so its options alone change it.
+            var explained = options.Exists(option => option.StartsWith("data.", StringComparison.Ordinal)) ? "data" : null;
+            differences.AddRange([.. options, .. InputDifferences(then, now, except: explained)]);
         }
 
         return [.. differences.Distinct()];
@@ -85,11 +89,17 @@ internal static class PlanComparison
     private static IEnumerable<string> DeviceDifference(SweepPlan stored, SweepPlan asked) => stored.Device == asked.Device ? []
         : [$"the device was {OptionSchema.NameOf(stored.Device)} and is now {OptionSchema.NameOf(asked.Device)}"];
 
-    private static IEnumerable<string> InputDifferences(SamplingPlan stored, SamplingPlan asked) =>
-        from before in stored.Inspection.Inputs
-        join now in asked.Inspection.Inputs on before.Key equals now.Key
-        where before.Sha256 != now.Sha256
-        select $"the {before.Key} has other content (SHA-256 {before.Sha256[..8]}… then, {now.Sha256[..8]}… now)";
+    private static IEnumerable<string> InputDifferences(SamplingPlan stored, SamplingPlan asked, string? except = null)
+    {
+        var contents =
+            from before in stored.Inspection.Inputs
+            join now in asked.Inspection.Inputs on before.Key equals now.Key
+            where before.Sha256 != now.Sha256 && before.Key != except
+            select $"the {before.Key} has other content (SHA-256 {before.Sha256[..8]}… then, {now.Sha256[..8]}… now)";
+        return asked.Inspection.NeedsBatchOfOne && stored.Inspection.Batch is > 1 and var batch
+            ? contents.Append($"it ran {batch} samples a call of a model that draws once a call, so its certificates may be false")
+            : contents;
+    }
 
     private static IEnumerable<string> Differences(string key, JsonNode? stored, JsonNode? asked)
     {

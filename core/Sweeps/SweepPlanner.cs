@@ -36,6 +36,13 @@ internal static class SweepPlanner
                 findings.Add(finding with { IsError = finding.IsError && !inherited });
             }
 
+            if (inspection.Space?.Kind == SpaceKind.Pixels)
+            {
+                var ofOptions = new Findings();
+                points.ForEach(point => method.Check(settings[point], ofOptions));
+                findings.AddAll(ofOptions.AboutPixels);
+            }
+
             findings.ThrowIfErrors();
             samplings.Add(new SamplingPlan(points, inspection, facts));
             points.ForEach(point => planned[point] = SettledOptions.WithChoices(planned[point], inspection, catalog));

@@ -1,4 +1,4 @@
-using Certify.Core;
+using Certify.Core.Files;
 
 namespace Certify.Engine.Arrays;
 
@@ -23,7 +23,7 @@ internal sealed class ScratchFile : IDisposable
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw NoRoom(error);
+            throw TemporaryFolder.Unwritable(error);
         }
     }
 
@@ -37,7 +37,7 @@ internal sealed class ScratchFile : IDisposable
         }
         catch (IOException error)
         {
-            throw NoRoom(error);
+            throw TemporaryFolder.Unwritable(error);
         }
     }
 
@@ -46,8 +46,4 @@ internal sealed class ScratchFile : IDisposable
         _bytes.Dispose();
         _file.Dispose();
     }
-
-    private static InputException NoRoom(Exception error) => new(
-        $"A large data set must be unpacked in {Path.GetTempPath()}, which failed: {error.Message} Point TMPDIR at a folder with room.",
-        error);
 }

@@ -3,6 +3,7 @@ using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Engine.Data.Graphs;
 using Certify.Engine.Models.Torch;
+using Certify.Engine.Models.Torch.Code;
 using Certify.Engine.Networks;
 using Certify.Engine.Networks.Graphs;
 using static TorchSharp.torch;
@@ -98,7 +99,8 @@ internal sealed class GraphModel : IDisposable
         {
             try
             {
-                return jit.load(File.ReadAllBytes(file.Path), _device.type, _device.index);
+                var (archive, _) = ScriptCode.Adapt(File.ReadAllBytes(file.Path), _options.Forbidden, _workspace.Device);
+                return jit.load(archive, _device.type, _device.index);
             }
             catch (ExternalException error)
             {
@@ -154,7 +156,7 @@ internal sealed class GraphModel : IDisposable
         }
         catch (ExternalException error)
         {
-            throw new InputException(
+            throw ScriptCode.Refusal(TorchBackend.Cause(error), _options.Path) ?? new InputException(
                 $"{_options.Path} fails as forward(x, edge_index) with x of {attributes.Rows}×{attributes.Width}: "
                     + $"{TorchBackend.Cause(error)}", error);
         }

@@ -1,4 +1,5 @@
 using Certify.Core.Contract;
+using Certify.Core.Files;
 using Certify.Core.Options;
 
 namespace Certify.Engine.Models;
@@ -6,7 +7,7 @@ namespace Certify.Engine.Models;
 /// <summary>A model held in memory, as a temporary file that stands in for any path. Messages go on naming the user's own file.</summary>
 internal sealed class ModelCopy : IInputFiles, IDisposable
 {
-    private readonly string _path = Path.GetTempFileName();
+    private readonly string _path = TemporaryFolder.Use(Path.GetTempFileName);
 
     public ModelCopy(ReadOnlySpan<byte> content) => File.WriteAllBytes(_path, content);
 

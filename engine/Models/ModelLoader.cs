@@ -93,7 +93,9 @@ internal static class ModelLoader
         // A denoiser from certify train holds its classifier, and named as the model it stands for both.
         var held = denoiser is null ? TrainedModels.HeldClassifier(model, workspace.Files) : null;
         using var copy = held is null ? null : new ModelCopy(held.Value.Content);
-        (model, denoiser) = held is null ? (model, denoiser) : (held.Value.Options with { Runtime = model.Runtime }, model);
+        (model, denoiser) = held is null
+            ? (model, denoiser)
+            : (held.Value.Options with { Runtime = model.Runtime, Forbidden = model.Forbidden }, model);
         var first = denoiser is null ? null : Stage(denoiser, DenoiserKey, workspace.Files);
         try
         {

@@ -18,6 +18,9 @@ internal enum Layout
 
     /// <summary>Three axes, with the channels or coordinates last.</summary>
     Npc,
+
+    /// <summary>Three axes, as an array of signals has them: N×channels×length.</summary>
+    Ncl,
 }
 
 internal enum ChannelOrder
@@ -83,6 +86,11 @@ internal sealed record ModelOptions
 
     /// <summary>The last channel is a mask, which a model with two inputs gets as its second.</summary>
     public bool TakesMask { get; init; }
+
+    /// <summary>What stops a TorchScript model with an error, should it ever come to do it.</summary>
+    public Effects Forbidden { get; init; }
+
+    public ModelOptions Forbidding(Effects effects) => this with { Forbidden = effects };
 
     // Points share samples when their settings are equal, so the lists compare by content.
     public bool Equals(ModelOptions? other) =>

@@ -99,14 +99,8 @@ internal sealed class ModelStage(IBackend backend, ModelOptions options, string 
             : answer;
     }
 
-    public InputException Explain(BackendException error, InputForm form, int given)
-    {
-        var advice = error.Message.Contains("alloc", StringComparison.OrdinalIgnoreCase) || error.Message.Contains("out of memory")
-            ? "Memory ran short: use fewer workers, or a smaller batch."
-            : $"{Advice.ForUnknownSize()} A model made for one input at a time needs batch: 1.";
-        return new InputException(
-            $"{options.Path} fails on inputs of {string.Join('×', form.Dimensions(given))}: {error.Message} {advice}", error);
-    }
+    public InputException Explain(BackendException error, InputForm form, int given) =>
+        ModelFailure.Explain(error, $"inputs of {string.Join('×', form.Dimensions(given))}", Advice);
 
     public void Dispose() => backend.Dispose();
 

@@ -31,7 +31,7 @@ internal sealed class SharedBackend : IBackend
         var versions = file.Companions.Prepend(file.Path).Select(Version);
         object key = (
             string.Join('\n', versions), options.Path, options.Output, options.Precision, options.Solver, options.TakesMask,
-            options.Timestep, options.Runtime);
+            options.Timestep, options.Runtime, file.Format == ModelFormat.TorchScript ? options.Forbidden : Effects.None);
         SharedBackend hold;
         lock (Loaded)
         {

@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Options;
+using Certify.Engine.Data;
 using Certify.Engine.Models;
 using Certify.Engine.Models.Torch;
 using Certify.Engine.Networks;
@@ -42,6 +43,7 @@ internal sealed class TrainingRun(TrainingPlan plan, IWorkspace workspace, ITrai
         var findings = new Findings();
         data.Findings.ToList().ForEach(findings.Add);
         plan.Recipe.Check(data, findings);
+        findings.AddAll(data.Kind == InputKind.Pixels ? findings.AboutPixels : []);
         findings.ThrowIfErrors();
         findings.All.Select(finding => finding.Message).ToList().ForEach(observer.Warn);
 

@@ -46,7 +46,7 @@ internal sealed class AblationMethod : VotingMethod<AblationOptions, AblationFac
 
         if (options.Fill > 1)
         {
-            findings.Warn("method.fill", $"method.fill = {options.Fill} lies outside [0, 1], where pixels are. "
+            findings.WarnIfPixels("method.fill", $"method.fill = {options.Fill} lies outside [0, 1], where pixels are. "
                 + $"For grey levels, write {options.Fill}/255.");
         }
     }

@@ -34,7 +34,7 @@ internal sealed class AdversarialConformalMethod : Method<Point, AdversarialConf
             }
             else if (options.Norm == Norm.LInfinity && strengths.DefaultIfEmpty().Max() is >= 0.5 and var largest)
             {
-                findings.Warn(key, $"{key} = {largest} can turn any image grey: pixels are in [0, 1]. Did you mean {largest}/255?");
+                findings.WarnIfPixels(key, $"{key} = {largest} can turn any image grey: pixels are in [0, 1]. Did you mean {largest}/255?");
             }
         }
     }

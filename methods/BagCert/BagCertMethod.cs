@@ -38,15 +38,30 @@ internal sealed class BagCertMethod : Method<Settings<BagCertOptions>, BagCertFa
         var inspection = ClassifierInspection.Of(settings, needs, workspace, findings);
         var (shape, batch, model) = (inspection.Facts.Shape, inspection.Base.Batch, $"{settings.Model!.Path}");
         var cells = new Extent(inspection.Model.Dimensions[1], inspection.Model.Dimensions[2]);
-        var derived = DerivedField(settings, workspace);
-        var resized = ResizedInputOf(settings, shape, workspace);
-        var seen = resized is null ? Extent.Of(shape) : new Extent(resized.Height, resized.Width);
-        var field = FieldDeclaration.Settle(settings.Method, derived, seen, cells, model);
+        using var loaded = ModelLoader.Load(settings.Model!, settings.Denoiser, workspace);
+        var resized = ResizedInputOf(loaded, shape);
+        var seen = resized is null ? shape : shape with { Height = resized.Height, Width = resized.Width };
+        var graph = GraphFieldOf(settings, seen, cells, batch, workspace);
+        if (graph.MixesBatch)
+        {
+            throw new InputException($"{model} leaks: its graph lets a cell read the other images of its batch. Set batch: 1.");
+        }
+
+        var layers = loaded.Stages is [_] ? LayerFieldOf(settings.Model, workspace) : null;
+        var (field, exact) = layers is null
+            ? FieldDeclaration.Settle(settings.Method, graph, Extent.Of(seen), cells, model)
+            : (FieldDeclaration.Settle(settings.Method, layers, Extent.Of(seen), cells, model), null);
+        var derived = layers is not null || graph.Cells is not null;
         var block = Math.Max(1, Math.Min(BlockImages, BlockValues / shape.Length) / batch) * batch;
         var facts = inspection.Facts.Into(
-            new BagCertFacts(shape, inspection.Facts.Classes, cells, field, derived is not null, block) { Resized = resized });
+            new BagCertFacts(shape, inspection.Facts.Classes, cells, field, derived, block) { Resized = resized, Exact = exact });
         var notes = points.Select(point => Reach(point.Method.Patch.Within(Extent.Of(shape)), facts, findings)).Distinct().ToList();
-        RefuseLeaks(settings, facts, workspace);
+        RefuseLeaks(loaded, settings, facts, workspace);
+        if (!derived && graph.Obstacle is { } obstacle)
+        {
+            findings.Warn("model", $"The graph of {model} cannot be followed past {obstacle}, so its field rests on a trial.");
+        }
+
         if (inspection.Facts.Scores != ScoreKind.Logits && settings.Method.Scores == CellScore.Step)
         {
             findings.Warn(
@@ -81,9 +96,8 @@ internal sealed class BagCertMethod : Method<Settings<BagCertOptions>, BagCertFa
     }
 
     // The loaded model is asked, since a fine-tuned file holds its own resize.
-    private static ResizedInput? ResizedInputOf(ModelSettings settings, Shape shape, IWorkspace workspace)
+    private static ResizedInput? ResizedInputOf(LoadedModel model, Shape shape)
     {
-        using var model = ModelLoader.Load(settings.Model!, settings.Denoiser, workspace);
         if (model.ResizesAfterDenoising(shape))
         {
             throw new InputException(
@@ -93,10 +107,21 @@ internal sealed class BagCertMethod : Method<Settings<BagCertOptions>, BagCertFa
         return model.FirstResizer(shape) is { } resizer ? new(resizer.Target.Height, resizer.Target.Width, resizer.Interpolation) : null;
     }
 
-    private static ReceptiveField? DerivedField(ModelSettings settings, IWorkspace workspace)
+    // The CPU's ONNX Runtime is the one that tells its graph.
+    private static GraphField GraphFieldOf(ModelSettings settings, Shape image, Extent cells, int batch, IWorkspace workspace)
     {
-        var file = ModelFile.Find(settings.Model!, workspace.Files);
-        if (file.Format != ModelFormat.Safetensors || settings.Denoiser is not null)
+        using var model = ModelLoader.Load(Plain(settings.Model)!, Plain(settings.Denoiser), OnCpu(workspace));
+        return new GraphField(model, image, cells, batch);
+    }
+
+    private static ModelOptions? Plain(ModelOptions? model) => model is null ? null : model with { Runtime = null, Precision = null };
+
+    private static LocalWorkspace OnCpu(IWorkspace workspace) => new() { Files = workspace.Files, Cancellation = workspace.Cancellation };
+
+    private static ReceptiveField? LayerFieldOf(ModelOptions model, IWorkspace workspace)
+    {
+        var file = ModelFile.Find(model, workspace.Files);
+        if (file.Format != ModelFormat.Safetensors)
         {
             return null;
         }
@@ -118,9 +143,8 @@ internal sealed class BagCertMethod : Method<Settings<BagCertOptions>, BagCertFa
     }
 
     // A derived field is tested too, in case the model's options move its pixels.
-    private static void RefuseLeaks(Settings<BagCertOptions> settings, BagCertFacts facts, IWorkspace workspace)
+    private static void RefuseLeaks(LoadedModel model, Settings<BagCertOptions> settings, BagCertFacts facts, IWorkspace workspace)
     {
-        using var model = ModelLoader.Load(settings.Model!, settings.Denoiser, workspace);
         using var data = DataSets.OpenClassification(
             settings.Data, workspace.Files, facts.Shape.Channels is 1 or 3 ? facts.Shape.Channels : null);
         var images = ModelInspection.TrialInputs(data, LeakImages).Select(trial => trial.Input).Where(image => image.Shape == facts.Shape)
@@ -129,13 +153,25 @@ internal sealed class BagCertMethod : Method<Settings<BagCertOptions>, BagCertFa
         // The field is in resized pixels, so the test changes those. The model leaves an image of that size as it is.
         var resizer = facts.Resizer();
         images = resizer is null ? images : images.ConvertAll(resizer.Apply);
-        if (new LeakTest(model, facts.Field, resizer?.Target ?? facts.Shape, facts.Cells).Find(images, workspace.Cancellation) is { } leak)
+        var test = new LeakTest(model, facts.Field, images[0].Shape, facts.Cells);
+        if ((test.Find(images, workspace.Cancellation) ?? (facts.Derived ? null : GatedLeak(settings, facts, images[0], workspace))) is { } leak)
         {
+            var amount = double.IsFinite(leak.Change) ? $" by {leak.Change:G3}" : "";
             throw new InputException(
                 $"{settings.Model!.Path} leaks past its declared field ({facts.Field}): pixels outside the field of cell "
-                + $"({leak.Row}, {leak.Column}) changed its logit by {leak.Change:G3}, so certificates would be false. "
-                + "Correct method.receptive_field, stride and offset. "
-                + "No field fits a model with global pooling, attention, or normalisation over the image.");
+                + $"({leak.Row}, {leak.Column}) changed its logit{amount}, so certificates would be false. "
+                + $"Correct method.receptive_field, stride and offset. {FieldDeclaration.NoFieldFits}");
         }
+    }
+
+    private static Leak? GatedLeak(ModelSettings settings, BagCertFacts facts, Sample image, IWorkspace workspace)
+    {
+        // TorchScript is loaded as it stands in its file: the kernels of its faster, frozen form turn NaN into 0.
+        var (model, denoiser) = (Plain(settings.Model)!, Plain(settings.Denoiser));
+        using var loaded = ModelCode.Read(model, denoiser, workspace.Files).Exists(code => code.Format == ModelFormat.TorchScript)
+            && ModelLoader.GivesGradients(model, workspace.Files) && (denoiser is null || ModelLoader.GivesGradients(denoiser, workspace.Files))
+            ? (LoadedModel)ModelLoader.LoadDifferentiable(model, denoiser, OnCpu(workspace))
+            : ModelLoader.Load(model, denoiser, OnCpu(workspace));
+        return new LeakTest(loaded, facts.Field, image.Shape, facts.Cells).FindGated(image, workspace.Cancellation);
     }
 }

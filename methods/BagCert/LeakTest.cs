@@ -14,14 +14,22 @@ internal sealed record Leak(int Row, int Column, double Change);
 /// </summary>
 internal sealed class LeakTest(LoadedModel model, ReceptiveField field, Shape shape, Extent cells)
 {
-    // Relative to the largest logit. Winograd and FFT convolutions spread rounding errors beyond a cell's field.
+    // Relative to how far the class's logits vary. Winograd and FFT convolutions spread rounding errors beyond a cell's field.
     private const double Rounding = 2e-5;
+
+    // Relative to the logit itself: a few units in the last place of float32.
+    private const double LastPlaces = 5e-7;
+
+    // Far enough outside [0, 1] to open any gate that some colour opens.
+    private const float Extreme = 100;
+    private const int MostPoisonings = 48;
 
     // Small images get several rounds of trials, within this many input values.
     private const long Budget = 1 << 20;
 
     private const int MostRounds = 6;
     private const int Redraws = 5;
+    private const int Corners = 8;
 
     // The model must pass or fail alike on every machine.
     private readonly Random _random = new(0);
@@ -39,7 +47,7 @@ internal sealed class LeakTest(LoadedModel model, ReceptiveField field, Shape sh
                 cancellation.ThrowIfCancellationRequested();
                 var changed = Redraw(round + trial, images);
                 kept.Copy(image, changed, shape);
-                if (Compare(before, Answer(changed), kept) is { } leak)
+                if (Answer(changed) is var after && Compare(before, after, kept, scale: after) is { } leak)
                 {
                     return leak;
                 }
@@ -48,6 +56,38 @@ internal sealed class LeakTest(LoadedModel model, ReceptiveField field, Shape sh
 
         return null;
     }
+
+    /// <summary>
+    /// Looks for a leak that sleeps behind a gate. NaN passes through sums, products, maxima and ReLU whatever their other operands
+    /// are, and extreme colours pass comparisons, which stop NaN. Only a CPU's direct convolutions keep such values inside a field.
+    /// </summary>
+    public Leak? FindGated(Sample image, CancellationToken cancellation)
+    {
+        var before = Answer(image.Values);
+        var regions = Kept();
+        var step = Math.Max(1, regions.Count / MostPoisonings);
+        foreach (var (trial, kept) in regions.Where((_, index) => index % step == 0).Index())
+        {
+            cancellation.ThrowIfCancellationRequested();
+
+            // The first regions are single fields, which leave the most room for a pattern. They get every corner of the colour cube.
+            var corners = trial < 2 ? Enumerable.Range(0, Corners) : [trial % Corners];
+            foreach (var changed in corners.SelectMany(corner => new[] { Solid(corner, 0, 1), Solid(corner, -Extreme, Extreme) })
+                .Append(Solid(0, float.NaN, float.NaN)))
+            {
+                kept.Copy(image.Values, changed, shape);
+                if (Compare(before, Answer(changed), kept, scale: before) is { } leak)
+                {
+                    return leak;
+                }
+            }
+        }
+
+        return null;
+    }
+
+    private float[] Solid(int corner, float low, float high) =>
+        [.. Enumerable.Range(0, shape.Length).Select(at => ((corner >> (at / shape.Pixels % 3)) & 1) == 1 ? high : low)];
 
     // Half-planes put every cell's four borders to the test. Single fields, at the corners, the edges and elsewhere, redraw the most.
     private List<Region> Kept()
@@ -93,20 +133,25 @@ internal sealed class LeakTest(LoadedModel model, ReceptiveField field, Shape sh
         return model.RunUnchecked()[0].ToArray();
     }
 
-    private Leak? Compare(float[] before, float[] after, Region kept)
+    // A class that is switched off by a huge constant must not raise the tolerance, for itself or for any other.
+    private Leak? Compare(float[] before, float[] after, Region kept, float[] scale)
     {
         var rows = Enumerable.Range(0, cells.Height).Where(cell => Inside(field.Pixels(cell, shape.Height), kept.Top, kept.Height))
             .ToArray();
         var columns = Enumerable.Range(0, cells.Width).Where(cell => Inside(field.Pixels(cell, shape.Width), kept.Left, kept.Width))
             .ToArray();
-        var tolerance = Rounding * Math.Abs(TensorPrimitives.MaxMagnitudeNumber<float>(before));
         for (var plane = 0; plane < before.Length; plane += cells.Height * cells.Width)
         {
+            var range = plane..(plane + (cells.Height * cells.Width));
+            var highest = Math.Max(TensorPrimitives.MaxNumber<float>(before.AsSpan(range)), TensorPrimitives.MaxNumber<float>(scale.AsSpan(range)));
+            var lowest = Math.Min(TensorPrimitives.MinNumber<float>(before.AsSpan(range)), TensorPrimitives.MinNumber<float>(scale.AsSpan(range)));
+            var spread = float.IsFinite(highest - lowest) ? highest - lowest : 0;
             foreach (var row in rows)
             {
                 foreach (var column in columns)
                 {
                     var at = plane + (row * cells.Width) + column;
+                    var tolerance = (Rounding * spread) + (LastPlaces * Math.Abs(before[at]));
                     if (!before[at].Equals(after[at]) && !(Math.Abs(before[at] - after[at]) <= tolerance))
                     {
                         return new Leak(row, column, Math.Abs(before[at] - after[at]));

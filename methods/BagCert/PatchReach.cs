@@ -13,7 +13,8 @@ internal readonly record struct CellRun(int Start, int End, int Position);
 /// 32-pixel patch on ImageNet at stride 4 has 2,401 rectangles for its 37,249 positions. One thread uses an instance at a time.
 /// </summary>
 /// <param name="resizer">Where the model resizes the image, the field is in resized pixels, and a patch changes all that read it.</param>
-internal sealed class PatchReach(ReceptiveField field, Extent image, Extent cells, PlaneResizer? resizer = null)
+/// <param name="exact">What each cell reads, where that is less than the field.</param>
+internal sealed class PatchReach(ReceptiveField field, Extent image, Extent cells, PlaneResizer? resizer = null, CellFields? exact = null)
 {
     private readonly Axis?[] _rows = new Axis?[image.Height + 1];
     private readonly Axis?[] _columns = new Axis?[image.Width + 1];
@@ -34,17 +35,18 @@ internal sealed class PatchReach(ReceptiveField field, Extent image, Extent cell
     /// <summary>The paper's R^max: the most cells that the patch reaches from any position.</summary>
     public int MostCells(Extent patch) => Down(patch).Longest * Across(patch).Longest;
 
-    private Axis Down(Extent patch) => _rows[patch.Height] ??= Along(image.Height, cells.Height, patch.Height, resizer?.Down);
+    private Axis Down(Extent patch) => _rows[patch.Height] ??= Along(image.Height, cells.Height, patch.Height, resizer?.Down, exact?.Rows);
 
-    private Axis Across(Extent patch) => _columns[patch.Width] ??= Along(image.Width, cells.Width, patch.Width, resizer?.Across);
+    private Axis Across(Extent patch) =>
+        _columns[patch.Width] ??= Along(image.Width, cells.Width, patch.Width, resizer?.Across, exact?.Columns);
 
-    private Axis Along(int pixels, int cellCount, int patch, Resampler? resampler)
+    private Axis Along(int pixels, int cellCount, int patch, Resampler? resampler, AxisFields? fields)
     {
         List<CellRun> runs = [];
         for (var position = 0; position + patch <= pixels; position++)
         {
             var changed = resampler?.Readers(position, position + patch) ?? (Start: position, End: position + patch);
-            var (start, end) = field.Cells(changed.Start, changed.End, cellCount);
+            var (start, end) = fields?.Cells(changed.Start, changed.End) ?? field.Cells(changed.Start, changed.End, cellCount);
             if (runs.Count == 0 || (runs[^1].Start, runs[^1].End) != (start, end))
             {
                 runs.Add(new CellRun(start, end, position));

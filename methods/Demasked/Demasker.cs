@@ -2,7 +2,7 @@ using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Engine;
 using Certify.Engine.Models;
-using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Inspection.Behaviour;
 
 namespace Certify.Methods.Demasked;
 
@@ -14,7 +14,7 @@ internal sealed class Demasker(DemaskedOptions options, IWorkspace workspace) : 
 {
     private readonly InpainterOptions _inpainter = options.Inpainter;
     private readonly LoadedModel? _model = options.Inpainter.Model is { } model
-        ? ModelLoader.Load(model, null, workspace, InpainterOptions.Key)
+        ? ModelLoader.Load(model.Forbidding(Effects.All), null, workspace, InpainterOptions.Key)
         : null;
 
     /// <summary>Copies the visible pixels, and writes <paramref name="fill"/> for all others.</summary>
@@ -56,10 +56,10 @@ internal sealed class Demasker(DemaskedOptions options, IWorkspace workspace) : 
         var (masked, input) = (new float[image.Shape.Length], new Sample(Padded(image.Shape), new float[Padded(image.Shape).Length]));
         Hide(image.Values, visible, (float)options.Fill, masked);
         Prepare(masked, image.Shape, visible, input.Values);
-        if (BatchBehaviour.Of(_model, input, alone: true).IsRandom)
+        if (new OwnEffects(_inpainter.Model!, null, workspace).DrawsOfStrict(_model, input, InpainterOptions.Key) is { } draws)
         {
-            throw new InputException($"{_inpainter.Path} has randomness of its own: one input gives different answers. "
-                + "This method needs a deterministic inpainter. Fix its noise, and call model.eval() before exporting.");
+            throw new InputException(
+                $"{draws}. This method needs a deterministic inpainter. Fix its noise, and call model.eval() before exporting.");
         }
 
         input.Values.CopyTo(_model.Input(1, input.Shape));

@@ -44,6 +44,14 @@ internal sealed class MultiGuardMethod : VotingMethod<MultiGuardOptions, Classif
             return null;
         }
 
+        if (options.Bound == MultiGuardBound.PerLabel && options.KBase > options.K)
+        {
+            findings.Error("method.k_base", $"method.k_base = {options.KBase} is more than method.k = {options.K}. With bound: per-label, "
+                + $"the {options.KBase} labels of a unanimous vote tie for {options.K} places, and no number of samples certifies one. "
+                + $"Lower k_base to {options.K}, or use bound: joint.");
+            return null;
+        }
+
         // With fewer than k other labels, a true one is in the top k whatever the votes.
         var contested = Math.Max(classes, options.KBase + options.K);
         if (!options.CheckN(n => CertifiedSizes.Largest(options with { N = n }, contested) >= 0, findings))

@@ -23,7 +23,6 @@ public sealed class GaussianCheckTests
         Assert.Contains(message, Assert.Throws<InputException>(() => Define($"sigma: 0.25, {options}")).Message);
 
     [Theory]
-    [InlineData("sigma: 64", "pixels are in [0, 1]. For 64 grey levels, write 64/255.")]
     [InlineData("sigma: 0.25, radii: [0.5, 1]", "The largest reachable radius at sigma = 0.25, n = 100000 and alpha = 0.001 is 0.9528.")]
     [InlineData("sigma: 0.5, stop: {radii: [0, 2, 3]}", "2 radii that no item can reach")]
     [InlineData("sigma: 0.5, bound: t-certify, split: grid", "unproved")]

@@ -28,7 +28,7 @@ public sealed class ClassifierInspectionTests : IDisposable
     {
         var (inspection, facts) = Inspect(Example, ModelNeeds.Gaussian(0.25) with { Deterministic = true }).Result(1100);
         Assert.Empty(_findings.All);
-        Assert.Equal(new ClassifierFacts(Shape, 10) { InputKind = InputKind.Pixels }, facts);
+        Assert.Equal(new ClassifierFacts(Shape, 10) { InputKind = InputKind.Pixels, OwnDraws = false }, facts);
         Assert.Equal((500, 550_000), (inspection.Items, inspection.ForwardPasses));
         Assert.Equal(["model", "data"], inspection.Inputs.Select(input => input.Key));
     }

@@ -55,7 +55,7 @@ internal sealed record ScriptDescription(JsonObject Model, TrainingRecord Traini
             merged[key] = value?.DeepClone();
         }
 
-        return OptionBinder.Bind<ModelOptions>(OptionWriter.ToSetting(merged, path), ModelLoader.ModelKey);
+        return OptionBinder.Bind<ModelOptions>(OptionWriter.ToSetting(merged, path), ModelLoader.ModelKey).Forbidding(options.Forbidden);
     }
 
     public static void Add(string path, ModelOptions options, TrainingRecord training)

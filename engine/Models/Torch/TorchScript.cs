@@ -8,6 +8,7 @@ using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Files;
 using Certify.Engine.Equilibria;
+using Certify.Engine.Models.Torch.Code;
 using static TorchSharp.torch;
 
 namespace Certify.Engine.Models.Torch;
@@ -17,6 +18,7 @@ internal sealed partial class TorchScript(bool returnsDict, ModelOptions options
 {
     private const int MaxSourceBytes = 64 << 20;
 
+    private readonly InputRank _rank = new();
     private int _chosen = -1;
     private bool _takesTwo = options.TakesMask || options.Timestep is not null;
 
@@ -30,7 +32,8 @@ internal sealed partial class TorchScript(bool returnsDict, ModelOptions options
 
             // By way of the bytes, as TorchSharp cannot pass every path on every system.
             var amended = DictOutput.Amend(path);
-            var module = jit.load(amended ?? File.ReadAllBytes(path), target.type, target.index);
+            var (archive, guarded) = ScriptCode.Adapt(amended ?? File.ReadAllBytes(path), options.Forbidden, device);
+            var module = jit.load(archive, target.type, target.index);
             if (ScriptEquilibrium.Of(module, TopClass.Source(path), options.Path) is { } equilibrium)
             {
                 equilibrium.Reference = options.Solver ?? new();
@@ -40,7 +43,7 @@ internal sealed partial class TorchScript(bool returnsDict, ModelOptions options
             var script = new TorchScript(amended is not null, options, key);
             var backend = new TorchBackend(module, input => script.Forward(module, input), options, device);
             if (!gradients && amended is null && device.Kind == DeviceKind.Cpu && backend.Precision == Precision.Float32
-                && Freezer.Suits(source))
+                && !guarded && Freezer.Suits(source))
             {
                 backend.Frozen = new FrozenForward(module, script.Forward);
             }
@@ -104,7 +107,10 @@ internal sealed partial class TorchScript(bool returnsDict, ModelOptions options
         }
     }
 
-    private Tensor Forward(jit.ScriptModule module, Tensor input)
+    private Tensor Forward(jit.ScriptModule module, Tensor input) =>
+        options.Layout is null ? _rank.Call(input, shaped => Choose(module, shaped)) : Choose(module, input);
+
+    private Tensor Choose(jit.ScriptModule module, Tensor input)
     {
         var outputs = Flatten(returnsDict ? module.invoke(DictOutput.Values, input) : Call(module, input)).ToList();
         if (_chosen < 0)

@@ -42,7 +42,7 @@ internal sealed class ConformalAttack : Method<Point, ConformalAttackFacts>
         var radius = attack.Epsilon ?? (shared.Method.Epsilon > 0 ? shared.Method.Epsilon : LargestEpsilon(results.Folder));
         var thresholds = points.ToDictionary(point => point.Target.Point, point => Thresholds(point, workspace.Files));
         var facts = new ConformalAttackFacts(run.Facts.Shape, run.Facts.Classes, gradients, radius, draws, run.Items, thresholds);
-        return (inspection, run.Facts.Into(facts));
+        return (inspection, run.Facts.Into(facts) with { Scores = AttackedRun.ScoresOf(shared.Target, workspace.Files) });
     }
 
     public override IEvaluator Prepare(Sampling<Point, ConformalAttackFacts> sampling, IWorkspace workspace) =>

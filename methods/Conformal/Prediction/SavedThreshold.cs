@@ -54,8 +54,10 @@ internal static class SavedThreshold
         var options = point.Method with { Variant = point.Method.UsedVariant, Sigma = point.Method.Noise };
         var settings = new JsonObject(Placeless(options)!.AsObject().Where(option => option.Key is not ("splits" or "calibration"))
             .Select(option => KeyValuePair.Create($"method.{option.Key}", option.Value?.DeepClone())));
-        settings["model"] = Placeless(point.Model);
-        settings["denoiser"] = Placeless(point.Denoiser);
+
+        // Runtimes differ only in rounding, and each sweep settles its own.
+        settings["model"] = Placeless(point.Model is { } model ? model with { Runtime = null } : null);
+        settings["denoiser"] = Placeless(point.Denoiser is { } denoiser ? denoiser with { Runtime = null } : null);
         return settings;
     }
 }

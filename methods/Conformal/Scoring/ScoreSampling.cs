@@ -23,9 +23,11 @@ internal sealed class ScoreSampling(IReadOnlyList<ConformalOptions> points, Clas
     }
 
     /// <param name="keyOf">The randomness of an input, given its index in the data set.</param>
-    public IEvaluator Evaluator<TOptions>(Settings<TOptions> shared, Func<int, Sample, NoiseKey> keyOf, IWorkspace workspace) =>
+    /// <param name="uniform">For smoothed scores, a number to use in place of the key's uniform one.</param>
+    public IEvaluator Evaluator<TOptions>(
+        Settings<TOptions> shared, Func<int, Sample, NoiseKey> keyOf, IWorkspace workspace, double? uniform = null) =>
         points[0].Smooths
-            ? new Noisy<TOptions>(shared, points, facts, batch, keyOf, workspace)
+            ? new Noisy<TOptions>(shared, points, facts, batch, keyOf, uniform, workspace)
             : new Plain<TOptions>(shared, facts, batch, keyOf, workspace);
 
     public ITallier Tallier() => points[0].Smooths
@@ -52,7 +54,7 @@ internal sealed class ScoreSampling(IReadOnlyList<ConformalOptions> points, Clas
 
     private sealed class Noisy<TOptions>(
         Settings<TOptions> shared, IReadOnlyList<ConformalOptions> points, ClassifierFacts facts, int batch,
-        Func<int, Sample, NoiseKey> keyOf, IWorkspace workspace)
+        Func<int, Sample, NoiseKey> keyOf, double? uniform, IWorkspace workspace)
         : ClassifierEvaluator<ScoreSums[], DrawUnit, ScoreSums[]>(shared, shared.Data, facts, batch, workspace)
     {
         private DrawScorer Scorer => field ??= new DrawScorer(Model, Facts, Batch, points);
@@ -63,7 +65,7 @@ internal sealed class ScoreSampling(IReadOnlyList<ConformalOptions> points, Clas
         {
             var input = Read(item);
             var key = keyOf(Data.Identify(item).Idx, input);
-            return Scorer.Sum(input, key, LabelScores.Uniform(key), unit, Workspace.Cancellation);
+            return Scorer.Sum(input, key, uniform ?? LabelScores.Uniform(key), unit, Workspace.Cancellation);
         }
     }
 }

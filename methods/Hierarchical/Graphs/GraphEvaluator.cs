@@ -24,7 +24,7 @@ internal sealed class GraphEvaluator : Evaluator<VoteTally, VoteUnit, VoteCounts
         _data = GraphFile.Read(settings.Data, workspace.Files);
         _targets = _data.Targets();
         _noise = new NodeNoise(node => chances[_data.Graph.Indices[node]], settings.Method.UsedNoise(graph: true), facts.Indicator);
-        _model = new GraphModel(settings.Model!, _data.Graph, workspace);
+        _model = new GraphModel(settings.Guarded(facts.OwnDraws).Model, _data.Graph, workspace);
     }
 
     public override IReadOnlyList<Subject> Identify(int item) => [.. _targets.Select(_data.Identify)];

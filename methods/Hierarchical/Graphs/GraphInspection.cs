@@ -6,6 +6,7 @@ using Certify.Engine.Data;
 using Certify.Engine.Data.Graphs;
 using Certify.Engine.Models;
 using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Inspection.Behaviour;
 
 namespace Certify.Methods.Hierarchical.Graphs;
 
@@ -25,7 +26,7 @@ internal static class GraphInspection
         var (graph, targets) = (data.Graph, data.Targets());
         chances.Require(data.StoredNodes, "nodes");
 
-        using var model = new GraphModel(settings.Model!, graph, workspace);
+        using var model = new GraphModel(settings.Guarded(draws: null).Model, graph, workspace);
         var (indicator, scores) = Answer(model, graph, settings.Method.Indicator);
         var classes = scores.Length;
         if (graph.Labels.Max() >= classes || classes < 2)
@@ -43,6 +44,7 @@ internal static class GraphInspection
         }
 
         CheckSplit(settings, workspace.Files, findings);
+        CheckBehaviour(model, settings.Model!, graph, indicator, workspace, findings);
         var inspection = new InspectionResult
         {
             Items = 1,
@@ -80,6 +82,24 @@ internal static class GraphInspection
         if (points[0].Denoiser is not null)
         {
             findings.Error("denoiser", "A denoiser works on images, and the data is a graph. Remove it.");
+        }
+    }
+
+    // A call gives each node one vote, so any draw of the model's own is fresh for every vote.
+    private static void CheckBehaviour(GraphModel model, ModelOptions options, Graph graph, bool indicator, IWorkspace workspace, Findings findings)
+    {
+        var own = graph.Attributes with { Width = graph.Attributes.Width + (indicator ? 1 : 0) };
+        var blank = own with { Offsets = new int[own.Rows + 1], Columns = [] };
+        static float[] Scores(GraphModel model, SparseRows attributes) => ModelProbe.Watched(model.Run(attributes, check: false).Values.Span);
+
+        var (draws, _) = new OwnEffects(options, null, workspace).Find(() => Scores(model, own), () => Scores(model, blank), () =>
+        {
+            using var strict = new GraphModel(options.Forbidding(Effects.All), graph, workspace);
+            Scores(strict, own);
+        });
+        if (draws is not null)
+        {
+            findings.Warn("model", $"{draws}, so runs will differ. Each vote comes from a call of its own, which keeps them independent.");
         }
     }
 

@@ -24,7 +24,10 @@ internal sealed record MultiGuardAttackOptions : AttackOptions
 }
 
 /// <summary>What a row of the run certified, and the votes that tell the search which labels to move.</summary>
-internal sealed record SizeClaim(IReadOnlyList<int> Sizes, VoteCounts Counts);
+internal sealed record SizeClaim(IReadOnlyList<int> Sizes, VoteCounts Counts) : IClaim
+{
+    bool IClaim.IsCertified => Sizes?.Any(size => size > 0) == true;
+}
 
 /// <summary>The attempt at one radius.</summary>
 /// <param name="Distance">How far the input that it found lies from the original, as measured.</param>

@@ -34,7 +34,10 @@ internal sealed record SaliencyAttackOptions : AttackOptions
 }
 
 /// <summary>The fields of a row that are attacked.</summary>
-internal sealed record SaliencyClaim(int Explained, int K, double Radius, int Overlap, string Sums);
+internal sealed record SaliencyClaim(int Explained, int K, double Radius, int Overlap, string Sums) : IClaim
+{
+    bool IClaim.IsCertified => Overlap > 0;
+}
 
 /// <param name="Multiple">The share of the radius that the searches could use.</param>
 /// <param name="Distance">How far the input found for the smoothed map lies from the original, as measured.</param>

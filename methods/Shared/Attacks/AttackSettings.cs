@@ -7,6 +7,12 @@ using Certify.Methods.Shared.Inspection;
 
 namespace Certify.Methods.Shared.Attacks;
 
+internal enum ItemChoice
+{
+    Certified,
+    All,
+}
+
 /// <summary>The options that every attack has. Each attack derives its own from these.</summary>
 internal record AttackOptions
 {
@@ -14,8 +20,12 @@ internal record AttackOptions
         "A TorchScript model that computes the same as an ONNX one. It only guides the search; the certified model judges what is found.")]
     public ModelOptions? Twin { get; init; }
 
-    [Option("How many items to attack, spread evenly over the run. By default all.", Min = 1)]
+    [Option("How many items to attack, spread evenly. By default all.", Min = 1)]
     public int? Items { get; init; }
+
+    [Option("Which items those are chosen among. By default the certified ones.")]
+    [Settled("all", Default = "certified")]
+    public ItemChoice? Among { get; init; }
 }
 
 /// <summary>A point of a method's attack: the attacked point's settings, the attack's own, and where the results lie.</summary>
@@ -32,7 +42,17 @@ internal record AttackSettings<TData, TOptions, TAttack> : Settings<TData, TOpti
         where TClaim : class => new(Target, Attack, workspace.Files);
 
     /// <summary>The model whose gradients lead the search; null where there are none.</summary>
-    public IDifferentiableModel? OpenGuide(IWorkspace workspace) => Gradients.Open(this, Attack, workspace);
+    public IDifferentiableModel? OpenGuide(IWorkspace workspace)
+    {
+        var scores = AttackedRun.ScoresOf(Target, workspace.Files);
+        var guide = Gradients.Open(this, Attack, workspace);
+        if (Attack.Twin is null)
+        {
+            guide?.Expect(scores);
+        }
+
+        return guide;
+    }
 }
 
 /// <summary>A point of an attack on a classifier.</summary>

@@ -19,12 +19,15 @@ internal sealed class AttackedResults<TClaim>
     private readonly InspectionResult _run;
     private readonly (Subject Subject, TClaim? Claim)[] _rows;
 
+    // The positions that the attack's items are spread over.
+    private readonly int[] _candidates;
+
     /// <exception cref="InputException">The results are gone or damaged.</exception>
     public AttackedResults(AttackTarget target, AttackOptions options, IInputFiles files)
     {
         (_options, _files, Folder) = (options, files, files.Resolve(target.Folder));
-        var plan = ResultFolder.ReadPlan(Folder) ?? throw new InputException($"{Folder} no longer holds the run under attack.");
-        _run = plan.Samplings.First(sampling => sampling.Points.Any(point => plan.Points[point].Name == target.Point)).Inspection;
+        var (plan, sampling) = AttackedRun.Read(target, files);
+        _run = sampling.Inspection;
         var path = Path.Join(Folder, FolderFiles.Rows);
         try
         {
@@ -41,15 +44,19 @@ internal sealed class AttackedResults<TClaim>
             throw new InputException(
                 $"{path} does not have one row for each of the {_run.Rows} items of {target.Point}. Run the sweep again.");
         }
+
+        int[] all = [.. Enumerable.Range(0, _rows.Length)];
+        var certified = Array.FindAll(all, position => _rows[position].Claim is IClaim { IsCertified: true });
+        _candidates = options.Among == ItemChoice.Certified && options.Items < all.Length && certified.Length > 0 ? certified : all;
     }
 
     /// <summary>The run's output folder, which the paths of its artifacts start from.</summary>
     public string Folder { get; }
 
-    public int Count => Math.Min(_rows.Length, _options.Items ?? int.MaxValue);
+    public int Count => Math.Min(_candidates.Length, _options.Items ?? int.MaxValue);
 
     /// <summary>Where an item of the attack lies in the run's data set.</summary>
-    public int Position(int item) => (int)((long)item * _rows.Length / Count);
+    public int Position(int item) => _candidates[(long)item * _candidates.Length / Count];
 
     /// <summary>Null for an item that failed in the run.</summary>
     public TClaim? Claim(int item) => _rows[Position(item)].Claim;
@@ -69,6 +76,9 @@ internal sealed class AttackedResults<TClaim>
         {
             Items = Count,
             Rows = Count,
+            Caveat = _candidates.Length == _rows.Length
+                ? null
+                : $"The items were chosen among the {_candidates.Length:N0} certified ones of {_rows.Length:N0}, so no share is the data set's.",
             ForwardPasses = passesPerItem * Count,
             Inputs = _options.Twin is { } twin ? [.. fresh.Inputs, ModelLoader.Hash(twin, _files, Gradients.TwinKey)] : fresh.Inputs,
         };

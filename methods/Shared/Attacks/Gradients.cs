@@ -4,6 +4,7 @@ using Certify.Core.Options;
 using Certify.Engine;
 using Certify.Engine.Models;
 using Certify.Methods.Shared.Inspection;
+using Certify.Methods.Shared.Inspection.Behaviour;
 
 namespace Certify.Methods.Shared.Attacks;
 
@@ -48,7 +49,11 @@ internal static class Gradients
                     $"{attack.Twin.Path} returns {twin.Length} values, and {settings.Model!.Path} returns {own.Length}. It is no twin.");
             }
 
-            if (own.Zip(twin).Max(pair => Math.Abs(pair.First - pair.Second)) > 0.05 * own.Max(Math.Abs))
+            if (Fickle(source!, attack.Twin, shape) is { } fault)
+            {
+                findings.Warn(TwinKey, $"{fault}, so the attack may be weak. The certified model still judges what it finds.");
+            }
+            else if (own.Zip(twin).Max(pair => Math.Abs(pair.First - pair.Second)) > 0.05 * own.Max(Math.Abs))
             {
                 findings.Warn(
                     TwinKey, $"{attack.Twin.Path} does not give the answers of {settings.Model!.Path}, so the attack may be weak.");
@@ -56,6 +61,15 @@ internal static class Gradients
         }
 
         return source is not null;
+    }
+
+    // Why the twin is not one fixed function; null if it is.
+    private static string? Fickle(IDifferentiableModel loaded, ModelOptions twin, Shape shape)
+    {
+        var first = Answer(loaded, shape);
+        return new AnswerComparison(first, new float[first.Length]).Differ([first], [Answer(loaded, shape)])
+            ? $"{twin.Path} gives one input different answers, through randomness of its own or state kept between calls"
+            : null;
     }
 
     private static float[] Answer(IModel model, Shape shape)

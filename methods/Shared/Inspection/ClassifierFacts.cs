@@ -14,6 +14,9 @@ internal record ClassifierFacts(Shape Shape, int Classes)
     /// <summary>Null for a table of votes, and in a sweep that was stored before this was recorded.</summary>
     public InputKind? InputKind { get; init; }
 
+    /// <summary>Whether the model draws random numbers of its own; null where <see cref="InputKind"/> is.</summary>
+    public bool? OwnDraws { get; init; }
+
     /// <summary>A sweep that recorded no kind began by taking its inputs for pixels, and so goes on.</summary>
     [JsonIgnore]
     public bool HasPixels => InputKind is null or Engine.Data.InputKind.Pixels;
@@ -24,5 +27,5 @@ internal record ClassifierFacts(Shape Shape, int Classes)
 
     /// <summary>A method's own facts, with all that is settled here.</summary>
     public TFacts Into<TFacts>(TFacts facts)
-        where TFacts : ClassifierFacts => facts with { Scores = Scores, InputKind = InputKind };
+        where TFacts : ClassifierFacts => facts with { Scores = Scores, InputKind = InputKind, OwnDraws = OwnDraws };
 }

@@ -59,13 +59,14 @@ internal sealed record ClassifierInspection(ClassifierFacts Facts, ModelFacts Mo
         }
 
         var space = InputSpaces.Of(data, settings.Data, [.. trials.Select(trial => trial.Input)], settings, findings);
-        var facts = model.Check([.. trials.Take(4).Select(trial => AsSeen(trial.Input, needs))], findings);
+        var facts = model.Check([.. trials.Select(trial => AsSeen(trial.Input, needs))], findings);
         checkLabels(data, model, facts.Classes, trials);
         var inspection = new InspectionResult
         {
             Items = data.Count,
             Rows = data.Count,
-            Batch = facts.Batch,
+            Batch = facts.Votes.Batch,
+            NeedsBatchOfOne = facts.Votes.SharesDraws,
             ForwardPasses = 0,
             Inputs = [.. model.Hashes, data.Hash("data")],
             Precision = model.Model.Precision,
@@ -73,7 +74,7 @@ internal sealed record ClassifierInspection(ClassifierFacts Facts, ModelFacts Mo
             ClassNames = data.ClassNames,
             Space = space,
         };
-        var found = new ClassifierFacts(shape, facts.Classes) { Scores = facts.Scores, InputKind = data.Kind };
+        var found = new ClassifierFacts(shape, facts.Classes) { Scores = facts.Scores, InputKind = data.Kind, OwnDraws = facts.Votes.Draws };
         return new ClassifierInspection(found, facts, inspection);
     }
 

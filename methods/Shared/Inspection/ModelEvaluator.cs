@@ -34,7 +34,8 @@ internal abstract class ModelEvaluator<TLabel, TTally, TUnit, TPartial> : Evalua
         Data = open(facts.Shape.Channels is 1 or 3 ? facts.Shape.Channels : null);
         try
         {
-            Model = load(settings.Model!, settings.Denoiser, workspace);
+            var (model, denoiser) = settings.Guarded(facts.OwnDraws);
+            Model = load(model, denoiser, workspace);
         }
         catch
         {

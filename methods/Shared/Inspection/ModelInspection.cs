@@ -6,11 +6,12 @@ using Certify.Engine;
 using Certify.Engine.Data;
 using Certify.Engine.Lanes;
 using Certify.Engine.Models;
+using Certify.Methods.Shared.Inspection.Behaviour;
 
 namespace Certify.Methods.Shared.Inspection;
 
 /// <param name="Dimensions">Of one input's answer: [classes], or [classes, height, width] for maps.</param>
-internal sealed record ModelFacts(int[] Dimensions, ScoreKind Scores, int Batch)
+internal sealed record ModelFacts(int[] Dimensions, ScoreKind Scores, VoteIndependence Votes)
 {
     public int Classes => Dimensions[0];
 
@@ -21,6 +22,8 @@ internal sealed record ModelFacts(int[] Dimensions, ScoreKind Scores, int Batch)
 /// <summary>The half of an inspection that concerns the model, for any kind of data and label.</summary>
 internal sealed class ModelInspection : IDisposable
 {
+    private const int FirstInputs = 4;
+
     private readonly ModelSettings _settings;
     private readonly ModelNeeds _needs;
     private readonly IWorkspace _workspace;
@@ -39,9 +42,10 @@ internal sealed class ModelInspection : IDisposable
         Hashes = settings.Denoiser is { } denoiser
             ? [ModelLoader.Hash(model, workspace.Files), ModelLoader.Hash(denoiser, workspace.Files, ModelLoader.DenoiserKey)]
             : [ModelLoader.Hash(model, workspace.Files)];
+        var guarded = settings.Guarded(draws: null);
         Model = needs.Gradients
-            ? (LoadedModel)ModelLoader.LoadDifferentiable(model, settings.Denoiser, workspace)
-            : ModelLoader.Load(model, settings.Denoiser, workspace);
+            ? (LoadedModel)ModelLoader.LoadDifferentiable(guarded.Model, guarded.Denoiser, workspace)
+            : ModelLoader.Load(guarded.Model, guarded.Denoiser, workspace);
     }
 
     public InputPath Path { get; }
@@ -78,7 +82,7 @@ internal sealed class ModelInspection : IDisposable
     public ModelFacts Check(IReadOnlyList<Sample> inputs, Findings findings)
     {
         var batch = BatchSize.Settle(_settings.Batch, Model.Largest(inputs[0].Shape), _workspace.Device.Kind);
-        var answers = inputs.Select(Answer).ToList();
+        var answers = inputs.Take(FirstInputs).Select(Answer).ToList();
         var dimensions = answers[0].Dimensions;
         if (dimensions.Length != (_needs.Maps ? 3 : 1))
         {
@@ -93,15 +97,21 @@ internal sealed class ModelInspection : IDisposable
             findings.Warn("model", $"{Path} returns NaN or infinite values on every input tried. Such items will fail.");
         }
 
-        CheckBehaviour(inputs[Math.Max(0, finite)], alone: _settings.Batch == 1, findings);
         var runtimes = Runtimes(_needs.ExactFields ? null : inputs[0].Shape, findings);
         if (_settings.Batch is null && runtimes.ContainsValue(OptionSchema.NameOf(ModelRuntime.Lanes)))
         {
             batch = Math.Max(batch, LaneRule.FewestSamples);
         }
 
+        var votes = CheckBehaviour(inputs[Math.Max(0, finite)], batch, findings);
         var scores = Scores.Detect(answers.Select(answer => answer.Values), dimensions[0]);
-        return new ModelFacts(dimensions, scores, batch) { Runtimes = runtimes };
+        if (scores != ScoreKind.Logits)
+        {
+            // One value outside [0, 1] proves logits, but a few inside may be chance.
+            scores = Scores.Detect(answers.Concat(inputs.Skip(FirstInputs).Select(Answer)).Select(answer => answer.Values), dimensions[0]);
+        }
+
+        return new ModelFacts(dimensions, scores, votes) { Runtimes = runtimes };
     }
 
     /// <summary>Settles the runtimes. A method that takes gradients has no choice, and records none.</summary>
@@ -119,31 +129,9 @@ internal sealed class ModelInspection : IDisposable
 
     public void Dispose() => Model.Dispose();
 
-    /// <summary>Checks that the model's answer for an input depends on nothing else.</summary>
-    /// <param name="alone">Whether every batch holds one input.</param>
-    /// <exception cref="InputException">It cannot be certified soundly.</exception>
-    public void CheckBehaviour(Sample input, bool alone, Findings findings)
-    {
-        var behaviour = BatchBehaviour.Of(Model, input, alone);
-        if (behaviour.MixesInputs)
-        {
-            throw new InputException(
-                $"{Path} mixes the samples of a batch: its answer for one depends on the others, so votes would not be independent. "
-                + "The usual cause is batch norm left in training mode: call model.eval() before exporting. "
-                + "A dynamically quantised model needs batch: 1.");
-        }
-
-        var random = $"{Path} has randomness of its own, such as dropout left on: one input gives different answers.";
-        if (behaviour.IsRandom && _needs.Deterministic)
-        {
-            throw new InputException($"{random} This method needs a deterministic model. Call model.eval() before exporting.");
-        }
-
-        if (behaviour.IsRandom)
-        {
-            findings.Warn("model", $"{random} Certificates stay sound, but runs will differ. Call model.eval() before exporting.");
-        }
-    }
+    /// <inheritdoc cref="VoteIndependence.Of"/>
+    public VoteIndependence CheckBehaviour(Sample input, int batch, Findings findings) =>
+        VoteIndependence.Of(Model, _settings, _needs.Deterministic, input, batch, _workspace, findings);
 
     private static void RequireFitForLanes(ModelNeeds needs)
     {

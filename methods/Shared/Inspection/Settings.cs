@@ -20,6 +20,14 @@ internal abstract record ModelSettings
     [Option("Inputs in a forward pass. By default it follows the input's size and the kind of device.", Min = 1, Max = 1_000_000)]
     public int? Batch { get; init; }
 
+    /// <summary>The model and denoiser, made to stop should they do what inspection found them not to.</summary>
+    /// <param name="draws">Whether they draw random numbers; null where that is not known.</param>
+    public (ModelOptions Model, ModelOptions? Denoiser) Guarded(bool? draws)
+    {
+        var forbidden = draws == false ? Effects.All : Effects.State;
+        return (Model!.Forbidding(forbidden), Denoiser?.Forbidding(forbidden));
+    }
+
     /// <summary>Another point, with its model run as this one's is.</summary>
     public ModelSettings CopyTo(ModelSettings other) => other with { Model = Model, Denoiser = Denoiser, Seed = Seed, Batch = Batch };
 }

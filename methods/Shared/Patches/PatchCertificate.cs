@@ -7,7 +7,10 @@ namespace Certify.Methods.Shared.Patches;
 
 /// <param name="Certified">No patch can change the prediction, and it is the label. An input with no label needs only the first.</param>
 /// <param name="Correct">1 where the prediction is the label, otherwise 0.</param>
-internal record PatchCertificate(int Predict, bool Certified, int Correct);
+internal record PatchCertificate(int Predict, bool Certified, int Correct) : IClaim
+{
+    bool IClaim.IsCertified => Certified;
+}
 
 /// <summary>Clean and certified accuracy over all items and by class. Failed and unlabelled items count as wrong.</summary>
 internal sealed class PatchAccuracy(IReadOnlyList<string>? classNames)

@@ -20,4 +20,7 @@ internal static class SetNoise
     /// </summary>
     public static NoiseKey NewInput(long seed, Sample input) =>
         new(seed, BinaryPrimitives.ReadInt32LittleEndian(SHA256.HashData(MemoryMarshal.AsBytes<float>(input.Values))) & int.MaxValue, 2);
+
+    /// <summary>The noise of a new input that may be under attack. No change to the input draws it again.</summary>
+    public static NoiseKey AttackedInput(long seed) => new(seed, 1, 1);
 }

@@ -52,7 +52,7 @@ internal sealed record SegmentationInspection(SegmentationFacts Facts, Inspectio
         var widest = model.Model.Largest(InferenceOptions.Scaled(largest, Math.Max(1, settings.Inference.Scales.Max())));
         var batch = BatchSize.Settle(settings.Batch, largest, workspace.Device.Kind);
         batch = settings.Batch ?? (int)Math.Clamp(BatchScores / ((double)classes * widest.Pixels), 1, Math.Min(batch, MaxDefaultBatch));
-        model.CheckBehaviour(Segmenter.FirstView(trials[0].Input, settings.Inference), alone: batch == 1, findings);
+        var votes = model.CheckBehaviour(Segmenter.FirstView(trials[0].Input, settings.Inference), batch, findings);
 
         var truths = Truths(data, [.. trials.Select(trial => trial.Position)], model.Path, classes, findings);
         if (data.Rules.ShiftWarning(settings.Data, $"{model.Path}", classes) is { } shift)
@@ -67,6 +67,7 @@ internal sealed record SegmentationInspection(SegmentationFacts Facts, Inspectio
         {
             Clouds = data.AreClouds,
             InputKind = data.Kind,
+            OwnDraws = votes.Draws,
             Layout = fit.Layout,
             Palette = data.Rules.Palette,
         };
@@ -74,7 +75,8 @@ internal sealed record SegmentationInspection(SegmentationFacts Facts, Inspectio
         {
             Items = data.Count,
             Rows = data.Count,
-            Batch = batch,
+            Batch = votes.Batch,
+            NeedsBatchOfOne = votes.SharesDraws,
             ForwardPasses = 0,
             Inputs = [.. model.Hashes, data.Hash("data")],
             Precision = model.Model.Precision,

@@ -24,6 +24,9 @@ internal sealed record SegmentationFacts(Shape Largest, int Classes, ScoreKind S
     /// <summary>Null in a sweep that was stored before this was recorded.</summary>
     public InputKind? InputKind { get; init; }
 
+    /// <inheritdoc cref="ClassifierFacts.OwnDraws"/>
+    public bool? OwnDraws { get; init; }
+
     /// <summary>The order of the axes in which the model turned out to take clouds.</summary>
     public Layout? Layout { get; init; }
 

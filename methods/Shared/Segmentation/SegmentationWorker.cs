@@ -39,7 +39,8 @@ internal sealed class SegmentationWorker : IDisposable
         var data = SegmentationSet.Open(settings.Data, workspace.Files, facts.Largest.Channels);
         try
         {
-            var model = ModelLoader.Load(settings.Model! with { Layout = facts.Layout }, settings.Denoiser, workspace);
+            var guarded = settings.Guarded(facts.OwnDraws);
+            var model = ModelLoader.Load(guarded.Model with { Layout = facts.Layout }, guarded.Denoiser, workspace);
             return new SegmentationWorker(data, model, settings.Inference, facts, batch, workspace);
         }
         catch

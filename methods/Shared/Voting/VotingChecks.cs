@@ -45,7 +45,8 @@ internal static class VotingChecks
     {
         if (sigma > 2)
         {
-            findings.Warn(key, $"{key} = {sigma} is very large, as pixels are in [0, 1]. For {sigma} grey levels, write {sigma}/255.");
+            findings.WarnIfPixels(
+                key, $"{key} = {sigma} is very large, as pixels are in [0, 1]. For {sigma} grey levels, write {sigma}/255.");
         }
     }
 }

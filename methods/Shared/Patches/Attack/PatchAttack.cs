@@ -38,6 +38,7 @@ internal abstract class PatchAttack<TOptions, TFacts, TClaim>(Method<Settings<TO
 
         // The defence runs once to choose the positions, and once to judge each.
         var passes = ((attack.Positions + 1) * (run.ForwardPasses / run.Rows)) + ((long)attack.Positions * attack.Steps * StepPasses);
+        facts = facts with { Scores = AttackedRun.ScoresOf(point.Target, workspace.Files) };
         var results = point.Results<TClaim>(workspace);
         return (results.Inspect(run with { Notes = [] }, passes), new(facts, gradients));
     }

@@ -19,7 +19,10 @@ internal sealed record MapAttackSettings<TOptions, TAttack> : SegmentationSettin
 
 /// <summary>The fields of a row that say what was certified.</summary>
 /// <param name="CertifiedMap">Where the map has a class for uncertified pixels too.</param>
-internal sealed record MapClaim(string Map, string? CertifiedMap, double? Radius, int CertifiedPixels);
+internal sealed record MapClaim(string Map, string? CertifiedMap, double? Radius, int CertifiedPixels) : IClaim
+{
+    bool IClaim.IsCertified => CertifiedPixels > 0;
+}
 
 /// <param name="Multiple">The share of what is certified that the search could use: above 1, a change breaks no claim.</param>
 /// <param name="Changed">The certified pixels that the defence no longer answers as claimed.</param>

@@ -6,8 +6,10 @@ namespace Certify.Methods.Shared.Voting.Radii;
 /// <param name="Predict">−1 on abstention.</param>
 /// <param name="Radius">The prediction holds for every perturbation strictly smaller. 0 on abstention.</param>
 /// <param name="Correct">1 where the prediction is the label, otherwise 0.</param>
-internal record RadiusCertificate(int Predict, double Radius, int Correct)
+internal record RadiusCertificate(int Predict, double Radius, int Correct) : IClaim
 {
+    bool IClaim.IsCertified => Predict >= 0;
+
     /// <param name="radius">Anything but a positive number is an abstention.</param>
     public static RadiusCertificate Of(Subject subject, int candidate, double? radius) =>
         radius > 0 ? new(candidate, radius.Value, candidate == subject.Class ? 1 : 0) : new(-1, 0, 0);
