@@ -6,6 +6,7 @@ import html
 import io
 import json
 import os
+import re
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
@@ -17,6 +18,9 @@ from certify_cluster import _command
 from certify_cluster._errors import CertifyError, InputError
 
 REPORT_HEIGHT = 800
+
+# The table that opens a report on several threats.
+THREAT_OVERVIEW = "threats"
 
 
 class Run:
@@ -51,9 +55,11 @@ class Run:
     @cached_property
     def table(self) -> pd.DataFrame:
         """The paper's table, such as certified accuracy by radius, with a row a point. Shares are fractions."""
-        cells = self.report("csv").splitlines()
-        first_table = cells[1].partition(",")[0]
-        return pd.read_csv(io.StringIO(self.report("csv", only=first_table)), float_precision="round_trip")
+        names = list(dict.fromkeys(line.partition(",")[0] for line in self.report("csv").splitlines()[1:]))
+        first = next(name for name in names if name != THREAT_OVERVIEW)
+        # The report repeats a table for each threat, and numbers the repeats.
+        parts = (self.report("csv", only=name) for name in names if re.fullmatch(rf"{re.escape(first)}(-\d+)?", name))
+        return pd.concat([pd.read_csv(io.StringIO(part), float_precision="round_trip") for part in parts], ignore_index=True)
 
     def report(self, format: str = "markdown", *, only: str | None = None, radii: Iterable[float] | None = None) -> str:
         """The report as markdown, latex, csv, json, html or svg, or `only` one table or plot of it."""

@@ -48,6 +48,13 @@ def test_a_run_has_its_summary_table_and_report(finished):
     assert "sigma=0.05" in finished._repr_html_()
 
 
+def test_the_table_has_a_row_for_each_threat(tmp_path, model_file, images, labels):
+    run = certify_cluster.run(model_file, (images, labels), method="patchcleanser", patch=[1, 2], masks=2, out=tmp_path)
+
+    assert list(run.table["patch"]) == [1, 2]
+    assert list(run.table["Unattacked"]) == list(run.rows.groupby("patch")["correct"].mean())
+
+
 def test_a_run_is_attacked_and_predicts_new_inputs(finished, images, labels):
     attack = certify_cluster.attack(finished, items=2, steps=2, multiples=[2], n=256)
     predicted = certify_cluster.predict(finished, images[:3])
