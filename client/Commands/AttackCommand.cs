@@ -14,7 +14,7 @@ internal static class AttackCommand
     {
         var folder = new Argument<string>("DIR") { Description = "The output folder of a finished run." };
         var twin =
-            new Option<string?>("--twin") { Description = "A TorchScript form of an ONNX model, for gradients.", HelpName = "MODEL" };
+            new Option<string?>("--twin") { Description = "Another form of the model, for its gradients.", HelpName = "MODEL" };
         var items = new Option<string?>("--items") { Description = "Attacks only this many certified items.", HelpName = "N" };
         var changes =
             new Option<string[]>("--set") { Description = "Changes one option of the attack. May be repeated.", HelpName = "key=value" };

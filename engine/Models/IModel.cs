@@ -26,7 +26,7 @@ internal interface IModel : IDisposable
     ModelOutput Run();
 }
 
-/// <summary>A model that gradients flow through: TorchScript or a built-in network, never ONNX.</summary>
+/// <summary>A model in libtorch, which gradients flow through.</summary>
 internal interface IDifferentiableModel : IModel
 {
     /// <summary>The model's own module, without its denoiser, for training. The model owns it.</summary>

@@ -20,8 +20,11 @@ internal enum ModelFormat
 internal sealed record ModelFile(string Path, ModelFormat Format, IReadOnlyList<string> Companions)
 {
     public const string ExportAdvice =
-        "Export the model with torch.onnx.export(model.eval(), example, \"model.onnx\") "
-        + "or torch.jit.trace(model.eval(), example).save(\"model.pt\") (TorchScript).";
+        "Export the model with torch.onnx.export(model.eval(), (example,), \"model.onnx\", dynamic_shapes=({0: \"batch\"},), "
+        + "optimize=False), or as TorchScript.";
+
+    // The tag of the format's version, which writers put first.
+    public const byte FirstByteOfOnnx = 0x08;
 
     public const string CopyAdvice = "Download or copy it again.";
 
@@ -64,7 +67,7 @@ internal sealed record ModelFile(string Path, ModelFormat Format, IReadOnlyList<
             throw TensorFlow(path),
         [0x1F, 0x8B, ..] => throw new InputException($"{path} is compressed with gzip. Unpack it first."),
         [(byte)'<', ..] => throw new InputException($"{path} is a web page, not a model. Download the file itself, from its raw link."),
-        [0x08, ..] => ModelFormat.Onnx,
+        [FirstByteOfOnnx, ..] => ModelFormat.Onnx,
         _ => throw new InputException($"{path} is neither an ONNX nor a TorchScript model. {ExportAdvice}"),
     };
 

@@ -5,6 +5,7 @@ using Certify.Engine.Equilibria;
 using Certify.Engine.Lanes;
 using Certify.Engine.Models.Diffusion;
 using Certify.Engine.Models.Onnx;
+using Certify.Engine.Models.OnnxTorch;
 using Certify.Engine.Models.Torch;
 
 namespace Certify.Engine.Models;
@@ -43,14 +44,12 @@ internal static class ModelLoader
         throw new InputException($"{model.Path} is not an equilibrium model. {ScriptEquilibrium.Advice}");
     }
 
-    /// <summary>
-    /// Whether <see cref="LoadDifferentiable"/> can open it: not if it is ONNX, or a denoiser that holds an ONNX classifier.
-    /// </summary>
-    public static bool GivesGradients(ModelOptions model, IInputFiles files)
+    /// <summary>Whether it is an ONNX file, or a denoiser that holds one.</summary>
+    public static bool IsOnnx(ModelOptions model, IInputFiles files)
     {
         var held = TrainedModels.HeldClassifier(model, files);
         using var copy = held is null ? null : new ModelCopy(held.Value.Content);
-        return ModelFile.Find(model, copy ?? files).Format != ModelFormat.Onnx;
+        return ModelFile.Find(model, copy ?? files).Format == ModelFormat.Onnx;
     }
 
     public static InputHash Hash(ModelOptions model, IInputFiles files, string key = ModelKey) => ModelFile.Find(model, files).Hash(key);
@@ -61,13 +60,13 @@ internal static class ModelLoader
         ModelStage Stage(ModelOptions options, string name, IInputFiles files)
         {
             var file = ModelFile.Find(options, files);
-            options = file.Format == ModelFormat.TorchScript ? ScriptDescription.Complete(options, file.Path) : options;
+            options = file.Format == ModelFormat.Safetensors ? options : ModelDescription.Complete(options, file.Path);
             var step = DiffusionOf(options, name);
             options = step is null ? options : step.Normalising(options) with { Timestep = step.Timestep };
             IBackend Backend()
             {
                 // A held classifier's file is gone by the time that its graph is read.
-                var opened = files is ModelCopy && file.Format == ModelFormat.Onnx && !gradients
+                var opened = files is ModelCopy && file.Format == ModelFormat.Onnx && !gradients && options.Runtime != ModelRuntime.Libtorch
                     ? OnnxBackend.Open(File.ReadAllBytes(file.Path), options, name, workspace.Device)
                     : OpenBackend(file, options, name, workspace.Device, gradients);
                 return gradients ? opened : OnRuntime(opened, options, name, held: files is ModelCopy);
@@ -138,8 +137,8 @@ internal static class ModelLoader
     private static IBackend OpenBackend(ModelFile file, ModelOptions options, string key, Device device, bool gradients) =>
         file.Format switch
         {
-            ModelFormat.Onnx when gradients => throw new InputException(
-                $"{options.Path} is an ONNX model, which gives no gradients. Use the model's TorchScript form, or one from certify train."),
+            ModelFormat.Onnx when gradients || options.Runtime == ModelRuntime.Libtorch =>
+                OnnxForward.Open(file.Path, options, key, device, gradients),
             ModelFormat.Onnx => OnnxBackend.Open(file.Path, options, key, device),
             ModelFormat.TorchScript => TorchScript.Open(file.Path, options, key, device, gradients),
             _ => TrainedModels.Open(file.Path, options, key, device, gradients),

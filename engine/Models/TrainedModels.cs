@@ -18,8 +18,9 @@ internal static class TrainedModels
     /// <summary>How a model was trained; null for any file that <c>certify train</c> did not write.</summary>
     public static TrainingRecord? Record(string path) => InputFile.Start(path, 16) switch
     {
-        [(byte)'P', (byte)'K', ..] => ScriptDescription.Read(path)?.Training,
+        [(byte)'P', (byte)'K', ..] => ModelDescription.Read(path)?.Training,
         var head when Safetensors.Matches(head) => NetworkFile.Describe(path)?.Training,
+        [ModelFile.FirstByteOfOnnx, ..] => ModelDescription.Read(path)?.Training,
         _ => null,
     };
 

@@ -18,7 +18,7 @@ internal sealed partial class ScriptTrainee(IDifferentiableModel model, ModelOpt
     public static ScriptTrainee Open(string path, ModelOptions options, IWorkspace workspace)
     {
         // Adam's small steps vanish in 16 bits.
-        options = ScriptDescription.Complete(options, path) with { Precision = null };
+        options = ModelDescription.Complete(options, path) with { Precision = null };
         using var thawed = new ModelCopy(Thaw(path));
         var beside = new LocalWorkspace { Device = workspace.Device, Files = thawed };
         return new ScriptTrainee(ModelLoader.LoadDifferentiable(options with { Precision = Precision.Float32 }, null, beside), options);
@@ -30,7 +30,7 @@ internal sealed partial class ScriptTrainee(IDifferentiableModel model, ModelOpt
     {
         // A file that holds GPU tensors loads in Python only where there is a GPU.
         jit.save((jit.ScriptModule)TorchSharp.ModuleExtensionMethods.cpu(Module), path);
-        ScriptDescription.Add(path, options, record);
+        ModelDescription.AddToScript(path, options, record);
     }
 
     public override void Dispose() => model.Dispose();

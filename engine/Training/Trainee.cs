@@ -4,7 +4,7 @@ using static TorchSharp.torch;
 
 namespace Certify.Engine.Training;
 
-/// <summary>The model being trained: a built-in network or a user's TorchScript module.</summary>
+/// <summary>The model being trained: a built-in network or a user's ONNX or TorchScript model.</summary>
 internal abstract class Trainee : IDisposable
 {
     /// <summary>The tensors' handles are made in the caller's dispose scope, which must last as long as the training.</summary>

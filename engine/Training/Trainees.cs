@@ -16,8 +16,7 @@ internal static class Trainees
         return file.Format switch
         {
             ModelFormat.TorchScript => ScriptTrainee.Open(file.Path, options, workspace),
-            ModelFormat.Onnx => throw new InputException(
-                $"{options.Path} is an ONNX model, which gives no gradients and cannot be trained. Give its TorchScript form as model."),
+            ModelFormat.Onnx => OnnxTrainee.Open(file.Path, options, workspace),
             _ when options != new ModelOptions { Path = options.Path } => throw new InputException(
                 $"{options.Path} is a built-in network, which holds its own normalisation and size. Give model as a plain path."),
             _ => new NetworkTrainee(TorchSharp.ModuleExtensionMethods.to(NetworkFile.Read(file.Path), LibTorch.Start(workspace.Device))),

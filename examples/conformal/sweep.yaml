@@ -1,5 +1,5 @@
 # Prediction sets for a small CNN on 300 Fashion-MNIST test images. The first three points share their 76,800 forward passes.
-#   certify attack DIR --twin ../models/fashion-cnn-s025.pt    gives the coverage under attack
+#   certify attack DIR    gives the coverage under attack
 #   certify predict DIR --data INPUTS                          gives the sets of new inputs
 model: ../models/fashion-cnn-s025.onnx
 data: { path: ../data/fashion-mnist, max: 300 }

@@ -1,4 +1,4 @@
-# Levine, Singla and Feizi (2019), figures 1c and 2: torchvision's ResNet-50, as TorchScript, on 64 ImageNet validation images.
+# Levine, Singla and Feizi (2019), figures 1c and 2: torchvision's ResNet-50, on 64 ImageNet validation images.
 # 64 images × 8,193 passes = 524,352 forward passes, all but 64 with a backward pass. Every point shares them.
 # The model and data are yours to supply.
 model: { path: models/resnet50.pt, mean: [0.485, 0.456, 0.406], std: [0.229, 0.224, 0.225] }

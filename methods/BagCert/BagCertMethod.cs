@@ -169,7 +169,7 @@ internal sealed class BagCertMethod : Method<Settings<BagCertOptions>, BagCertFa
         // TorchScript is loaded as it stands in its file: the kernels of its faster, frozen form turn NaN into 0.
         var (model, denoiser) = (Plain(settings.Model)!, Plain(settings.Denoiser));
         using var loaded = ModelCode.Read(model, denoiser, workspace.Files).Exists(code => code.Format == ModelFormat.TorchScript)
-            && ModelLoader.GivesGradients(model, workspace.Files) && (denoiser is null || ModelLoader.GivesGradients(denoiser, workspace.Files))
+            && !ModelLoader.IsOnnx(model, workspace.Files) && (denoiser is null || !ModelLoader.IsOnnx(denoiser, workspace.Files))
             ? (LoadedModel)ModelLoader.LoadDifferentiable(model, denoiser, OnCpu(workspace))
             : ModelLoader.Load(model, denoiser, OnCpu(workspace));
         return new LeakTest(loaded, facts.Field, image.Shape, facts.Cells).FindGated(image, workspace.Cancellation);

@@ -31,6 +31,10 @@ public sealed class LinearAttackTests : IDisposable
         float[][] weights = [new float[64], [.. Normal.Select(value => 1000 * value)]];
         float[] bias = [0, -500 * Normal.Sum()];
         _folder.Write("linear.onnx", TestModels.Linear(Shape, weights, bias));
+
+        // This Shrink changes nothing, but only ONNX Runtime has it.
+        _folder.Write(
+            "rare.onnx", TestModels.Onnx(Shape, (graph, x) => graph.Dense(graph.Node("Shrink", [x], ("lambd", 0f)), weights, bias)));
         _folder.Write("linear.pt", TestModels.LinearScript(weights, bias));
         using var data = new NpzWriter(_folder["data.npz"]);
         data.Add("x", [.. Enumerable.Range(0, Items).SelectMany(Input)], Items, 1, 8, 8)
@@ -42,7 +46,8 @@ public sealed class LinearAttackTests : IDisposable
     [Theory]
     [InlineData("linear.pt", "")]
     [InlineData("linear.onnx", "")]
-    [InlineData("linear.onnx", "twin")]
+    [InlineData("rare.onnx", "")]
+    [InlineData("rare.onnx", "twin")]
     [InlineData("linear.pt", "bernstein")]
     public async Task The_attack_succeeds_just_outside_the_true_radius_and_never_inside_it(string model, string variant)
     {
@@ -53,7 +58,7 @@ public sealed class LinearAttackTests : IDisposable
         var (_, summary) = await LocalSweeps.AttackAsync(run, _folder["out/attack"], changes);
 
         Assert.False(AttackSweep.Refuted(summary.Points[0]));
-        Assert.Equal(model == "linear.onnx" && variant == "", summary.Points[0].Claim.Contains("gradient-free"));
+        Assert.Equal(model == "rare.onnx" && variant == "", summary.Points[0].Claim.Contains("gradient-free"));
         Assert.Equal(Items, Cli.Rows(_folder["out/attack"]).Count);
         foreach (var (item, row) in Cli.Rows(_folder["out/attack"]).Index())
         {

@@ -106,14 +106,6 @@ public sealed class ModelFileTests : IDisposable
         Assert.Contains("-p:Cuda=true", error.Message);
     }
 
-    [Fact]
-    public void An_ONNX_model_is_refused_where_gradients_are_needed()
-    {
-        var options = TestModels.Options(Paths.InRepository("examples/models/fashion-cnn-s025.onnx"));
-        Assert.Contains("no gradients",
-            Assert.Throws<InputException>(() => ModelLoader.LoadDifferentiable(options, null, new LocalWorkspace())).Message);
-    }
-
     private static byte[] Scaling(string location) =>
         TestModels.Onnx(new Shape(1, 1, 1), (graph, input) => graph.Node("Mul", [input, graph.External(location, 1)]));
 

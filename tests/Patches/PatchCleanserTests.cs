@@ -90,14 +90,15 @@ public sealed class PatchCleanserTests : IDisposable
     }
 
     [Theory]
-    [InlineData("linear.pt")]
-    [InlineData("linear.onnx")]
-    public async Task The_attack_breaks_forged_certificates_and_no_true_one(string model)
+    [InlineData("linear.pt", "none")]
+    [InlineData("linear.onnx", "none")]
+    [InlineData("linear.onnx", "libtorch")]
+    public async Task The_attack_breaks_forged_certificates_and_no_true_one(string model, string gradients)
     {
         await _case.Sweep.RunAsync(model, Method, Labels);
-        var honest = await _case.Sweep.AttackAsync("honest", "steps=12", "step_size=0.1");
+        var honest = await _case.Sweep.AttackAsync("honest", "steps=12", "step_size=0.1", $"onnx_gradients={gradients}");
         Assert.False(AttackSweep.Refuted(honest));
-        Assert.Equal(model == "linear.onnx", honest.Claim.Contains("gradient-free"));
+        Assert.Equal(model == "linear.onnx" && gradients == "none", honest.Claim.Contains("gradient-free"));
         Assert.InRange(
             (double)honest.Metrics["empirical_accuracy"], (double)honest.Metrics["certified_accuracy"],
             (double)honest.Metrics["clean_accuracy"] - 0.01);

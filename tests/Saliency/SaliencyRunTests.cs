@@ -102,10 +102,10 @@ public sealed class SaliencyRunTests : IDisposable
     [InlineData("method.k: 0%", "a share of them such as 20%")]
     [InlineData("method.n: 5", "The smallest n that can is 12.")]
     [InlineData("method.transform: relaxed\nmethod.gamma: 0.6", "Lower gamma")]
-    [InlineData("model.path: model.onnx", "Use the model's TorchScript form, or one from certify train")]
+    [InlineData("model.path: model.onnx", "lacks the operator Sinh")]
     public void What_cannot_work_is_refused_before_it_starts(string setting, string cause)
     {
-        _folder.Write("model.onnx", TestModels.Linear(new(1, 1, 2), [[1, 0], [0, 1]]));
+        _folder.Write("model.onnx", TestModels.Onnx(new(1, 1, 2), (graph, x) => graph.Node("Flatten", [graph.Node("Sinh", [x])])));
         Assert.Contains(cause, Assert.Throws<InputException>(
             () => Plan(setting.Replace("model.onnx", _folder["model.onnx"]).Replace(": ", "=").Split('\n'))).Message);
     }

@@ -120,13 +120,14 @@ public sealed class TrainingRunTests : IDisposable
     [InlineData("architecture: cnn\nmodel: a.pt", "both set")]
     [InlineData("epochs: 1", "architecture is missing")]
     [InlineData("architecture: cnn\nvalidation: 0.9999", "leaves nothing to train on")]
-    [InlineData("model: linear.onnx", "gives no gradients")]
+    [InlineData("model: rare.onnx", "lacks the operator Sinh")]
+    [InlineData("model: bare.onnx", "no weights to train")]
     [InlineData("model: frozen.pt", "no weights to train")]
     [InlineData("model: absent.pt", "does not exist")]
     public void A_wrong_training_file_is_refused_with_its_cause(string yaml, string cause)
     {
-        float[][] weights = [.. Enumerable.Repeat(new float[784], 10)];
-        _folder.Write("linear.onnx", TestModels.Linear(new(1, 28, 28), weights));
+        _folder.Write("rare.onnx", TestModels.Onnx(new(1, 28, 28), (graph, x) => graph.Node("Sinh", [x])));
+        _folder.Write("bare.onnx", TestModels.Onnx(new(1, 28, 28), (graph, x) => graph.Node("Flatten", [x])));
         _folder.Write("frozen.pt", TestModels.Script("return torch.flatten(x, 1)"));
         Assert.Contains(
             cause, Assert.Throws<InputException>(() => new TestTraining().Run(_folder, TestTraining.SampleData + yaml)).Message);

@@ -6,7 +6,7 @@ using TorchSharp;
 namespace Certify.Engine.Models.Torch;
 
 /// <summary>
-/// Starts libtorch, and sets the switches that TorchSharp does not expose. ONNX models never come here, so never load it.
+/// Starts libtorch, and sets the switches that TorchSharp does not expose. A run in ONNX Runtime never loads it.
 /// </summary>
 internal static unsafe class LibTorch
 {

@@ -18,7 +18,7 @@ internal sealed class ConformalAttackEvaluator(
     private const double ProbeSigma = 0.02;
 
     private readonly AttackedResults<ItemScore> _results = point.Results<ItemScore>(workspace);
-    private readonly IDifferentiableModel? _gradients = point.OpenGuide(workspace);
+    private readonly IDifferentiableModel? _gradients = point.OpenGuide(facts.Shape, workspace);
     private readonly (double Sigma, double Radius, int Steps, int Draws) _search =
         (point.Method.Noise, facts.Radius, point.Attack.Steps, facts.Draws);
 

@@ -15,7 +15,7 @@ namespace Certify.Methods.Gaussian.Attack;
 internal sealed class GaussianAttackEvaluator(
     AttackSettings<GaussianOptions, GaussianAttackOptions> point, GradientFacts facts, int batch, IWorkspace workspace)
     : AttemptEvaluator<int, RadiusCertificate, RadiusAttempt>(
-        point, point.Results<RadiusCertificate>(workspace), point.OpenGuide(workspace),
+        point, point.Results<RadiusCertificate>(workspace), point.OpenGuide(facts.Shape, workspace),
         LabelledData.Classes(point.Data, workspace), facts, batch, workspace)
 {
     private readonly GaussianOptions _method = point.Method;

@@ -14,7 +14,7 @@ namespace Certify.Methods.MultiGuard.Attack;
 internal sealed class MultiGuardAttackEvaluator(
     AttackSettings<MultiGuardOptions, MultiGuardAttackOptions> point, GradientFacts facts, int batch, IWorkspace workspace)
     : AttemptEvaluator<int[], SizeClaim, SizeAttempt>(
-        point, point.Results<SizeClaim>(workspace), point.OpenGuide(workspace),
+        point, point.Results<SizeClaim>(workspace), point.OpenGuide(facts.Shape, workspace),
         LabelledData.ClassSets(point.Data, workspace), facts, batch, workspace)
 {
     private readonly MultiGuardOptions _method = point.Method;

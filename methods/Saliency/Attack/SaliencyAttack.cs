@@ -71,7 +71,8 @@ internal sealed class SaliencyAttack : Method<Point, ClassifierFacts>
         // The run has already given its warnings about the model.
         var run = ClassifierInspection.Of(point.Run, new ModelNeeds { Gradients = true }, workspace, new Findings());
         Gradients.Inspect(point, attack, run.Facts.Shape, workspace, findings);
-        using var guide = point.OpenGuide(workspace)!;
+        using var guide = point.OpenGuide(run.Facts.Shape, workspace)
+            ?? throw new Core.InputException("The attack on saliency needs gradients. Leave out attack.onnx_gradients.");
         if (!IsCurved(guide, run.Facts.Shape, workspace))
         {
             findings.Warn(

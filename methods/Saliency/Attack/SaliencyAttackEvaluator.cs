@@ -17,7 +17,7 @@ namespace Certify.Methods.Saliency.Attack;
 internal sealed class SaliencyAttackEvaluator(
     AttackSettings<SaliencyOptions, SaliencyAttackOptions> point, ClassifierFacts facts, int batch, IWorkspace workspace)
     : AttemptEvaluator<int, SaliencyClaim, SaliencyAttempt>(
-        point, point.Results<SaliencyClaim>(workspace), point.Attack.Twin is null ? null : point.OpenGuide(workspace),
+        point, point.Results<SaliencyClaim>(workspace), point.Attack.Twin is null ? null : point.OpenGuide(facts.Shape, workspace),
         LabelledData.Classes(point.Data, workspace), facts, batch, workspace, gradients: true)
 {
     private readonly SaliencyOptions _method = point.Method;

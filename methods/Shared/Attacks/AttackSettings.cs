@@ -1,6 +1,7 @@
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Results;
+using Certify.Engine;
 using Certify.Engine.Data;
 using Certify.Engine.Models;
 using Certify.Methods.Shared.Inspection;
@@ -13,12 +14,21 @@ internal enum ItemChoice
     All,
 }
 
+internal enum OnnxGradients
+{
+    Libtorch,
+    None,
+}
+
 /// <summary>The options that every attack has. Each attack derives its own from these.</summary>
 internal record AttackOptions
 {
-    [Option(
-        "A TorchScript model that computes the same as an ONNX one. It only guides the search; the certified model judges what is found.")]
+    [Option("Another form of the model, for its gradients. It only guides the search; the certified model judges what is found.")]
     public ModelOptions? Twin { get; init; }
+
+    [Option("Where an ONNX model with no twin gets gradients. By default libtorch; none asks for the gradient-free search.")]
+    [Settled(earlier: "none", Default = "libtorch")]
+    public OnnxGradients? OnnxGradients { get; init; }
 
     [Option("How many items to attack, spread evenly. By default all.", Min = 1)]
     public int? Items { get; init; }
@@ -42,10 +52,10 @@ internal record AttackSettings<TData, TOptions, TAttack> : Settings<TData, TOpti
         where TClaim : class => new(Target, Attack, workspace.Files);
 
     /// <summary>The model whose gradients lead the search; null where there are none.</summary>
-    public IDifferentiableModel? OpenGuide(IWorkspace workspace)
+    public IDifferentiableModel? OpenGuide(Shape shape, IWorkspace workspace)
     {
         var scores = AttackedRun.ScoresOf(Target, workspace.Files);
-        var guide = Gradients.Open(this, Attack, workspace);
+        var guide = Gradients.Open(this, Attack, shape, workspace);
         if (Attack.Twin is null)
         {
             guide?.Expect(scores);

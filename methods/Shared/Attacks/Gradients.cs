@@ -3,42 +3,42 @@ using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Engine;
 using Certify.Engine.Models;
+using Certify.Engine.Models.OnnxTorch;
 using Certify.Methods.Shared.Inspection;
 using Certify.Methods.Shared.Inspection.Behaviour;
 
 namespace Certify.Methods.Shared.Attacks;
 
-/// <summary>Where an attack gets its gradients: from the model itself, or from a twin of an ONNX model.</summary>
+/// <summary>Where an attack gets its gradients: from the model itself, or from a twin of it.</summary>
 internal static class Gradients
 {
     public const string TwinKey = "attack.twin";
 
-    public const string Advice = "ONNX models give no gradients; add --twin MODEL.pt with the model's TorchScript form";
+    public const string Advice = "Add --twin MODEL with a form of the model that gives gradients";
 
-    /// <summary>
-    /// Null where there are none. A twin given by its path alone takes the model's normalisation. It stands behind the denoiser,
-    /// unless that is ONNX too, and then it stands for both.
-    /// </summary>
-    public static IDifferentiableModel? Open(ModelSettings settings, AttackOptions attack, IWorkspace workspace)
+    /// <summary>Null where there are none.</summary>
+    /// <param name="shape">Of an input, on which an ONNX model is tried before its gradients are trusted.</param>
+    /// <param name="findings">Is told why an ONNX model gives none.</param>
+    public static IDifferentiableModel? Open(
+        ModelSettings settings, AttackOptions attack, Shape shape, IWorkspace workspace, Findings? findings = null)
     {
-        bool Gives(ModelOptions? model) => model is null || ModelLoader.GivesGradients(model, workspace.Files);
-
-        var (model, denoiser) = (settings.Model!, settings.Denoiser);
-        if (attack.Twin is not { } twin)
+        var model = settings.Model!;
+        var onnxDenoiser = settings.Denoiser is { } denoiser && ModelLoader.IsOnnx(denoiser, workspace.Files);
+        if (attack.Twin is { } twin)
         {
-            return Gives(model) && Gives(denoiser) ? ModelLoader.LoadDifferentiable(model, denoiser, workspace) : null;
+            return OpenTwin(twin, settings, onnxDenoiser, workspace);
         }
 
-        var inherits = Gives(denoiser) && twin == new ModelOptions { Path = twin.Path };
-        twin = inherits ? model with { Path = twin.Path, Output = null, Precision = null } : twin;
-        return ModelLoader.LoadDifferentiable(twin, Gives(denoiser) ? denoiser : null, workspace);
+        return !onnxDenoiser && !ModelLoader.IsOnnx(model, workspace.Files) ? ModelLoader.LoadDifferentiable(model, settings.Denoiser, workspace)
+            : attack.OnnxGradients == OnnxGradients.None ? null
+            : OpenOnnx(settings, shape, workspace, findings);
     }
 
     /// <summary>Whether there are gradients. It warns of a twin whose answer is not the model's.</summary>
     /// <exception cref="InputException">The twin cannot be used.</exception>
     public static bool Inspect(ModelSettings settings, AttackOptions attack, Shape shape, IWorkspace workspace, Findings findings)
     {
-        using var source = Open(settings, attack, workspace);
+        using var source = Open(settings, attack, shape, workspace, findings);
         if (attack.Twin is not null)
         {
             using var model = ModelLoader.Load(settings.Model!, settings.Denoiser, workspace);
@@ -61,6 +61,40 @@ internal static class Gradients
         }
 
         return source is not null;
+    }
+
+    /// <summary>
+    /// A twin given by its path alone takes the model's normalisation. It stands behind the denoiser, unless that is ONNX, and then it
+    /// stands for both.
+    /// </summary>
+    private static IDifferentiableModel OpenTwin(ModelOptions twin, ModelSettings settings, bool forBoth, IWorkspace workspace)
+    {
+        var inherits = !forBoth && twin with { Runtime = null } == new ModelOptions { Path = twin.Path };
+        twin = inherits ? settings.Model! with { Path = twin.Path, Output = null, Precision = null } : twin;
+        return ModelLoader.LoadDifferentiable(twin, forBoth ? null : settings.Denoiser, workspace);
+    }
+
+    private static IDifferentiableModel? OpenOnnx(ModelSettings settings, Shape shape, IWorkspace workspace, Findings? findings)
+    {
+        IDifferentiableModel? model = null;
+        try
+        {
+            model = ModelLoader.LoadDifferentiable(settings.Model!, settings.Denoiser, workspace);
+            model.Input(1, shape).Fill(0.5f);
+            ((LoadedModel)model).RunUnchecked();
+            return model;
+        }
+        catch (InputException error)
+        {
+            model?.Dispose();
+            if (OnnxForward.Reason(error) is not { } reason)
+            {
+                throw;
+            }
+
+            findings?.Warn("model", $"The ONNX model cannot run in libtorch, and so gives no gradients: {reason}");
+            return null;
+        }
     }
 
     // Why the twin is not one fixed function; null if it is.

@@ -34,6 +34,11 @@ internal sealed class ModelInspection : IDisposable
         (_settings, _needs, _workspace) = (settings, needs, workspace);
         var model = settings.Model ?? throw new InputException("The sweep names no model. Add a line such as `model: models/net.onnx`.");
         Path = model.Path;
+        if (needs.Gradients && (model.Runtime == ModelRuntime.Onnxruntime || settings.Denoiser?.Runtime == ModelRuntime.Onnxruntime))
+        {
+            throw new InputException("runtime = onnxruntime gives no gradients, and this method needs them. Leave it out.");
+        }
+
         if (model.Runtime == ModelRuntime.Lanes || settings.Denoiser?.Runtime == ModelRuntime.Lanes)
         {
             RequireFitForLanes(needs);
@@ -114,10 +119,10 @@ internal sealed class ModelInspection : IDisposable
         return new ModelFacts(dimensions, scores, votes) { Runtimes = runtimes };
     }
 
-    /// <summary>Settles the runtimes. A method that takes gradients has no choice, and records none.</summary>
+    /// <summary>Settles the runtimes. A method that takes gradients always has libtorch.</summary>
     /// <param name="inputs">The one size of all inputs. Without it the lanes are never chosen.</param>
     public Dictionary<string, string> Runtimes(Shape? inputs, Findings findings) =>
-        _needs.Gradients ? [] : RuntimeChoice.Settle(Model, _settings.Denoiser is not null, inputs, _settings.Batch, findings);
+        RuntimeChoice.Settle(Model, _settings.Denoiser is not null, inputs, _settings.Batch, findings);
 
     /// <summary>The model's answer for one input by itself. It may hold NaN.</summary>
     public (float[] Values, int[] Dimensions) Answer(Sample input)

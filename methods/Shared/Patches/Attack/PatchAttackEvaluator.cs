@@ -21,7 +21,7 @@ internal abstract class PatchAttackEvaluator<TOptions, TLabel, TClaim, TAttempt>
     AttackSettings<TOptions, PatchAttackOptions> point, Func<int?, IDataSet<TLabel>> open, ClassifierFacts facts, int batch,
     IWorkspace workspace)
     : AttemptEvaluator<TLabel, TClaim, TAttempt>(
-        point, point.Results<TClaim>(workspace), point.OpenGuide(workspace), open, facts, batch, workspace)
+        point, point.Results<TClaim>(workspace), point.OpenGuide(facts.Shape, workspace), open, facts, batch, workspace)
     where TClaim : class
 {
     private readonly PatchAttackOptions _attack = point.Attack;

@@ -15,6 +15,9 @@ internal sealed record MapAttackSettings<TOptions, TAttack> : SegmentationSettin
 
     [Option("The results under attack.")]
     public required AttackTarget Target { get; init; }
+
+    /// <summary>The shape in which a large input reaches the model.</summary>
+    public Engine.Shape Seen(SegmentationFacts facts) => Inference.Seen(InferenceOptions.Scaled(facts.Largest, Inference.Scales[0]));
 }
 
 /// <summary>The fields of a row that say what was certified.</summary>
@@ -39,7 +42,7 @@ internal abstract class MapAttack<TOptions, TAttack> : Method<MapAttackSettings<
         // The run has already given its warnings about the model.
         var point = points[0];
         var (run, facts) = InspectRun(point, workspace);
-        var seen = point.Inference.Seen(InferenceOptions.Scaled(facts.Largest, point.Inference.Scales[0]));
+        var seen = point.Seen(facts);
         if (!Gradients.Inspect(point with { Model = point.Model! with { Layout = facts.Layout } }, point.Attack, seen, workspace, findings))
         {
             findings.Warn("model", $"The attack is a gradient-free search, which is much weaker. {Gradients.Advice}.");

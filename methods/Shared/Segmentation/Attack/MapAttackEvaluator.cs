@@ -24,7 +24,8 @@ internal abstract class MapAttackEvaluator<TOptions, TAttack>(
 
     /// <summary>It gives N×classes×H×W logits; null where there are no gradients.</summary>
     protected IDifferentiableModel? Guide { get; } =
-        Gradients.Open(point with { Model = point.Model! with { Layout = facts.Layout } }, point.Attack, workspace) is { } model
+        Gradients.Open(point with { Model = point.Model! with { Layout = facts.Layout } }, point.Attack, point.Seen(facts), workspace)
+            is { } model
             ? new DenseModel(model, point.Inference)
             : null;
 

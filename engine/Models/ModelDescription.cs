@@ -4,15 +4,21 @@ using System.Text.Json.Nodes;
 using Certify.Core;
 using Certify.Core.Files;
 using Certify.Core.Options;
+using Certify.Engine.Models.Torch;
 using Certify.Engine.Networks;
+using Certify.Engine.Onnx;
 
-namespace Certify.Engine.Models.Torch;
+namespace Certify.Engine.Models;
 
-/// <summary>What a fine-tuned TorchScript file says of itself. It is one of the archive's extra files, which PyTorch passes over.</summary>
+/// <summary>
+/// What a fine-tuned file says of itself, where other programs pass over it: in ONNX's metadata, or among TorchScript's extra files.
+/// </summary>
 /// <param name="Model">The <c>model:</c> options that it was trained behind.</param>
-internal sealed record ScriptDescription(JsonObject Model, TrainingRecord Training)
+internal sealed record ModelDescription(JsonObject Model, TrainingRecord Training)
 {
     public const int CurrentFormat = 1;
+
+    public const string OnnxKey = "certify";
 
     private const string EntryName = "/extra/certify.json";
 
@@ -22,15 +28,20 @@ internal sealed record ScriptDescription(JsonObject Model, TrainingRecord Traini
     [System.Text.Json.Serialization.JsonPropertyOrder(-1)]
     public int Format { get; init; } = CurrentFormat;
 
-    /// <summary>Null for an archive that <c>certify train</c> did not write.</summary>
+    /// <summary>Null for an ONNX or TorchScript file that <c>certify train</c> did not write.</summary>
     /// <exception cref="InputException">The description is damaged, or from a later version.</exception>
-    public static ScriptDescription? Read(string path)
+    public static ModelDescription? Read(string path)
     {
+        if (InputFile.Start(path, 2) is not [(byte)'P', (byte)'K'])
+        {
+            return OnnxModel.Read(path).Metadata(OnnxKey) is { } text ? StoredJson.Read<ModelDescription>(text, CurrentFormat, path) : null;
+        }
+
         try
         {
             using var archive = new ZipArchive(InputFile.Open(path));
             return archive.Entries.FirstOrDefault(entry => entry.FullName.EndsWith(EntryName, StringComparison.Ordinal)) is { } found
-                ? StoredJson.Read<ScriptDescription>(ScriptArchive.Read(found), CurrentFormat, path)
+                ? StoredJson.Read<ModelDescription>(ScriptArchive.Read(found), CurrentFormat, path)
                 : null;
         }
         catch (InvalidDataException)
@@ -58,12 +69,17 @@ internal sealed record ScriptDescription(JsonObject Model, TrainingRecord Traini
         return OptionBinder.Bind<ModelOptions>(OptionWriter.ToSetting(merged, path), ModelLoader.ModelKey).Forbidding(options.Forbidden);
     }
 
-    public static void Add(string path, ModelOptions options, TrainingRecord training)
+    public static string ToJson(ModelOptions options, TrainingRecord training)
     {
         var model = OptionWriter.ToJson(options)!.AsObject();
         model.Remove("path");
+        model.Remove("runtime");
+        return JsonSerializer.Serialize(new ModelDescription(model, training), Ascii);
+    }
 
-        var json = JsonSerializer.Serialize(new ScriptDescription(model, training), Ascii);
+    public static void AddToScript(string path, ModelOptions options, TrainingRecord training)
+    {
+        var json = ToJson(options, training);
 
         // ZipArchive's update mode would leave headers that libtorch refuses, so the archive is copied.
         using var archive = new ZipArchive(new MemoryStream(File.ReadAllBytes(path)));
