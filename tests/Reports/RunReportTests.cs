@@ -3,7 +3,6 @@ using System.Text.Json.Nodes;
 using Certify.Client.Reports;
 using Certify.Client.Reports.Sources;
 using Certify.Core.Contract;
-using Certify.Core.Options;
 using Certify.Core.Results;
 using Certify.Core.Sweeps;
 using Certify.Methods;
