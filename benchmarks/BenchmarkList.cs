@@ -44,6 +44,8 @@ internal static class BenchmarkList
             Set = ["batch=16"],
         },
         new ModelShare("gaussian", "{name: gaussian, sigma: 0.25, n: 1000}"),
+        new ModelShare("l1", "{name: l1, noise: uniform, sigma: 0.25, n: 1000}"),
+        new ModelShare("l1-laplace", "{name: l1, noise: laplace, sigma: 0.25, n: 1000}"),
         new ModelShare("saliency", "{name: saliency, sigma: 0.25, n: 1024}"),
         new ModelShare("bayesian", "{name: bayesian, epsilon: 0.001}")
         {

@@ -11,6 +11,7 @@ internal static class BuiltInMethods
     public static MethodCatalog Catalog { get; } = new(
     [
         new Gaussian.GaussianMethod(),
+        new L1.L1Method(),
         new PatchCleanser.PatchCleanserMethod(),
         new PatchDemux.PatchDemuxMethod(),
         new BagCert.BagCertMethod(),

@@ -1,10 +1,13 @@
 using Certify.Core.Options;
 using Certify.Engine.Training;
 using Certify.Engine.Training.Data;
+using Certify.Methods.Shared.Voting.Smoothing;
 
 namespace Certify.Methods;
 
-/// <summary>The one place where training recipes and tasks are registered. The first of each is the default.</summary>
+/// <summary>
+/// The one place where training recipes and tasks are registered. The first of each is the default. A smoothing method brings its own.
+/// </summary>
 internal static class BuiltInTraining
 {
     private static readonly Choices<Recipe> Recipes = new(
@@ -30,6 +33,7 @@ internal static class BuiltInTraining
         new("rotation", typeof(SegCertify.RotationRecipe)),
         new("demasked", typeof(Demasked.DemaskedRecipe)),
         new("inpainter", typeof(Demasked.InpainterRecipe)),
+        .. BuiltInMethods.Catalog.Methods.OfType<ITrainedMethod>().Select(method => method.Recipe).OfType<Choice>(),
     ]);
 
     private static readonly Choices<TrainingTask> Tasks = new(

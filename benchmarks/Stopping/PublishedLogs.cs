@@ -1,12 +1,14 @@
 using Certify.Core.Files;
+using Certify.Core.Options;
 using Certify.Core.Statistics;
+using Certify.Methods.Gaussian;
 using Certify.Methods.Shared.Voting.Radii;
 using Certify.Methods.Shared.Voting.Stopping;
 
 namespace Certify.Benchmarks.Stopping;
 
 /// <summary>
-/// Simulates the stopping rule on the top-class probabilities behind Cohen et al.'s certification logs, against a fixed n on the same
+/// Simulates both stopping rules on the top-class probabilities behind Cohen et al.'s certification logs, against a fixed n on the same
 /// draws. <c>COHEN_LOGS</c> names the folder that holds the logs' <c>cifar10</c> and <c>imagenet</c>.
 /// </summary>
 internal sealed class PublishedLogs() : Benchmark("stopping/logs", "Passes saved and accuracy lost by early stopping on published results.")
@@ -14,7 +16,7 @@ internal sealed class PublishedLogs() : Benchmark("stopping/logs", "Passes saved
     private const int N0 = 100;
     private const int N = 100_000;
     private const int Chunk = 100;
-    private const int Runs = 20;
+    private const int Runs = 100;
     private const double Alpha = 0.001;
 
     private static readonly (string Model, double Sigma)[] Logs =
@@ -30,12 +32,15 @@ internal sealed class PublishedLogs() : Benchmark("stopping/logs", "Passes saved
 
         foreach (var (model, sigma) in Logs)
         {
-            var random = new Random(0);
-            var items = Probabilities(Path.Join(root, model, $"noise_{sigma:0.00}/test/sigma_{sigma:0.00}"), sigma, random);
-            var (passes, loss) = Simulate(items, sigma, random);
-            Report(
-                $"{model}, sigma {sigma}",
-                $"{passes:N0} passes an item, {(N0 + N) / passes:0.0} times fewer, {100 * loss:0.00} points lost");
+            foreach (var rule in Enum.GetValues<StopRule>())
+            {
+                var random = new Random(0);
+                var items = Probabilities(Path.Join(root, model, $"noise_{sigma:0.00}/test/sigma_{sigma:0.00}"), sigma, random);
+                var (passes, loss) = Simulate(items, sigma, rule, random);
+                Report(
+                    $"{model}, sigma {sigma}, {OptionSchema.NameOf(rule)}",
+                    $"{passes:N0} passes an item, {(N0 + N) / passes:0.0} times fewer, {100 * loss:0.00} points lost");
+            }
         }
 
         return Task.CompletedTask;
@@ -57,17 +62,29 @@ internal sealed class PublishedLogs() : Benchmark("stopping/logs", "Passes saved
     }
 
     /// <summary>The mean passes an item, and the largest loss of certified accuracy at any radius.</summary>
-    private static (double Passes, double Loss) Simulate(List<double?> items, double sigma, Random random)
+    private static (double Passes, double Loss) Simulate(List<double?> items, double sigma, StopRule kind, Random random)
     {
-        var (radii, map) = (RadiusGrid.UpTo(4 * sigma), RadiusMap.Gaussian(sigma));
-        var rule = new StoppingRule(new StopOptions { Radii = radii }, new LookSchedule(N, Chunk, Alpha), map);
-        var (passes, lost) = ((long)Runs * items.Count * N0, new int[radii.Count]);
+        var radii = RadiusGrid.UpTo(4 * sigma);
+        var map = RadiusMap.Gaussian(sigma);
+        var options = new GaussianOptions
+        {
+            Sigma = sigma,
+            N = N,
+            Chunk = Chunk,
+            Alpha = Alpha,
+            Stop = new StopOptions { Radii = radii, Rule = kind },
+        };
+        var rule = StoppingRule.Of(options, map)!;
+        var passes = (long)Runs * items.Count * N0;
+        var lost = new int[radii.Count];
         foreach (var p in items.OfType<double>())
         {
             double[] cumulative = [.. Enumerable.Range(0, Chunk).Select(hits => Binomial.AtMost(hits, Chunk, p))];
             for (var run = 0; run < Runs; run++)
             {
-                var (state, hits, stopped) = (new StopState(), 0, false);
+                var state = new StopState();
+                var hits = 0;
+                var stopped = false;
                 for (var samples = Chunk; samples <= N; samples += Chunk)
                 {
                     var found = Array.BinarySearch(cumulative, random.NextDouble());
@@ -76,10 +93,11 @@ internal sealed class PublishedLogs() : Benchmark("stopping/logs", "Passes saved
                     stopped = stopped || rule.Advance(state, hits, samples) is not null;
                 }
 
+                var early = rule is BoundaryRule exact ? exact.Certified(state.LookHits)?.Lower ?? 0 : state.Lower;
                 var full = ClopperPearson.Lower(hits, N, Alpha);
                 foreach (var (index, threshold) in radii.Select(map.Probability).Index())
                 {
-                    lost[index] += (full > threshold ? 1 : 0) - (state.Lower > threshold ? 1 : 0);
+                    lost[index] += (full > threshold ? 1 : 0) - (early > threshold ? 1 : 0);
                 }
             }
         }

@@ -48,7 +48,7 @@ internal static class OptionBinder
 
                 var value = Value(
                     option.Type, option, entry.Value, entry.Key == Keys.Shorthand ? key : Keys.Join(key, option.Name), findings);
-                option.Property.SetValue(instance, value);
+                option.Set(instance, value);
                 valid &= value is not null;
             }
         }

@@ -42,6 +42,13 @@ internal sealed record OptionInfo(string Name, PropertyInfo Property, OptionAttr
         new[] { ("at least", Attribute.Min), ("above", Attribute.Above), ("at most", Attribute.Max), ("below", Attribute.Below) }
             .Where(bound => !double.IsNaN(bound.Item2)).Select(bound => $"{bound.Item1} {bound.Item2}"));
 
+    /// <summary>For a borrowed option, the property that holds its record.</summary>
+    public PropertyInfo? Holder { get; init; }
+
+    public object? ValueIn(object record) => Property.GetValue(Holder?.GetValue(record) ?? record);
+
+    public void Set(object record, object? value) => Property.SetValue(Holder?.GetValue(record) ?? record, value);
+
     public bool IsNamed(string key) => Attribute.Aliases.Prepend(Name).Any(name => Mapping.SameName(name, key));
 
     // Written so that an absent bound, which is NaN, never excludes.
@@ -61,6 +68,11 @@ internal static class OptionSchema
            let attribute = property.GetCustomAttribute<OptionAttribute>()
            where attribute is not null
            select new OptionInfo(JsonNamingPolicy.SnakeCaseLower.ConvertName(property.Name), property, attribute),
+        .. from holder in type.GetProperties()
+           where holder.IsDefined(typeof(BorrowedOptionsAttribute))
+           from option in Of(holder.PropertyType)
+           where option.Property.DeclaringType == holder.PropertyType
+           select option with { Holder = holder },
     ]);
 
     public static OptionKind KindOf(Type type) => type switch

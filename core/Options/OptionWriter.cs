@@ -24,7 +24,7 @@ internal static class OptionWriter
         IEnumerable list => new JsonArray([.. list.Cast<object?>().Select(item => ToJson(item, path, key))]),
         _ => new JsonObject(
             from option in OptionSchema.Of(value.GetType())
-            let json = ToJson(option.Property.GetValue(value), path, Keys.Join(key, option.Name))
+            let json = ToJson(option.ValueIn(value), path, Keys.Join(key, option.Name))
             where json is not null
             select KeyValuePair.Create<string, JsonNode?>(option.Name, json)),
     };

@@ -12,4 +12,7 @@ internal sealed class SettledAttribute(string earlier) : Attribute
 
     /// <summary>The value for new sweeps. Null where the method's inspection chooses it.</summary>
     public string? Default { get; set; }
+
+    /// <summary>Another property of the same record. While that one is null, this option has no use and stays open.</summary>
+    public string? Needs { get; set; }
 }

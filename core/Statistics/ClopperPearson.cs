@@ -15,12 +15,15 @@ internal static class ClopperPearson
     /// <summary>U(k, n, α) = 1 − L(n − k, n, α), without cancellation.</summary>
     public static double Upper(long k, long n, double alpha) => Math.Min(1, Math.BitIncrement(Logistic(-LowerLogOdds(n - k, n, alpha))));
 
-    /// <summary>Φ⁻¹(L(k, n, α)), accurate also where L is within rounding of 1.</summary>
-    public static double LowerProbit(long k, long n, double alpha)
+    /// <summary>L(k, n, α), with all its digits also where it is within rounding of 1.</summary>
+    public static PreciseProbability PreciseLower(long k, long n, double alpha)
     {
         var logOdds = LowerLogOdds(k, n, alpha);
-        return logOdds > 0 ? -Normal.Quantile(Logistic(-logOdds)) : Normal.Quantile(Logistic(logOdds));
+        return new(Logistic(logOdds), Logistic(-logOdds));
     }
+
+    /// <summary>Φ⁻¹(L(k, n, α)).</summary>
+    public static double LowerProbit(long k, long n, double alpha) => Normal.Quantile(PreciseLower(k, n, alpha));
 
     /// <summary>Φ⁻¹(U(k, n, α)).</summary>
     public static double UpperProbit(long k, long n, double alpha) => -LowerProbit(n - k, n, alpha);

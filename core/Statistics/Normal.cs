@@ -10,4 +10,7 @@ internal static class Normal
 
     /// <summary>Φ⁻¹(p): −∞ at or below 0, and ∞ at or above 1. Near 1, use −Φ⁻¹(1 − p) if 1 − p is known more exactly.</summary>
     public static double Quantile(double p) => p == 0.5 ? 0 : -Constants.Sqrt2 * SpecialFunctions.ErfcInv(2 * p);
+
+    /// <summary>Φ⁻¹(p), accurate also where p is within rounding of 1.</summary>
+    public static double Quantile(PreciseProbability p) => p.Complement is { } q and < 0.5 ? -Quantile(q) : Quantile(p.Value);
 }

@@ -69,8 +69,12 @@ internal static class SettledOptions
     private static IEnumerable<(string Key, SettledAttribute Mark)> Open(object record, string parent) =>
         OptionSchema.Of(record.GetType()).SelectMany(option => option.Property.GetValue(record) switch
         {
-            null when option.Property.GetCustomAttribute<SettledAttribute>() is { } mark => [(Keys.Join(parent, option.Name), mark)],
+            null when option.Property.GetCustomAttribute<SettledAttribute>() is { } mark && Applies(mark, record) =>
+                [(Keys.Join(parent, option.Name), mark)],
             { } inner when option.Kind == OptionKind.Record => Open(inner, Keys.Join(parent, option.Name)),
             _ => [],
         });
+
+    private static bool Applies(SettledAttribute mark, object record) =>
+        mark.Needs is null || record.GetType().GetProperty(mark.Needs)!.GetValue(record) is not null;
 }

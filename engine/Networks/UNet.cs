@@ -16,7 +16,7 @@ internal record UNet : Architecture
     [Option("The levels below the first. Each doubles how far the network sees.", Min = 1, Max = 8)]
     public int Depth { get; init; } = 3;
 
-    public override string? Task => Training.Data.SegmentationTask.Name;
+    public override string? Task => SegmentationTask;
 
     public override bool AnySize => true;
 

@@ -30,6 +30,15 @@ internal sealed class RandomStream(NoiseKey key, long sample)
 
     public double NextUniform(double low, double high) => low + ((high - low) * NextDouble());
 
+    /// <summary>With a density proportional to exp(−|x|/scale): an exponential variable, up to 36 scales, with a random sign.</summary>
+    public double NextLaplace(double scale)
+    {
+        var word = ((ulong)NextUInt32() << 32) | NextUInt32();
+        var aboveZero = ((word >> 11) + 1) * (1.0 / (1L << 53));
+        var size = -scale * Math.Log(aboveZero);
+        return (word & 1) == 0 ? size : -size;
+    }
+
     public bool NextBool(double probability) => NextDouble() < probability;
 
     /// <summary>Exactly uniform on 0 … <paramref name="bound"/> − 1 (Lemire, 2019).</summary>

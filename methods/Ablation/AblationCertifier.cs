@@ -32,18 +32,16 @@ internal sealed class AblationCertifier(Settings<AblationOptions> point, Samplin
 
         // Points that share their votes share their columns.
         var largest = sampling.Points.Max(other => new AblationRadius(other.Method, sampling.Facts).Largest);
-        var summary = new RadiusSummary(Claim(noun))
+        var table = sampling.Summary(point, Claim(noun), WholeRadius.Grid(largest)) with
         {
-            Radii = _options.Radii ?? _options.Stop?.Radii ?? WholeRadius.Grid(largest),
+            AxisTitle = $"{noun} changed",
+            HasInputs = sampling.Facts.Encoding != AblationEncoding.Points,
             Largest = _radius.Largest,
             Top = _k,
-            AxisTitle = $"{noun} changed",
-            ClassNames = sampling.Inspection.ClassNames,
-            HasInputs = point.Model is not null && sampling.Facts.Encoding != AblationEncoding.Points,
-            Stop = _options.Stop is { } stop ? (stop, 0, _options.N) : null,
-        }.Of(outcomes.Select(Row));
+        };
+        var summary = table.Of(outcomes.Select(Row));
         summary.Metrics["k"] = _k;
-        return summary.Extended(sampling.EarlierOf(point).Append(point).Select(run => run.Method));
+        return summary.Extended(point, sampling);
     }
 
     // A label that leads the count without a certificate is an abstention; one outside the top k is a mistake.

@@ -6,7 +6,8 @@ using Certify.Engine;
 using Certify.Engine.Data;
 using Certify.Methods.Shared.Inspection;
 using Certify.Methods.Shared.Voting;
-using Certify.Methods.Shared.Voting.Stopping;
+using Certify.Methods.Shared.Voting.Prediction;
+using Certify.Methods.Shared.Voting.Radii;
 
 namespace Certify.Methods.Ablation;
 
@@ -27,10 +28,12 @@ internal sealed class AblationMethod : VotingMethod<AblationOptions, AblationFac
 
     public override IReadOnlyList<string> Recipes => [.. TrainingMatch.GaussianNoise, "ablation"];
 
+    public override IReadOnlyList<IMethod> Companions => [new SmoothedPredictor<AblationOptions, AblationFacts>(this)];
+
     public override void Check(Settings<AblationOptions> settings, Findings findings)
     {
         var options = settings.Method;
-        options.Stop?.Check(findings);
+        base.Check(settings, findings);
         VotingChecks.CheckSigma("method.sigma", options.Sigma ?? 0, findings);
         if (options is { Stop: not null, UsedBound: AblationBound.Simultaneous })
         {
@@ -51,13 +54,20 @@ internal sealed class AblationMethod : VotingMethod<AblationOptions, AblationFac
         }
     }
 
-    public override (InspectionResult Inspection, AblationFacts Facts) Inspect(
-        IReadOnlyList<Settings<AblationOptions>> points, IWorkspace workspace, Findings findings)
+    public override string NoiseName(AblationOptions options, AblationFacts facts) => Needs(options, facts.Encoding).NoiseName;
+
+    public override ICertifier CreateCertifier(
+        Settings<AblationOptions> point, Sampling<Settings<AblationOptions>, AblationFacts> sampling) =>
+        new AblationCertifier(point, sampling);
+
+    protected override (InspectionResult Inspection, AblationFacts Facts) InspectModel(
+        IReadOnlyList<Settings<AblationOptions>> points, long passes, IWorkspace workspace, Findings findings)
     {
-        var (shared, noise) = (points[0], points[0].Method);
-        var (deterministic, encodings) = (points.Any(point => point.Method.Deterministic), Encodings(shared, workspace));
+        var shared = points[0];
+        var deterministic = points.Any(point => point.Method.Deterministic);
+        var encodings = Encodings(shared, workspace);
         var (encoding, found) = InputChoice.Inspect(
-            shared, encodings, form => Needs(noise, form) with { Deterministic = deterministic }, workspace, findings);
+            shared, encodings, form => Needs(shared.Method, form) with { Deterministic = deterministic }, workspace, findings);
         var facts = found.Facts.Into(new AblationFacts(found.Facts.Shape, found.Facts.Classes, encoding));
         if (encodings.Length > 1 && encoding == AblationEncoding.Complement && facts.Shape.Channels == 1)
         {
@@ -65,18 +75,13 @@ internal sealed class AblationMethod : VotingMethod<AblationOptions, AblationFac
                 + "set method.encoding: indicator; to confirm, set complement.");
         }
 
-        var notes = points.Select(point => Reach(point.Method, facts, findings)).OfType<string>().Distinct();
-        var inspection = found.Result(Passes(points), [.. notes]).Inspection;
+        var inspection = found.Result(passes).Inspection;
         var wholePoints = inspection.Space! with { Kind = SpaceKind.Points, Points = facts.Shape.Height };
         return (encoding == AblationEncoding.Points ? inspection with { Space = wholePoints } : inspection, facts);
     }
 
-    public override IEvaluator Prepare(Sampling<Settings<AblationOptions>, AblationFacts> sampling, IWorkspace workspace) =>
+    protected override IEvaluator PrepareModel(Sampling<Settings<AblationOptions>, AblationFacts> sampling, IWorkspace workspace) =>
         Evaluator(sampling, Needs(sampling.Shared.Method, sampling.Facts.Encoding), workspace);
-
-    public override ICertifier CreateCertifier(
-        Settings<AblationOptions> point, Sampling<Settings<AblationOptions>, AblationFacts> sampling) =>
-        new AblationCertifier(point, sampling);
 
     protected override RadiusMap Radii(AblationOptions options, AblationFacts facts) => new AblationRadius(options, facts).Map;
 
@@ -91,7 +96,8 @@ internal sealed class AblationMethod : VotingMethod<AblationOptions, AblationFac
         {
             Noise = (key, sample, input, destination) =>
             {
-                var (low, high) = (TensorPrimitives.Min(input.Values), TensorPrimitives.Max(input.Values));
+                var low = TensorPrimitives.Min(input.Values);
+                var high = TensorPrimitives.Max(input.Values);
                 if (low < 0 || high > 1)
                 {
                     throw new InputException(
@@ -114,7 +120,8 @@ internal sealed class AblationMethod : VotingMethod<AblationOptions, AblationFac
         }
 
         using var data = DataSets.OpenClassification(settings.Data, workspace.Files);
-        var (options, input) = (settings.Method, ModelInspection.TrialInputs(data, 1)[0].Input);
+        var options = settings.Method;
+        var input = ModelInspection.TrialInputs(data, 1)[0].Input;
         var trained = TrainingMatch.Recipe<AblationRecipe>("ablation", settings.Model, workspace.Files);
         AblationEncoding[] encodings = options.Sigma is not null ? [AblationEncoding.Fill]
             : (options.Encoding ?? trained?.Encoding) is { } known ? [known]
@@ -125,8 +132,9 @@ internal sealed class AblationMethod : VotingMethod<AblationOptions, AblationFac
     }
 
     /// <summary>Checks the options that depend on the model's classes and the input's size, and says how far a point can reach.</summary>
-    private static string? Reach(AblationOptions options, AblationFacts facts, Findings findings)
+    protected override string? Reach(Settings<AblationOptions> point, AblationFacts facts, Findings findings)
     {
+        var options = point.Method;
         var k = options.UsedK(facts.Classes);
         if (k >= facts.Classes)
         {

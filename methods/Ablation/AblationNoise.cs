@@ -73,7 +73,8 @@ internal sealed class AblationNoise(int keep, double fill, AblationEncoding enco
 
     private void WritePixels(Sample input, Span<float> destination)
     {
-        var (pixels, length) = (input.Shape.Pixels, input.Shape.Length);
+        var pixels = input.Shape.Pixels;
+        var length = input.Shape.Length;
         destination[..length].Fill((float)fill);
         destination[length..].Fill(encoding == AblationEncoding.Indicator ? 1 : (float)fill);
         foreach (var pixel in _kept)

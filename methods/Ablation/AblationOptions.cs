@@ -15,7 +15,7 @@ internal enum AblationBound
     OneClass,
 }
 
-internal sealed record AblationOptions : IVotingOptions, IThreatOptions
+internal sealed record AblationOptions : IRadiusOptions, IThreatOptions
 {
     public const int DefaultKeep = 50;
 
@@ -69,4 +69,6 @@ internal sealed record AblationOptions : IVotingOptions, IThreatOptions
 
     public ThreatModel ThreatIn(InputSpace space) =>
         ThreatModel.Named(Sigma is null || space.Kind == SpaceKind.Pixels ? "ℓ0 change" : "ℓ0 change within [0, 1]");
+
+    public IRadiusOptions WithN(int n) => this with { N = n };
 }

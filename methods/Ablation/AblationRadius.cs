@@ -1,7 +1,6 @@
 using Certify.Core.Statistics;
 using Certify.Methods.Shared.Voting;
 using Certify.Methods.Shared.Voting.Radii;
-using Certify.Methods.Shared.Voting.Stopping;
 
 namespace Certify.Methods.Ablation;
 
@@ -26,7 +25,7 @@ internal sealed class AblationRadius(AblationOptions options, AblationFacts fact
     {
         if (options.UsedBound == AblationBound.OneClass)
         {
-            return Of(options.Lower(votes, label), Unbounded);
+            return Of(options.Lower(votes, label, Map), Unbounded);
         }
 
         var level = options.Alpha / facts.Classes;

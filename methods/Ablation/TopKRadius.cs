@@ -23,11 +23,14 @@ internal static class TopKRadius
     public static int Of(int pixels, int keep, double lower, IEnumerable<double> rivals, bool deterministic = false)
     {
         var subsets = deterministic ? Subsets(pixels, keep) : null;
-        var (grid, inwards) = (subsets ?? FineGrid, subsets is not null);
+        var grid = subsets ?? FineGrid;
+        var inwards = subsets is not null;
         var p = OnGrid(lower, grid, up: inwards);
 
         // The inequality for t is Δ < (t·p − S_t)/(t + 1); keep the largest right side as a fraction.
-        var (room, parts, sum) = (BigInteger.Zero, 1, BigInteger.Zero);
+        var room = BigInteger.Zero;
+        var parts = 1;
+        var sum = BigInteger.Zero;
         foreach (var (index, rival) in rivals.Order().Index())
         {
             var t = index + 1;
@@ -35,7 +38,8 @@ internal static class TopKRadius
             var candidate = (t * p) - BigInteger.Min(sum, grid - p);
             if (candidate * parts > room * (t + 1))
             {
-                (room, parts) = (candidate, t + 1);
+                room = candidate;
+                parts = t + 1;
             }
         }
 
@@ -53,8 +57,10 @@ internal static class TopKRadius
     /// <summary>1 − Δ as a fraction. It is symmetric in e and r, so the shorter product serves.</summary>
     private static (BigInteger Missing, BigInteger All) MissingAll(int pixels, int keep, int radius)
     {
-        var (terms, other) = (Math.Min(keep, radius), Math.Max(keep, radius));
-        var (missing, all) = (BigInteger.One, BigInteger.One);
+        var terms = Math.Min(keep, radius);
+        var other = Math.Max(keep, radius);
+        var missing = BigInteger.One;
+        var all = BigInteger.One;
         for (var i = 0; i < terms; i++)
         {
             missing *= Math.Max(0, pixels - other - i);
@@ -83,6 +89,7 @@ internal static class TopKRadius
             return BigInteger.Zero;
         }
 
+        // Scaled by 2^shift, a double is a whole number of 53 bits.
         var shift = 52 - Math.ILogB(probability);
         var whole = BigInteger.DivRem(new BigInteger(Math.ScaleB(probability, shift)) * grid, BigInteger.One << shift, out var rest);
         return up && !rest.IsZero ? whole + 1 : whole;

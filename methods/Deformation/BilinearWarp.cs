@@ -51,16 +51,21 @@ internal sealed unsafe class BilinearWarp
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Resample(ReadOnlySpan<float> u, ReadOnlySpan<float> v, Span<float> destination)
     {
-        var (pixels, channels, stride) = (_shape.Pixels, _shape.Channels, _stride);
-        var (height, width) = (Vector256.Create((float)_shape.Height), Vector256.Create((float)_shape.Width));
+        var pixels = _shape.Pixels;
+        var channels = _shape.Channels;
+        var stride = _stride;
+        var height = Vector256.Create((float)_shape.Height);
+        var width = Vector256.Create((float)_shape.Width);
         fixed (float* padded = _padded)
         {
             for (var at = 0; at < pixels; at += Lanes)
             {
                 var y = Clamp(Vector256.Create(_rows, at) + Vector256.Create(u[at..]), height);
                 var x = Clamp(Vector256.Create(_columns, at) + Vector256.Create(v[at..]), width);
-                var (top, left) = (Vector256.Floor(y), Vector256.Floor(x));
-                var (down, right) = (y - top, x - left);
+                var top = Vector256.Floor(y);
+                var left = Vector256.Floor(x);
+                var down = y - top;
+                var right = x - left;
                 var index = (Vector256.ConvertToInt32Native(top) * stride) + Vector256.ConvertToInt32Native(left);
                 for (var channel = 0; channel < channels; channel++)
                 {

@@ -22,25 +22,26 @@ internal sealed record DeformationCertificate(int Predict, double Radius, int Co
     public string Space { get; init; } = "parameter";
 }
 
+/// <param name="guarantee">The claim, without the chance that it is wrong.</param>
 internal sealed class DeformationCertifier(
-    Settings<DeformationOptions> point, Sampling<Settings<DeformationOptions>, ClassifierFacts> sampling)
+    Settings<DeformationOptions> point, Sampling<Settings<DeformationOptions>, ClassifierFacts> sampling, string guarantee)
     : Certifier<VoteEvidence, DeformationCertificate>
 {
     private readonly DeformationOptions _options = point.Method;
-    private readonly ParameterNoise _noise = ParameterNoise.Of(point.Method);
 
     // The shorter side gives the weaker claim.
     private double? PixelsPerUnit => !_options.Kind.MovesByLengths() ? null
         : _options.Unit == LengthUnit.Pixels ? 1
         : (Math.Min(sampling.Facts.Shape.Height, sampling.Facts.Shape.Width) - 1) / 2.0;
 
-    /// <summary>Not positive where nothing is certified.</summary>
+    /// <summary>The radius, for <see cref="RadiusCertificate.Of"/>.</summary>
     public static double Radius(DeformationOptions options, VoteEvidence votes)
     {
-        var (noise, top) = (ParameterNoise.Of(options), votes.Candidate);
+        var noise = ParameterNoise.Of(options);
+        var top = votes.Candidate;
         return options.Bound == DeformationBound.Bonferroni
             ? noise.Radius(TwoClassBounds.Of(votes.Counts[top], votes.Counts.LargestRivalOf(top), votes.N, options.Alpha))
-            : noise.Map.Radius(options.Lower(votes, top));
+            : options.Radius(votes, noise.Map);
     }
 
     public static string AxisTitle(DeformationOptions options, LengthUnit unit) => options.Kind switch
@@ -55,7 +56,7 @@ internal sealed class DeformationCertifier(
     public override DeformationCertificate Decide(Subject subject, VoteEvidence evidence, IArtifacts artifacts)
     {
         _options.RequireWhole(evidence);
-        var (predict, radius, correct) = RadiusCertificate.Of(subject, evidence.Candidate, Radius(_options, evidence));
+        var (predict, radius, correct) = RadiusCertificate.Of(subject, evidence.Candidate, Radius(_options, evidence), _options.Stop);
         return new DeformationCertificate(predict, radius, correct)
         {
             RadiusPixels = radius * PixelsPerUnit,
@@ -67,14 +68,13 @@ internal sealed class DeformationCertifier(
     {
         var rows = outcomes.Select(outcome => new RadiusRow(outcome.Subject, outcome.Certificate, outcome.Evidence?.N ?? 0));
         var largest = Radius(_options, _options.Unanimous());
-        var summary = new RadiusSummary(Claim())
+        var claim = $"{guarantee} Each certificate is wrong with probability at most {_options.Alpha}.";
+        var table = sampling.Summary(point, claim, RadiusGrid.UpTo(largest)) with
         {
-            Radii = _options.Radii ?? _options.Stop?.Radii ?? RadiusGrid.UpTo(largest),
-            Largest = largest,
             AxisTitle = AxisTitle(_options, _options.Unit),
-            ClassNames = sampling.Inspection.ClassNames,
-            Stop = _options.Stop is { } stop ? (stop, _options.N0, _options.N) : null,
-        }.Of(rows);
+            Largest = largest,
+        };
+        var summary = table.Of(rows);
         summary.Metrics["space"] = "parameter";
         if (_options.Unit == LengthUnit.Normalised && _options.Stop?.Radii is null && PixelsPerUnit > 0)
         {
@@ -82,7 +82,7 @@ internal sealed class DeformationCertifier(
         }
 
         summary = _options.Compose is { } families ? WithCompositions(summary, rows, families, largest) : summary;
-        return summary.Extended(sampling.EarlierOf(point).Append(point).Select(run => run.Method));
+        return summary.Extended(point, sampling);
     }
 
     private static MethodSummary WithCompositions(
@@ -138,11 +138,4 @@ internal sealed class DeformationCertifier(
             },
         };
     }
-
-    private string Claim() =>
-        $"For each item that does not abstain, the majority vote over copies of it deformed by {OptionSchema.NameOf(_options.Kind)}, "
-        + $"with {_noise} on the parameters, is its prediction while the parameters shift by less than its radius "
-        + $"({AxisTitle(_options, _options.Unit)}). "
-        + "This holds in parameter space: an image that was already deformed and resampled is not covered. "
-        + $"Each certificate is wrong with probability at most {_options.Alpha}.";
 }

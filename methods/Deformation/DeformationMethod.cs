@@ -3,12 +3,12 @@ using Certify.Core.Options;
 using Certify.Methods.Shared.Inspection;
 using Certify.Methods.Shared.Voting;
 using Certify.Methods.Shared.Voting.Radii;
-using Certify.Methods.Shared.Voting.Stopping;
+using Certify.Methods.Shared.Voting.Smoothing;
 
 namespace Certify.Methods.Deformation;
 
 /// <summary>DeformRS: smoothing over the parameters of a deformation. The certificate is in <see cref="ParameterNoise"/>.</summary>
-internal sealed class DeformationMethod : VotingMethod<DeformationOptions, ClassifierFacts>
+internal sealed class DeformationMethod : SmoothingMethod<DeformationOptions>
 {
     public override MethodDescription Description { get; } = new(
         "deformation",
@@ -16,15 +16,33 @@ internal sealed class DeformationMethod : VotingMethod<DeformationOptions, Class
         "rotation, scaling, translation, affine maps and vector fields",
         "Alfarra, Bibi, Khan, Torr and Ghanem, 2022");
 
-    public override IReadOnlyList<string> Recipes => ["deformation"];
+    public override IReadOnlyList<IMethod> Companions => [.. base.Companions, new Attack.DeformationAttack()];
 
-    public override IReadOnlyList<IMethod> Companions { get; } = [new Attack.DeformationAttack()];
+    // A table cannot say how large its images were, which radii in pixels depend on.
+    protected override Func<ClassifierFacts, ClassifierFacts>? FactsOfTable => null;
 
-    public override void Check(Settings<DeformationOptions> settings, Findings findings)
+    public override ModelNeeds Noise(DeformationOptions options) => new DeformationNoise(options).Needs;
+
+    public override RadiusMap Radius(DeformationOptions options) => ParameterNoise.Of(options).Map;
+
+    public override string Claim(DeformationOptions options) =>
+        $"For each item that does not abstain, the majority vote over copies of it deformed by {OptionSchema.NameOf(options.Kind)}, "
+        + $"with {ParameterNoise.Of(options)} on the parameters, is its prediction while the parameters shift by less than its radius "
+        + $"({DeformationCertifier.AxisTitle(options, options.Unit)}). "
+        + "This holds in parameter space: an image that was already deformed and resampled is not covered.";
+
+    public override void CheckNoise(DeformationOptions options, string owner, Findings findings) =>
+        ParameterNoise.Check(options, owner, findings);
+
+    public override double Largest(DeformationOptions options) => DeformationCertifier.Radius(options, options.Unanimous());
+
+    public override ICertifier CreateCertifier(
+        Settings<DeformationOptions> point, Sampling<Settings<DeformationOptions>, ClassifierFacts> sampling) =>
+        new DeformationCertifier(point, sampling, Claim(point.Method));
+
+    protected override void CheckCombinations(Settings<DeformationOptions> settings, Findings findings)
     {
         var options = settings.Method;
-        options.Stop?.Check(findings);
-        ParameterNoise.Check(options, "method", findings);
         if (options is { Stop: not null, Bound: not DeformationBound.ClopperPearson })
         {
             findings.Error("method.stop", "method.stop works only with bound: clopper-pearson. Remove one of the two.");
@@ -36,38 +54,21 @@ internal sealed class DeformationMethod : VotingMethod<DeformationOptions, Class
                 "method.compose", "method.compose needs kind: affine with sigma. Certificates for single deformations do not combine.");
         }
 
-        if (options.CheckN(n => Largest(options with { N = n }) > 0, findings))
+        if (options is { Compose: not null, Stop.Radii: not null })
         {
-            options.CheckRadii(options.Radii, Largest(options), Limits(options), findings);
-            foreach (var family in (options.Compose ?? []).Where(family => family.RequiredRadius() > Largest(options)))
-            {
-                findings.Warn("method.compose", $"method.compose has {family}, which needs the radius {family.RequiredRadius():G4}. "
-                    + $"The largest reachable radius at {Limits(options)} is {Largest(options):G4}.");
-            }
+            findings.Warn("method.compose", "method.stop.radii settles only its own radii, so the accuracy under method.compose is "
+                + "understated. Use stop: {tolerance: …} in its place.");
+        }
+
+        var largest = Largest(options);
+        foreach (var family in (options.Compose ?? []).Where(family => largest > 0 && family.RequiredRadius() > largest))
+        {
+            findings.Warn("method.compose", $"method.compose has {family}, which needs the radius {family.RequiredRadius():G4}. "
+                + $"The largest reachable radius at {Limits(options)} is {largest:G4}.");
         }
     }
 
-    public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
-        IReadOnlyList<Settings<DeformationOptions>> points, IWorkspace workspace, Findings findings)
-    {
-        var notes = points.Select(
-            point => $"The largest possible radius is {RadiusGrid.Text(Largest(point.Method))} at {Limits(point.Method)}.").Distinct();
-        return ClassifierInspection.Of(points[0], new DeformationNoise(points[0].Method).Needs, workspace, findings)
-            .Result(Passes(points), [.. notes]);
-    }
-
-    public override IEvaluator Prepare(Sampling<Settings<DeformationOptions>, ClassifierFacts> sampling, IWorkspace workspace) =>
-        Evaluator(sampling, new DeformationNoise(sampling.Shared.Method).Needs, workspace);
-
-    public override ICertifier CreateCertifier(
-        Settings<DeformationOptions> point, Sampling<Settings<DeformationOptions>, ClassifierFacts> sampling) =>
-        new DeformationCertifier(point, sampling);
-
-    protected override RadiusMap Radii(DeformationOptions options, ClassifierFacts facts) => ParameterNoise.Of(options).Map;
-
-    private static double Largest(DeformationOptions options) => DeformationCertifier.Radius(options, options.Unanimous());
-
-    private static string Limits(DeformationOptions options)
+    protected override string Limits(DeformationOptions options)
     {
         var noise = ParameterNoise.Of(options);
         return $"{noise.Key} = {noise.Scale}, n = {options.N} and alpha = {options.Alpha}";

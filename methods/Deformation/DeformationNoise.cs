@@ -30,7 +30,8 @@ internal sealed class DeformationNoise(IDeformationOptions options)
     {
         if (_deformer is null || _shape != shape)
         {
-            (_deformer, _shape) = (new Deformer(options.Kind, shape, options.Window, options.Basis, options.Unit), shape);
+            _deformer = new Deformer(options.Kind, shape, options.Window, options.Basis, options.Unit);
+            _shape = shape;
             _parameters = new float[_deformer.Parameters];
         }
 

@@ -40,7 +40,7 @@ internal interface IDeformationOptions
     DctBasis Basis { get; }
 }
 
-internal sealed record DeformationOptions : IVotingOptions, IDeformationOptions, IThreatOptions
+internal sealed record DeformationOptions : IRadiusOptions, IDeformationOptions, IThreatOptions
 {
     [Option(IDeformationOptions.KindHelp)]
     public DeformationKind Kind { get; init; }
@@ -97,4 +97,6 @@ internal sealed record DeformationOptions : IVotingOptions, IDeformationOptions,
         DeformationKind.Dct => $"dct of {Window}×{Window} cosines ({OptionSchema.NameOf(Basis)}) in {ParameterNoise.Of(this).Norm}",
         _ => $"{OptionSchema.NameOf(Kind)} in {ParameterNoise.Of(this).Norm}",
     });
+
+    public IRadiusOptions WithN(int n) => this with { N = n };
 }

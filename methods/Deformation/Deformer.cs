@@ -23,7 +23,8 @@ internal sealed class Deformer
     {
         _kind = kind;
         _warp = new BilinearWarp(shape);
-        (_u, _v) = (new float[BilinearWarp.FieldLength(shape)], new float[BilinearWarp.FieldLength(shape)]);
+        _u = new float[BilinearWarp.FieldLength(shape)];
+        _v = new float[BilinearWarp.FieldLength(shape)];
         (_unitDown, _unitAcross) = unit == LengthUnit.Pixels ? (1, 1) : ((shape.Height - 1) / 2f, (shape.Width - 1) / 2f);
         _basis = kind switch
         {

@@ -1,7 +1,7 @@
 using Certify.Core.Options;
 using Certify.Core.Statistics;
 using Certify.Engine.Noise;
-using Certify.Methods.Shared.Voting.Stopping;
+using Certify.Methods.Shared.Voting.Radii;
 
 namespace Certify.Methods.Deformation;
 
@@ -33,7 +33,8 @@ internal readonly record struct ParameterNoise(bool IsUniform, double Scale)
     public static void Check(IDeformationOptions options, string owner, Findings findings)
     {
         var noise = Of(options);
-        var (key, moves) = ($"{owner}.{noise.Key}", options.Kind.MovesByLengths());
+        var key = $"{owner}.{noise.Key}";
+        var moves = options.Kind.MovesByLengths();
         if (options is { Range: not null, Sigma: not null })
         {
             findings.Error(key, $"{owner}.range and {owner}.sigma are both set. Keep range for uniform noise, or sigma for Gaussian.");

@@ -20,7 +20,8 @@ internal static class GainTables
             var (_, baseOptions, baseline) = group.First();
             foreach (var (position, (_, options, summary)) in group.Index())
             {
-                var (own, theirs) = (Accuracies(summary), Accuracies(baseline));
+                var own = Accuracies(summary);
+                var theirs = Accuracies(baseline);
                 Cell[] setting = [summary.Name, options.N, new(options.AveragesScores ? options.Temperature : null)];
                 var largest = (double?)summary.Metrics[RadiusSummary.LargestMetric];
                 var shares = radii.Select(radius => RadiusGrid.Marked(own.GetValueOrDefault(radius), radius, largest));

@@ -8,7 +8,9 @@ using Certify.Methods.Shared.Voting.Radii;
 namespace Certify.Methods.Gaussian;
 
 /// <summary>Applies <see cref="GaussianRadius"/> to each item, and says what the radii mean.</summary>
-internal sealed class GaussianCertifier(Settings<GaussianOptions> point, Sampling<Settings<GaussianOptions>, ClassifierFacts> sampling)
+/// <param name="guarantee">The first sentence of the claim.</param>
+internal sealed class GaussianCertifier(
+    Settings<GaussianOptions> point, Sampling<Settings<GaussianOptions>, ClassifierFacts> sampling, string guarantee)
     : Certifier<GaussianEvidence, RadiusCertificate>
 {
     private readonly GaussianOptions _options = point.Method;
@@ -19,21 +21,23 @@ internal sealed class GaussianCertifier(Settings<GaussianOptions> point, Samplin
     {
         _options.RequireWhole(evidence, imported: point.Model is null);
         var radius = GaussianRadius.Of(_options, evidence, sampling.Facts.Classes);
-        return RadiusCertificate.Of(subject, evidence.Scores?.Candidate ?? evidence.Candidate, radius);
+        return RadiusCertificate.Of(subject, evidence.Scores?.Candidate ?? evidence.Candidate, radius, _options.Stop);
     }
 
     public override MethodSummary Summarize(IEnumerable<Outcome<GaussianEvidence, RadiusCertificate>> outcomes, IArtifacts artifacts)
     {
-        // A table of votes has its own n.
-        var n = point.Model is null ? outcomes.Max(outcome => outcome.Evidence?.N) ?? _options.N : _options.N;
-        var summary = new RadiusSummary(Claim())
+        var rows = outcomes.Select(outcome => new RadiusRow(outcome.Subject, outcome.Certificate, outcome.Evidence?.N ?? 0));
+        var l2 = sampling.Summary(point, Claim(), DefaultRadii()) with
         {
-            Largest = GaussianRadius.Largest(_options with { N = n }),
-            Radii = _options.Radii ?? _options.Stop?.Radii ?? DefaultRadii(),
-            ClassNames = sampling.Inspection.ClassNames,
-            HasInputs = point.Model is not null,
-            Stop = _options.Stop is { } stop ? (stop, _options.N0, _options.N) : null,
-        }.Of(outcomes.Select(outcome => new RadiusRow(outcome.Subject, outcome.Certificate, outcome.Evidence?.N ?? 0)));
+            Largest = GaussianRadius.Largest(point.AsCounted(outcomes.Select(outcome => outcome.Evidence))),
+        };
+        var summary = l2.Of(rows);
+
+        // A table of votes does not say how many values an input has.
+        if (point.Model is not null)
+        {
+            summary = new LInfinityRadii(sampling.Facts.Shape.Length, sampling.Facts.HasPixels).AddTo(summary, l2, rows);
+        }
 
         var warnings = summary.Warnings.ToList();
         if (Unproved)
@@ -41,7 +45,7 @@ internal sealed class GaussianCertifier(Settings<GaussianOptions> point, Samplin
             warnings.Add("These radii are unproved: split = grid takes the best of ten bounds on the same sample.");
         }
 
-        return (summary with { Warnings = warnings }).Extended(sampling.EarlierOf(point).Append(point).Select(run => run.Method));
+        return (summary with { Warnings = warnings }).Extended(point, sampling);
     }
 
     // 4σ is just past what the usual n and alpha can reach, and gives points that differ in n the same columns.
@@ -53,16 +57,11 @@ internal sealed class GaussianCertifier(Settings<GaussianOptions> point, Samplin
 
     private string Claim()
     {
-        var classifier = _options.AveragesScores
-            ? $"the highest mean softmax score (temperature {_options.Temperature})"
-            : "the majority vote";
         var condition = point.Model is null ? " This assumes that the table's votes are independent draws under that noise."
             : _options is { UsedMargin: Margin.Probability, Lipschitz: { } constant }
                 ? $" This assumes that the logits are {constant}-Lipschitz."
             : "";
-        return $"For each item that does not abstain, {classifier} under Gaussian noise of sigma {_options.Sigma:G6} "
-            + "is its prediction at every input closer than its radius in the ℓ2 norm. "
-            + $"Each certificate is {(Unproved ? "believed, but not proved, to be " : "")}wrong with "
+        return $"{guarantee} Each certificate is {(Unproved ? "believed, but not proved, to be " : "")}wrong with "
             + $"probability at most {_options.Alpha} ({GainTables.Name(_options)} bound).{condition}";
     }
 }

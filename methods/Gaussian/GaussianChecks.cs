@@ -1,10 +1,9 @@
 using Certify.Core.Options;
 using Certify.Methods.Gaussian.Bounds;
-using Certify.Methods.Shared.Voting;
 
 namespace Certify.Methods.Gaussian;
 
-/// <summary>What can be told of the options before any file is opened.</summary>
+/// <summary>The options that exclude each other.</summary>
 internal static class GaussianChecks
 {
     // Bets are made one after another, and so is the unanimous series that gives the largest radius.
@@ -12,29 +11,6 @@ internal static class GaussianChecks
 
     public static void Check(GaussianOptions options, Findings findings)
     {
-        VotingChecks.CheckSigma("method.sigma", options.Sigma, findings);
-        CheckCombinations(options, findings);
-        if (!findings.HasErrors)
-        {
-            CheckReach(options, findings);
-        }
-    }
-
-    /// <summary>Checks that n can certify anything, and the radii that were asked for.</summary>
-    public static void CheckReach(GaussianOptions options, Findings findings)
-    {
-        if (options.CheckN(n => GaussianRadius.Largest(options with { N = n }) > 0, findings))
-        {
-            options.CheckRadii(options.Radii, GaussianRadius.Largest(options), Limits(options), findings);
-        }
-    }
-
-    /// <summary>The settings that limit the radius, for messages.</summary>
-    public static string Limits(GaussianOptions options) => $"sigma = {options.Sigma}, n = {options.N} and alpha = {options.Alpha}";
-
-    private static void CheckCombinations(GaussianOptions options, Findings findings)
-    {
-        options.Stop?.Check(findings);
         if (options.Stop is not null && (options.Bound != Bound.ClopperPearson || options.UsedMargin != Margin.Gaussian))
         {
             findings.Error(

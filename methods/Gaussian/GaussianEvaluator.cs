@@ -35,7 +35,8 @@ internal sealed class GaussianEvaluator(Sampling<Settings<GaussianOptions>, Clas
             Facts.Scores.ToLogits(output, _logits);
             for (var index = 0; index < answers.Length; index++)
             {
-                var (request, rule) = (unit.Scores[index], _rules[unit.Scores[index].Point]);
+                var request = unit.Scores[index];
+                var rule = _rules[unit.Scores[index].Point];
                 if (selecting)
                 {
                     rule.Softmax(_logits, _scores);

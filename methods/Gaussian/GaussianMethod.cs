@@ -3,16 +3,19 @@ using Certify.Core.Options;
 using Certify.Core.Summaries;
 using Certify.Core.Sweeps;
 using Certify.Methods.Gaussian.Bounds;
-using Certify.Methods.Gaussian.Prediction;
 using Certify.Methods.Shared.Inspection;
 using Certify.Methods.Shared.Voting;
 using Certify.Methods.Shared.Voting.Radii;
+using Certify.Methods.Shared.Voting.Smoothing;
 using Certify.Methods.Shared.Voting.Tables;
 
 namespace Certify.Methods.Gaussian;
 
-/// <summary>Gaussian randomized smoothing. The certificate is in <see cref="GaussianRadius"/>.</summary>
-internal sealed class GaussianMethod : Method<Settings<GaussianOptions>, ClassifierFacts>
+/// <summary>
+/// Gaussian randomized smoothing. It adds other confidence bounds to the base, in <see cref="GaussianRadius"/>. Some of them average
+/// scores, so it has its own evaluator and tallier.
+/// </summary>
+internal sealed class GaussianMethod : SmoothingMethod<GaussianOptions>
 {
     public override MethodDescription Description { get; } =
         new("gaussian", "classification", "any change of bounded ℓ2 norm", "Cohen, Rosenfeld and Kolter, 2019");
@@ -21,14 +24,23 @@ internal sealed class GaussianMethod : Method<Settings<GaussianOptions>, Classif
 
     public override IReadOnlyList<IMethod> Companions { get; } = [new GaussianPredictor(), new Attack.GaussianAttack()];
 
-    public override void Check(Settings<GaussianOptions> settings, Findings findings)
+    public override ModelNeeds Noise(GaussianOptions options) => ModelNeeds.Gaussian(options.Sigma);
+
+    public override RadiusMap Radius(GaussianOptions options) => RadiusMap.Gaussian(options.Sigma);
+
+    public override string Claim(GaussianOptions options)
     {
-        GaussianChecks.Check(settings.Method, findings);
-        if (settings.Model is null && (settings.Method.Stop is not null || settings.Method.AveragesScores || settings.Denoiser is not null))
-        {
-            findings.Error("model", "The sweep names no model. A table of votes needs none, but stop, denoiser, bernstein and betting do.");
-        }
+        var classifier = options.AveragesScores
+            ? $"the highest mean softmax score (temperature {options.Temperature})"
+            : "the majority vote";
+        return $"For each item that does not abstain, {classifier} under Gaussian noise of sigma {options.Sigma:G6} "
+            + "is its prediction at every input closer than its radius in the ℓ2 norm.";
     }
+
+    public override void CheckNoise(GaussianOptions options, string owner, Findings findings) =>
+        VotingChecks.CheckSigma($"{owner}.sigma", options.Sigma, findings);
+
+    public override double Largest(GaussianOptions options) => GaussianRadius.Largest(options);
 
     public override void CheckExtension(Settings<GaussianOptions> earlier, Settings<GaussianOptions> later, Findings findings)
     {
@@ -38,28 +50,6 @@ internal sealed class GaussianMethod : Method<Settings<GaussianOptions>, Classif
         Extension.Check(earlier.Method, later.Method, obstacle, findings);
     }
 
-    public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
-        IReadOnlyList<Settings<GaussianOptions>> points, IWorkspace workspace, Findings findings)
-    {
-        var (shared, options) = (points[0], points.Select(point => point.Method).ToList());
-        if (shared.Model is not null)
-        {
-            return ClassifierInspection.Of(shared, ModelNeeds.Gaussian(shared.Method.Sigma), workspace, findings)
-                .Result((long)shared.Method.N0 + options.Max(point => point.N), Ceilings(options));
-        }
-
-        var table = VoteTable.Read(shared.Data, workspace.Files, selection: true);
-        var n = table.Rows.Max(row => row.Votes.N);
-        foreach (var point in options.Where(point => point.N != n && point.N != GaussianOptions.DefaultN))
-        {
-            findings.Warn("method.n", $"method.n = {point.N} has no effect: n is the number of votes in {shared.Data.Path}, {n}.");
-        }
-
-        options = options.ConvertAll(point => point with { N = n });
-        options.ForEach(point => GaussianChecks.CheckReach(point, findings));
-        return table.Inspect(workspace.Files, findings, Ceilings(options));
-    }
-
     public override IEvaluator Prepare(Sampling<Settings<GaussianOptions>, ClassifierFacts> sampling, IWorkspace workspace) =>
         sampling.Shared.Model is null
             ? new VoteTableEvaluator<GaussianTally>(
@@ -67,23 +57,30 @@ internal sealed class GaussianMethod : Method<Settings<GaussianOptions>, Classif
             : new GaussianEvaluator(sampling, workspace);
 
     public override ITallier CreateTallier(Sampling<Settings<GaussianOptions>, ClassifierFacts> sampling) => new GaussianTallier(
+        new VoteTallier(sampling.Shared.Method.N0, Quotas(sampling), UnitSize(sampling)),
         [.. sampling.Points.Select(point => point.Method)],
-        sampling.Facts.Classes,
-        VoteTallier.UnitSize(sampling.Facts.Shape.Length, sampling.Inspection.Batch));
+        sampling.Facts.Classes);
 
     public override ICertifier CreateCertifier(
         Settings<GaussianOptions> point, Sampling<Settings<GaussianOptions>, ClassifierFacts> sampling) =>
-        new GaussianCertifier(point, sampling);
+        new GaussianCertifier(point, sampling, Claim(point.Method));
 
     public override Figures Compare(IReadOnlyList<(Settings<GaussianOptions> Settings, PointSummary Summary)> points) =>
         GainTables.Of(points.Select(point => (KeyWithoutBound(point.Settings), point.Settings.Method, point.Summary)));
 
-    private static List<string> Ceilings(IEnumerable<GaussianOptions> points) =>
-        [.. points.Select(Ceiling).Distinct()];
+    protected override void CheckCombinations(Settings<GaussianOptions> settings, Findings findings)
+    {
+        GaussianChecks.Check(settings.Method, findings);
+        if (settings.Model is null && (settings.Method.Stop is not null || settings.Method.AveragesScores || settings.Denoiser is not null))
+        {
+            findings.Error("model", "The sweep names no model. A table of votes needs none, but stop, denoiser, bernstein and betting do.");
+        }
+    }
 
-    private static string Ceiling(GaussianOptions point) =>
-        $"The largest possible radius is {RadiusGrid.Text(GaussianRadius.Largest(point))} "
-        + $"at {GaussianChecks.Limits(point)} ({GainTables.Name(point)}).";
+    protected override string Limits(GaussianOptions options) => $"sigma = {options.Sigma}, n = {options.N} and alpha = {options.Alpha}";
+
+    protected override string Reach(Settings<GaussianOptions> point, ClassifierFacts facts, Findings findings) =>
+        $"{base.Reach(point, facts, findings).TrimEnd('.')} ({GainTables.Name(point.Method)}).";
 
     // Votes and mean scores are different classifiers, so a bound on one is not compared with a bound on the other.
     private string KeyWithoutBound(Settings<GaussianOptions> settings) => KeyOf(settings with

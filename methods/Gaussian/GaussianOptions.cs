@@ -17,7 +17,7 @@ internal enum Bound
     Betting,
 }
 
-internal sealed record GaussianOptions : IVotingOptions, IThreatOptions
+internal sealed record GaussianOptions : IRadiusOptions, IThreatOptions
 {
     public const int DefaultN = 100_000;
 
@@ -72,4 +72,6 @@ internal sealed record GaussianOptions : IVotingOptions, IThreatOptions
     public Margin UsedMargin => Margin ?? (Lipschitz is null ? Bounds.Margin.Gaussian : Bounds.Margin.Probability);
 
     public ThreatModel ThreatIn(InputSpace space) => ThreatModel.L2;
+
+    public IRadiusOptions WithN(int n) => this with { N = n };
 }

@@ -3,7 +3,7 @@ using Certify.Core.Statistics;
 using Certify.Methods.Gaussian.Bounds;
 using Certify.Methods.Gaussian.Scores;
 using Certify.Methods.Shared.Voting;
-using Certify.Methods.Shared.Voting.Stopping;
+using Certify.Methods.Shared.Voting.Radii;
 
 namespace Certify.Methods.Gaussian;
 
@@ -31,35 +31,45 @@ internal sealed record GaussianEvidence : VoteEvidence
 /// </summary>
 internal static class GaussianRadius
 {
-    /// <summary>The radius; not positive where the certificate abstains.</summary>
-    public static double Of(GaussianOptions options, GaussianEvidence evidence, int classes) =>
-        RadiusPerMargin(options) * LowerMargin(options, evidence, classes);
+    /// <summary>The radius, for <see cref="RadiusCertificate.Of"/>.</summary>
+    public static double Of(GaussianOptions options, GaussianEvidence evidence, int classes)
+    {
+        if (options.Stop is not null)
+        {
+            return options.Radius(evidence, RadiusMap.Gaussian(options.Sigma));
+        }
+
+        if (options is { Bound: Bound.ClopperPearson, UsedMargin: Margin.Gaussian })
+        {
+            var pA = ClopperPearson.PreciseLower(evidence.Counts[evidence.Candidate], evidence.N, options.Alpha);
+            return RadiusMap.GaussianRadius(options.Sigma, pA);
+        }
+
+        return RadiusPerMargin(options) * LowerMargin(options, evidence, classes);
+    }
 
     /// <summary>The radius of a unanimous vote, which no item can exceed.</summary>
     public static double Largest(GaussianOptions options, int classes = 2)
     {
-        var unanimous = new GaussianEvidence
+        var unanimous = new GaussianEvidence(options.Unanimous())
         {
-            N = options.N,
-            Counts = VoteCounts.Of(options.N),
             SelectionCounts = VoteCounts.Of(options.N0),
-            LookHits = options.Stop is null ? null : Schedule(options).Looks,
             Scores = options.AveragesScores ? new ScoreRule(options, classes).Unanimous() : null,
         };
         return Of(options, unanimous, classes);
     }
 
-    public static LookSchedule Schedule(GaussianOptions options) => new(options.N, options.Chunk, options.Alpha);
-
+    /// <summary>A lower bound on the lead of the selected class A over its strongest rival B.</summary>
     private static double LowerMargin(GaussianOptions options, GaussianEvidence evidence, int classes)
     {
-        var (n, alpha, margin) = (evidence.N, options.Alpha, options.UsedMargin);
-        var (nA, nB) = (evidence.Counts[evidence.Candidate], evidence.Counts.LargestRivalOf(evidence.Candidate));
+        var n = evidence.N;
+        var nA = evidence.Counts[evidence.Candidate];
+        var nB = evidence.Counts.LargestRivalOf(evidence.Candidate);
+        var alpha = options.Alpha;
+        var margin = options.UsedMargin;
         return options.Bound switch
         {
-            // With pB = 1 − pA, the radius is σΦ⁻¹(pA).
-            Bound.ClopperPearson when options.Stop is not null => 2 * Normal.Quantile(Schedule(options).Lower(evidence.LookHits ?? [])),
-            Bound.ClopperPearson when margin == Margin.Gaussian => 2 * ClopperPearson.LowerProbit(nA, n, alpha),
+            // pA − pB, with pB = 1 − pA.
             Bound.ClopperPearson => (2 * ClopperPearson.Lower(nA, n, alpha)) - 1,
             Bound.Bonferroni => margin.Of(TwoClassBounds.Of(nA, nB, n, alpha)),
             Bound.Multinomial => MultinomialBound.Lower(nA, nB, n, alpha, margin),
@@ -70,6 +80,7 @@ internal static class GaussianRadius
 
     private static double RadiusPerMargin(GaussianOptions options) => (options.UsedMargin, options.Lipschitz) switch
     {
+        // Theorem 1: σ/2 · (Φ⁻¹(pA) − Φ⁻¹(pB)).
         (Margin.Gaussian, _) => options.Sigma / 2,
 
         // The softmax is 1-Lipschitz, so the scores' constant is at most the logits' over the temperature; smoothing cannot raise it.

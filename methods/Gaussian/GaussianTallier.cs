@@ -2,7 +2,6 @@ using System.Numerics.Tensors;
 using Certify.Core.Contract;
 using Certify.Methods.Gaussian.Scores;
 using Certify.Methods.Shared.Voting;
-using Certify.Methods.Shared.Voting.Stopping;
 
 namespace Certify.Methods.Gaussian;
 
@@ -31,17 +30,10 @@ internal sealed record GaussianUnit(VoteUnit Votes, IReadOnlyList<ScoreRequest> 
 internal sealed record GaussianPartial(VoteCounts[] Votes, IReadOnlyList<double[]> Scores);
 
 /// <summary>Votes for every point, and on the same samples the softmax scores of the points that average them.</summary>
-internal sealed class GaussianTallier : Tallier<GaussianTally, GaussianUnit, GaussianPartial, GaussianEvidence>
+internal sealed class GaussianTallier(VoteTallier votes, IReadOnlyList<GaussianOptions> points, int classes)
+    : Tallier<GaussianTally, GaussianUnit, GaussianPartial, GaussianEvidence>
 {
-    private readonly VoteTallier _votes;
-    private readonly IReadOnlyDictionary<int, ScoreRule> _rules;
-    private readonly int _classes;
-
-    public GaussianTallier(IReadOnlyList<GaussianOptions> points, int classes, int unitSize)
-    {
-        var quotas = points.Select(point => new VoteQuota(point.N, StoppingRuleOf(point)));
-        (_votes, _rules, _classes) = (new VoteTallier(points[0].N0, [.. quotas], unitSize), ScoreRules(points, classes), classes);
-    }
+    private readonly IReadOnlyDictionary<int, ScoreRule> _rules = ScoreRules(points, classes);
 
     public static IReadOnlyDictionary<int, ScoreRule> ScoreRules(IReadOnlyList<GaussianOptions> points, int classes) =>
         points.Index().Where(point => point.Item.AveragesScores)
@@ -50,7 +42,7 @@ internal sealed class GaussianTallier : Tallier<GaussianTally, GaussianUnit, Gau
     public override IEnumerable<GaussianUnit> Plan(GaussianTally tally)
     {
         var blocked = false;
-        foreach (var unit in _votes.Plan(tally.Votes))
+        foreach (var unit in votes.Plan(tally.Votes))
         {
             int[] open = [.. _rules.Keys.Where(point => unit.Start < _rules[point].N)];
             if (unit.Phase == VotePhase.Selection)
@@ -76,7 +68,7 @@ internal sealed class GaussianTallier : Tallier<GaussianTally, GaussianUnit, Gau
         foreach (var (request, answer) in unit.Scores.Zip(partial.Scores))
         {
             var rule = _rules[request.Point];
-            tally.Scores.TryAdd(request.Point, new ScoreTally(new double[_classes], rule.NewState()));
+            tally.Scores.TryAdd(request.Point, new ScoreTally(new double[classes], rule.NewState()));
             var (selection, state, _) = tally.Scores[request.Point];
             if (unit.Votes.Phase == VotePhase.Selection)
             {
@@ -92,13 +84,13 @@ internal sealed class GaussianTallier : Tallier<GaussianTally, GaussianUnit, Gau
             }
         }
 
-        return tally with { Votes = _votes.Merge(tally.Votes, unit.Votes, partial.Votes) };
+        return tally with { Votes = votes.Merge(tally.Votes, unit.Votes, partial.Votes) };
     }
 
-    public override long Passes(GaussianTally tally, int point) => _votes.Passes(tally.Votes, point);
+    public override long Passes(GaussianTally tally, int point) => votes.Passes(tally.Votes, point);
 
     public override GaussianEvidence Evidence(GaussianTally tally, int point, int row, IArtifacts artifacts) =>
-        new(_votes.Evidence(tally.Votes, point, row, artifacts))
+        new(votes.Evidence(tally.Votes, point, row, artifacts))
         {
             Scores = tally.Scores.TryGetValue(point, out var scores) ? _rules[point].Evidence(scores.State, scores.Candidate) : null,
         };
@@ -114,18 +106,15 @@ internal sealed class GaussianTallier : Tallier<GaussianTally, GaussianUnit, Gau
                 return empty;
             }
 
-            var selection = new double[_classes];
+            var selection = new double[classes];
             selection[sums.Candidate] = 1;
             scores[point] = new ScoreTally(selection, rule.Resume(sums)!, best.N);
         }
 
         // Votes go on from no later than the scores do, since both come from the same passes.
         var reusable = scores.Where(pair => pair.Value.From < _rules[pair.Key].N).Min(pair => (int?)pair.Value.From) ?? int.MaxValue;
-        return new GaussianTally(_votes.Extend(empty.Votes, [.. earlier.Where(row => row.N <= reusable)]), scores);
+        return new GaussianTally(votes.Extend(empty.Votes, [.. earlier.Where(row => row.N <= reusable)]), scores);
     }
-
-    private static StoppingRule? StoppingRuleOf(GaussianOptions point) =>
-        point.Stop is null ? null : new StoppingRule(point.Stop, GaussianRadius.Schedule(point), RadiusMap.Gaussian(point.Sigma));
 
     private ScoreRequest Request(int point, ScoreTally scores) =>
         new(point, scores.Candidate, scores.From, _rules[point].IsSequential ? scores.State : null);

@@ -13,6 +13,12 @@ internal readonly record struct HierarchicalBound(double PA, double PB)
     // Above the rounding error of W, so that a tie never certifies.
     private const double Slack = 1e-12;
 
+    // In deviations of the noise. No bound from 10^9 samples reaches it.
+    private const double FarthestShift = 16;
+
+    // They leave 10⁻¹² deviations.
+    private const int Halvings = 44;
+
     /// <summary>The binary certificate: the class must keep more than half.</summary>
     public static HierarchicalBound Binary(double pA) => new(pA, 1 - pA);
 
@@ -52,13 +58,7 @@ internal readonly record struct HierarchicalBound(double PA, double PB)
             return null;
         }
 
-        var (low, high) = (0.0, 16 * sigma);
-        for (var round = 0; round < 44; round++)
-        {
-            var middle = (low + high) / 2;
-            (low, high) = Holds(covered, Gaussian(sigma, middle)) ? (middle, high) : (low, middle);
-        }
-
-        return low;
+        var bound = this;
+        return Bisection.Narrow(0, FarthestShift * sigma, Halvings, epsilon => bound.Holds(covered, Gaussian(sigma, epsilon))).LastTrue;
     }
 }

@@ -55,23 +55,22 @@ internal sealed class HierarchicalCertifier(
             Math.Max(_options.MaxEntities, (int)(_options.Radii ?? _options.Stop?.Radii ?? []).Append(_options.Threat.Entities).Max());
         var limit = SelectsAll ? shown : int.MaxValue;
 
-        // A table of votes has its own n.
-        var n = point.Model is null ? outcomes.Max(outcome => outcome.Evidence?.N) ?? _options.N : _options.N;
-        var largest = new HierarchicalRadii(_options with { N = n }, _facts).Largest;
-        var summary = new RadiusSummary(Claim())
+        var largest = new HierarchicalRadii(point.AsCounted(outcomes.Select(outcome => outcome.Evidence)), _facts).Largest;
+        var byEntities = sampling.Summary(point, Claim(), WholeRadius.Grid(shown)) with
         {
-            Largest = largest,
-            Radii = _options.Radii ?? _options.Stop?.Radii ?? WholeRadius.Grid(shown),
             AxisTitle = $"{_facts.Noun} changed",
-            ClassNames = sampling.Inspection.ClassNames,
             HasInputs = point.Model is not null && !_facts.IsGraph,
-            Stop = _options.Stop is { } stop ? (stop, _options.N0, _options.N) : null,
-        }.Of(outcomes.Select(outcome => new RadiusRow(
+            Largest = largest,
+        };
+        var summary = byEntities.Of(outcomes.Select(outcome => new RadiusRow(
             outcome.Subject,
             outcome.Certificate is { } given ? new(given.Predict, Math.Min(limit, given.Radius), given.Correct) : null,
             outcome.Evidence?.N ?? 0)));
 
-        var (items, smoothed, certified, curves) = (0, 0, 0, new SizeCurves(_facts.Noun));
+        var items = 0;
+        var smoothed = 0;
+        var certified = 0;
+        var curves = new SizeCurves(_facts.Noun);
         foreach (var (subject, votes, certificate) in outcomes)
         {
             items++;
@@ -93,7 +92,7 @@ internal sealed class HierarchicalCertifier(
             Tables = [table, .. summary.Figures.Tables],
             Plots = [.. summary.Figures.Plots, .. _options.Stop is null ? curves.Plots() : []],
         };
-        return (summary with { Figures = figures }).Extended(sampling.EarlierOf(point).Append(point).Select(run => run.Method));
+        return (summary with { Figures = figures }).Extended(point, sampling);
     }
 
     private string Attacker() => $"{_options.Threat.Entities} of the {_facts.Noun} changed {_options.Threat.Size(_noise.Kind)}";

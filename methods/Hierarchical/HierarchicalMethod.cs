@@ -6,14 +6,15 @@ using Certify.Engine.Data.Graphs;
 using Certify.Methods.Hierarchical.Graphs;
 using Certify.Methods.Shared.Inspection;
 using Certify.Methods.Shared.Voting;
-using Certify.Methods.Shared.Voting.Stopping;
-using Certify.Methods.Shared.Voting.Tables;
+using Certify.Methods.Shared.Voting.Prediction;
+using Certify.Methods.Shared.Voting.Radii;
 
 namespace Certify.Methods.Hierarchical;
 
 /// <summary>Hierarchical randomized smoothing of images and graphs. The certificate is in <see cref="HierarchicalBound"/>.</summary>
 internal sealed class HierarchicalMethod : VotingMethod<HierarchicalOptions, HierarchicalFacts>
 {
+    // A table of votes does not say how many entities an input has, so it is taken to have more than any radius.
     private const int UnknownEntities = 1 << 30;
 
     public override MethodDescription Description { get; } = new(
@@ -24,14 +25,24 @@ internal sealed class HierarchicalMethod : VotingMethod<HierarchicalOptions, Hie
 
     public override IReadOnlyList<string> Recipes => [.. TrainingMatch.GaussianNoise, "ablation", "hierarchical"];
 
+    public override IReadOnlyList<IMethod> Companions => [new SmoothedPredictor<HierarchicalOptions, HierarchicalFacts>(this)];
+
+    protected override Func<ClassifierFacts, HierarchicalFacts> FactsOfTable => table => new(table.Shape, table.Classes, UnknownEntities);
+
     public override void Check(Settings<HierarchicalOptions> settings, Findings findings)
     {
         var options = settings.Method;
-        options.Stop?.Check(findings);
+        base.Check(settings, findings);
         options.Noise?.Check("method.noise", findings);
         if (options is { Stop: not null, Bound: CertificateKind.MultiClass })
         {
             findings.Error("method.stop", "method.stop works only with bound: binary. Remove one of the two.");
+        }
+
+        if (options.Stop?.Radii is { } radii && !radii.Contains(options.Threat.Entities))
+        {
+            findings.Warn("method.stop.radii", $"method.stop.radii lacks the threat's {options.Threat.Entities} entities, "
+                + "so the accuracy against the threat is understated. Add that radius.");
         }
 
         if (settings.Model is null && (options.Stop is not null || options.Probabilities is not null || settings.Denoiser is not null))
@@ -43,51 +54,14 @@ internal sealed class HierarchicalMethod : VotingMethod<HierarchicalOptions, Hie
         options.CheckN(n => new HierarchicalRadii(options with { N = n }, anyInput).Largest >= 0, findings);
     }
 
-    public override (InspectionResult Inspection, HierarchicalFacts Facts) Inspect(
-        IReadOnlyList<Settings<HierarchicalOptions>> points, IWorkspace workspace, Findings findings)
-    {
-        var (shared, options) = (points[0], points.Select(point => point.Method).ToList());
-        var chances = EntityChances.Of(shared.Method, workspace.Files);
-        InspectionResult inspection;
-        HierarchicalFacts facts;
-        if (shared.Model is null)
-        {
-            var table = VoteTable.Read(shared.Data, workspace.Files, selection: true);
-            (inspection, var found) = table.Inspect(workspace.Files, findings);
-            facts = new HierarchicalFacts(found.Shape, found.Classes, UnknownEntities);
-            options = options.ConvertAll(point => point with { N = table.Rows.Max(row => row.Votes.N) });
-        }
-        else
-        {
-            (inspection, facts) = GraphFile.Holds(shared.Data, workspace.Files)
-                ? GraphInspection.Of(points, chances, Passes(points), workspace, findings)
-                : InspectImages(points, chances, workspace, findings);
-        }
+    public override string NoiseName(HierarchicalOptions options, HierarchicalFacts facts) =>
+        $"{options.UsedNoise(facts.IsGraph)} on randomly selected {facts.Noun}";
 
-        return (inspection with
-        {
-            Inputs = chances.Hash is { } hash ? [.. inspection.Inputs, hash] : inspection.Inputs,
-            Notes = [.. inspection.Notes, .. options.Select(point => Reach(point, facts, findings)).Distinct()],
-        }, facts);
-    }
-
-    public override IEvaluator Prepare(Sampling<Settings<HierarchicalOptions>, HierarchicalFacts> sampling, IWorkspace workspace)
-    {
-        var (shared, chances) = (sampling.Shared, EntityChances.Of(sampling.Shared.Method, workspace.Files));
-        if (shared.Model is null)
-        {
-            return new VoteTableEvaluator<VoteTally>(VoteTable.Read(shared.Data, workspace.Files, selection: true), tally => tally);
-        }
-
-        var pixels = new PixelNoise(chances, shared.Method.UsedNoise(graph: false), sampling.Facts.Indicator);
-        return sampling.Facts.IsGraph
-            ? new GraphEvaluator(shared, sampling.Facts, chances, workspace)
-            : Evaluator(sampling, pixels.Needs, workspace);
-    }
-
-    public override ITallier CreateTallier(Sampling<Settings<HierarchicalOptions>, HierarchicalFacts> sampling) => sampling.Facts.IsGraph
-        ? new GraphTallier(Tallier(sampling, GraphTallier.UnitSize(sampling.Facts.Entities)), sampling.Facts.Classes)
-        : base.CreateTallier(sampling);
+    public override ITallier Tallier(
+        Sampling<Settings<HierarchicalOptions>, HierarchicalFacts> sampling, int n0, IReadOnlyList<VoteQuota> quotas) =>
+        sampling.Facts.IsGraph
+            ? new GraphTallier(new VoteTallier(n0, quotas, GraphTallier.UnitSize(sampling.Facts.Entities)), sampling.Facts.Classes)
+            : base.Tallier(sampling, n0, quotas);
 
     public override ICertifier CreateCertifier(
         Settings<HierarchicalOptions> point, Sampling<Settings<HierarchicalOptions>, HierarchicalFacts> sampling) =>
@@ -96,14 +70,36 @@ internal sealed class HierarchicalMethod : VotingMethod<HierarchicalOptions, Hie
     public override Figures Compare(IReadOnlyList<(Settings<HierarchicalOptions> Settings, PointSummary Summary)> points) =>
         ParetoFronts.Of(points.Select(point => (point.Settings.Method.Threat.Entities, point.Summary)));
 
+    protected override (InspectionResult Inspection, HierarchicalFacts Facts) InspectModel(
+        IReadOnlyList<Settings<HierarchicalOptions>> points, long passes, IWorkspace workspace, Findings findings)
+    {
+        var chances = EntityChances.Of(points[0].Method, workspace.Files);
+        var (inspection, facts) = GraphFile.Holds(points[0].Data, workspace.Files)
+            ? GraphInspection.Of(points, chances, passes, workspace, findings)
+            : InspectImages(points[0], chances, passes, workspace, findings);
+        return (chances.Hash is { } hash ? inspection with { Inputs = [.. inspection.Inputs, hash] } : inspection, facts);
+    }
+
+    protected override IEvaluator PrepareModel(Sampling<Settings<HierarchicalOptions>, HierarchicalFacts> sampling, IWorkspace workspace)
+    {
+        var chances = EntityChances.Of(sampling.Shared.Method, workspace.Files);
+        if (sampling.Facts.IsGraph)
+        {
+            return new GraphEvaluator(sampling.Shared, sampling.Facts, chances, workspace);
+        }
+
+        var noise = new PixelNoise(chances, sampling.Shared.Method.UsedNoise(graph: false), sampling.Facts.Indicator);
+        return Evaluator(sampling, noise.Needs, workspace);
+    }
+
     protected override RadiusMap Radii(HierarchicalOptions options, HierarchicalFacts facts) => new HierarchicalRadii(options, facts).Map;
 
     private static (InspectionResult, HierarchicalFacts) InspectImages(
-        IReadOnlyList<Settings<HierarchicalOptions>> points, EntityChances chances, IWorkspace workspace, Findings findings)
+        Settings<HierarchicalOptions> point, EntityChances chances, long passes, IWorkspace workspace, Findings findings)
     {
-        var options = points[0].Method;
+        var options = point.Method;
         var (indicator, found) = InputChoice.Inspect<HierarchicalOptions, bool>(
-            points[0],
+            point,
             options.Indicator is { } asked ? [asked] : [false, true],
             marked => new PixelNoise(chances, options.UsedNoise(graph: false), marked).Needs,
             workspace,
@@ -115,11 +111,12 @@ internal sealed class HierarchicalMethod : VotingMethod<HierarchicalOptions, Hie
             Indicator = indicator,
             SmallestChances = chances.Smallest(Enumerable.Range(0, pixels)),
         };
-        return (found.Result(Passes(points)).Inspection, found.Facts.Into(facts));
+        return (found.Result(passes).Inspection, found.Facts.Into(facts));
     }
 
-    private static string Reach(HierarchicalOptions options, HierarchicalFacts facts, Findings findings)
+    protected override string Reach(Settings<HierarchicalOptions> point, HierarchicalFacts facts, Findings findings)
     {
+        var options = point.Method;
         var largest = Math.Max(0, new HierarchicalRadii(options, facts).Largest);
         var size = options.Threat.Size(options.UsedNoise(facts.IsGraph).Kind);
         var chance = options.Probabilities is null ? $"select = {options.Select}" : "these probabilities";

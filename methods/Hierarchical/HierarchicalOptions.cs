@@ -12,7 +12,7 @@ internal enum CertificateKind
     MultiClass,
 }
 
-internal sealed record HierarchicalOptions : IVotingOptions, IThreatOptions
+internal sealed record HierarchicalOptions : IRadiusOptions, IThreatOptions
 {
     public const double DefaultSelect = 0.85;
 
@@ -68,4 +68,6 @@ internal sealed record HierarchicalOptions : IVotingOptions, IThreatOptions
     public ThreatModel ThreatIn(InputSpace space) => new(
         $"change to a few {space.Parts}",
         $"{Threat.Entities} of the {space.Parts} changed {Threat.Size(UsedNoise(space.Kind == SpaceKind.Nodes).Kind)}");
+
+    public IRadiusOptions WithN(int n) => this with { N = n };
 }

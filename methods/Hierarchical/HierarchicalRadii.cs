@@ -1,13 +1,16 @@
 using System.Collections.Concurrent;
+using Certify.Core.Statistics;
 using Certify.Methods.Shared.Voting;
 using Certify.Methods.Shared.Voting.Radii;
-using Certify.Methods.Shared.Voting.Stopping;
 
 namespace Certify.Methods.Hierarchical;
 
 /// <summary>Applies <see cref="HierarchicalBound"/> to one point: how many entities may change, and by how much.</summary>
 internal sealed class HierarchicalRadii(HierarchicalOptions options, HierarchicalFacts facts)
 {
+    // Halving [½, 1] this often leaves a few doubles.
+    private const int Halvings = 50;
+
     private readonly NoiseOptions _noise = options.UsedNoise(facts.IsGraph);
     private readonly Threat _threat = options.Threat;
     private readonly ConcurrentDictionary<(int Additions, int Deletions), SparseBound> _sparse = new();
@@ -21,7 +24,7 @@ internal sealed class HierarchicalRadii(HierarchicalOptions options, Hierarchica
 
     public HierarchicalBound Bound(VoteEvidence votes) => options.Bound == CertificateKind.MultiClass
         ? HierarchicalBound.MultiClass(votes.Counts[votes.Candidate], votes.Counts.LargestRivalOf(votes.Candidate), votes.N, options.Alpha)
-        : HierarchicalBound.Binary(options.Lower(votes, votes.Candidate));
+        : HierarchicalBound.Binary(options.Lower(votes, votes.Candidate, Map));
 
     /// <summary>How many entities may change by the threat's size; −1 where the class is not even known to lead.</summary>
     public int Entities(HierarchicalBound bound) => WholeRadius.Largest(facts.Entities, entities => Holds(bound, entities));
@@ -51,15 +54,7 @@ internal sealed class HierarchicalRadii(HierarchicalOptions options, Hierarchica
         WholeRadius.Largest(Threat.MaxBits, bits => bound.Holds(Covered(entities), lowerLevel(bits))) is >= 0 and var most ? most : null;
 
     /// <summary>The least probability that certifies so many entities, or 1.</summary>
-    private double Needed(int entities)
-    {
-        var (low, high) = (0.5, 1.0);
-        for (var round = 0; round < 50 && entities <= facts.Entities; round++)
-        {
-            var middle = (low + high) / 2;
-            (low, high) = Holds(HierarchicalBound.Binary(middle), entities) ? (low, middle) : (middle, high);
-        }
-
-        return high;
-    }
+    private double Needed(int entities) => entities > facts.Entities
+        ? 1
+        : Bisection.Narrow(0.5, 1, Halvings, p => !Holds(HierarchicalBound.Binary(p), entities)).FirstFalse;
 }

@@ -17,7 +17,9 @@ internal sealed class PixelNoise(EntityChances chances, NoiseOptions noise, bool
 
     private void Apply(NoiseKey key, long sample, Sample input, Span<float> destination)
     {
-        var (pixels, values, kind) = (input.Shape.Pixels, input.Values, noise.Kind);
+        var pixels = input.Shape.Pixels;
+        var values = input.Values;
+        var kind = noise.Kind;
         var random = new RandomStream(key, sample);
         chances.Require(pixels, "pixels");
         if (kind == NoiseKind.Gaussian)

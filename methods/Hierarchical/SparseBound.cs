@@ -30,7 +30,8 @@ internal sealed class SparseBound
     public double Worst(double q)
     {
         // Filling the event's complement keeps the relative accuracy of 1 − q, which is small.
-        var (budget, lost) = (1 - q, 0.0);
+        var budget = 1 - q;
+        var lost = 0.0;
         for (var group = 0; group < _clean.Length; group++)
         {
             if (_clean[group] > budget)

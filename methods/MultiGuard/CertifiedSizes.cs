@@ -1,3 +1,4 @@
+using Certify.Core.Statistics;
 using Certify.Methods.Shared.Voting;
 
 namespace Certify.Methods.MultiGuard;
@@ -10,6 +11,9 @@ internal sealed class CertifiedSizes
 {
     // In deviations of the noise. No bound from 10^9 samples reaches it.
     private const double FarthestShift = 16;
+
+    // They leave 10⁻¹¹ deviations, far below the four digits that are shown.
+    private const int Halvings = 40;
 
     private readonly MultiGuardOptions _options;
     private readonly IntersectionBound[] _bounds;
@@ -33,14 +37,7 @@ internal sealed class CertifiedSizes
         // The other votes of each sample go to labels that are true as well, so that no rival has any.
         int[] truth = [.. Enumerable.Range(0, options.KBase)];
         var sizes = new CertifiedSizes(options, classes, options.Unanimous(options.KBase), truth);
-        var (low, high) = (0.0, FarthestShift * options.Sigma);
-        for (var round = 0; round < 40; round++)
-        {
-            var middle = (low + high) / 2;
-            (low, high) = sizes.At(middle) > 0 ? (middle, high) : (low, middle);
-        }
-
-        return sizes.At(0) > 0 ? low : -1;
+        return sizes.At(0) > 0 ? Bisection.Narrow(0, FarthestShift * options.Sigma, Halvings, radius => sizes.At(radius) > 0).LastTrue : -1;
     }
 
     public int At(double radius) =>

@@ -38,19 +38,25 @@ internal sealed class MultiGuardCertifier(
         var radii = otherRadii ?? _radii;
         var farthest = radii.Append(_options.Sigma).Max();
         double[] steps = [.. Enumerable.Range(0, CurveSteps + 1).Select(step => farthest * step / CurveSteps)];
-        var (tabled, drawn) = (new TopKScores(_options.K, radii), new TopKScores(_options.K, steps));
+        var tabled = new TopKScores(_options.K, radii);
+        var drawn = new TopKScores(_options.K, steps);
         foreach (var (subject, evidence, certificate) in outcomes)
         {
-            var (labels, sizes) = (Truth(subject).Length, evidence is null ? null : Sizes(subject, evidence));
+            var labels = Truth(subject).Length;
+            var sizes = evidence is null ? null : Sizes(subject, evidence);
             tabled.Add(labels, sizes is null ? [] : otherRadii?.Select(sizes.At) ?? certificate!.Sizes);
             drawn.Add(labels, sizes is null ? [] : steps.Select(sizes.At));
         }
 
         var largest = CertifiedSizes.Largest(_options, Math.Max(sampling.Facts.Classes, _options.KBase + _options.K));
-        var (metrics, tables, plots) = (new JsonObject { ["k"] = _options.K }, new List<Table>(), new List<Plot>());
+        var metrics = new JsonObject { ["k"] = _options.K };
+        var tables = new List<Table>();
+        var plots = new List<Plot>();
         foreach (var (measure, (key, name)) in TopKScores.Measures.Index())
         {
-            var (id, title, means) = ($"certified-{key}", $"Certified top-k {name}", tabled.Means(measure));
+            var id = $"certified-{key}";
+            var title = $"Certified top-k {name}";
+            var means = tabled.Means(measure);
             metrics[$"certified_{key}"] =
                 new JsonArray([.. radii.Zip(means, (radius, mean) => new JsonObject { ["radius"] = radius, [key] = mean })]);
             Cell[] cells = [.. radii.Zip(means, (radius, mean) => RadiusGrid.Marked(mean, radius, largest))];
@@ -70,7 +76,7 @@ internal sealed class MultiGuardCertifier(
                 [$"{tabled.Empty} of {tabled.Items} items have no true label. "
                     + "They score 0 in precision and F1, and are left out of recall."],
         };
-        return summary.Extended(sampling.EarlierOf(point).Append(point).Select(run => run.Method));
+        return summary.Extended(point, sampling);
     }
 
     private CertifiedSizes Sizes(Subject subject, VoteEvidence votes) => new(_options, sampling.Facts.Classes, votes, Truth(subject));

@@ -20,23 +20,22 @@ internal sealed class MultiGuardMethod : VotingMethod<MultiGuardOptions, Classif
     public override void Check(Point settings, Findings findings) =>
         VotingChecks.CheckSigma("method.sigma", settings.Method.Sigma, findings);
 
-    public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
-        IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
-    {
-        var found = MultiLabelInspection.Of(points[0], ModelNeeds.Gaussian(points[0].Method.Sigma), workspace, findings);
-        var notes = points.Select(point => Reach(point.Method, found.Facts.Classes, findings)).OfType<string>().Distinct();
-        return found.Result(Passes(points), [.. notes]);
-    }
-
-    public override IEvaluator Prepare(Sampling<Point, ClassifierFacts> sampling, IWorkspace workspace) =>
-        new LabelVoter(sampling.Shared, sampling.Facts, sampling.Inspection.Batch, workspace);
+    public override string NoiseName(MultiGuardOptions options, ClassifierFacts facts) => ModelNeeds.Gaussian(options.Sigma).NoiseName;
 
     public override ICertifier CreateCertifier(Point point, Sampling<Point, ClassifierFacts> sampling) =>
         new MultiGuardCertifier(point, sampling);
 
-    /// <summary>Checks the options that depend on the model's classes, and says how far a point can reach.</summary>
-    private static string? Reach(MultiGuardOptions options, int classes, Findings findings)
+    protected override (InspectionResult Inspection, ClassifierFacts Facts) InspectModel(
+        IReadOnlyList<Point> points, long passes, IWorkspace workspace, Findings findings) =>
+        MultiLabelInspection.Of(points[0], ModelNeeds.Gaussian(points[0].Method.Sigma), workspace, findings).Result(passes);
+
+    protected override IEvaluator PrepareModel(Sampling<Point, ClassifierFacts> sampling, IWorkspace workspace) =>
+        new LabelVoter(sampling.Shared, sampling.Facts, sampling.Inspection.Batch, workspace);
+
+    protected override string? Reach(Point point, ClassifierFacts facts, Findings findings)
     {
+        var options = point.Method;
+        var classes = facts.Classes;
         if (Math.Max(options.K, options.KBase) is var most && most >= classes)
         {
             var key = options.K == most ? "method.k" : "method.k_base";

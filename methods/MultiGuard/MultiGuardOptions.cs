@@ -18,7 +18,7 @@ internal enum MultiGuardBound
     PerLabel,
 }
 
-internal sealed record MultiGuardOptions : IVotingOptions, IThreatOptions
+internal sealed record MultiGuardOptions : IRadiusOptions, IThreatOptions
 {
     public const int MaxK = 100;
 
@@ -51,4 +51,6 @@ internal sealed record MultiGuardOptions : IVotingOptions, IThreatOptions
     public IReadOnlyList<double> UsedRadii => Radii ?? RadiusGrid.UpTo(4 * Sigma);
 
     public ThreatModel ThreatIn(InputSpace space) => ThreatModel.L2;
+
+    public IRadiusOptions WithN(int n) => this with { N = n };
 }

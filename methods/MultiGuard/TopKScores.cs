@@ -21,7 +21,8 @@ internal sealed class TopKScores(int k, IReadOnlyList<double> radii)
     /// <param name="sizes">One for each radius; none for a failed item, which scores 0.</param>
     public void Add(int labels, IEnumerable<int> sizes)
     {
-        (Items, Empty) = (Items + 1, Empty + (labels == 0 ? 1 : 0));
+        Items = Items + 1;
+        Empty = Empty + (labels == 0 ? 1 : 0);
         foreach (var (at, size) in sizes.Index().Where(size => size.Item > 0))
         {
             _sums[0, at] += (double)size / k;

@@ -37,7 +37,8 @@ internal static class AuditReach
     /// <summary>Sentences for <c>certify plan</c>.</summary>
     public static IEnumerable<string> Notes(SerializedOptions options, SolverOptions reference, int batch)
     {
-        var (largest, whole) = (AuditedRadius.Flawless(options), AuditedRadius.Flawless(options with { Audit = options.N }));
+        var largest = AuditedRadius.Flawless(options);
+        var whole = AuditedRadius.Flawless(options with { Audit = options.N });
         yield return $"The largest possible radius is {RadiusGrid.Text(largest)} at {Limits(options)}."
             + (whole > largest ? $" Auditing every sample would allow {RadiusGrid.Text(whole)}." : "");
 
@@ -59,7 +60,8 @@ internal static class AuditReach
 
     private static long FastSteps(SerializedOptions options, SolverOptions reference, int batch)
     {
-        var (chains, warmUp) = ((long)SerializedTallier.Chains(options, batch), options.WarmUpSolver(reference).Steps);
+        var chains = (long)SerializedTallier.Chains(options, batch);
+        var warmUp = options.WarmUpSolver(reference).Steps;
         var lastChain = options.N - ((chains - 1) * SerializedTallier.ChainLength(options, batch));
         var warmed = ((chains - 1) * batch) + Math.Min(batch, lastChain);
         return options.Start == WarmStart.Clean

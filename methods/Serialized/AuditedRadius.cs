@@ -1,4 +1,5 @@
 using Certify.Core.Statistics;
+using Certify.Methods.Shared.Voting.Radii;
 
 namespace Certify.Methods.Serialized;
 
@@ -21,7 +22,7 @@ internal static class AuditedRadius
     {
         // Round down: a count that is too high would overstate the radius.
         var effective = (long)Math.Floor(votes * ClopperPearson.Lower(confirmed, audited, options.Alpha / 2));
-        return options.Sigma * ClopperPearson.LowerProbit(effective, options.N, options.Alpha / 2);
+        return RadiusMap.GaussianRadius(options.Sigma, ClopperPearson.PreciseLower(effective, options.N, options.Alpha / 2));
     }
 
     /// <summary>The paper's p̄ₘ: an upper bound on the share of fast votes for the candidate that the reference does not share.</summary>
@@ -34,5 +35,5 @@ internal static class AuditedRadius
 
     /// <summary>Plain smoothing's radius from independent votes.</summary>
     public static double Plain(SerializedOptions options, long votes, long n) =>
-        Math.Max(0, options.Sigma * ClopperPearson.LowerProbit(votes, n, options.Alpha));
+        Math.Max(0, RadiusMap.GaussianRadius(options.Sigma, ClopperPearson.PreciseLower(votes, n, options.Alpha)));
 }

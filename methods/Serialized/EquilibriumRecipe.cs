@@ -46,7 +46,8 @@ internal sealed record EquilibriumRecipe : NoiseRecipe
 
     public override Graded Loss(Batch batch, TrainingStep at)
     {
-        var (model, solver) = (at.Model.Equilibrium!, new SolverOptions { Name = Solver, Steps = Steps });
+        var model = at.Model.Equilibrium!;
+        var solver = new SolverOptions { Name = Solver, Steps = Steps };
         Tensor injection = null!, state = null!;
         var graded = model.Routed(Route, () => base.Loss(batch, at));
         var loss = Gradient == EquilibriumGradient.Implicit

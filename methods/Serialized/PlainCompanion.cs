@@ -5,7 +5,6 @@ using Certify.Core.Options;
 using Certify.Core.Summaries;
 using Certify.Methods.Gaussian;
 using Certify.Methods.Gaussian.Attack;
-using Certify.Methods.Gaussian.Prediction;
 using Certify.Methods.Shared.Attacks;
 using Certify.Methods.Shared.Inspection;
 

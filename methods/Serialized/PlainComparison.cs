@@ -40,7 +40,8 @@ internal sealed class PlainComparison(SerializedOptions options)
         _plain.Add(RadiusCertificate.Of(outcome.Subject, evidence.Candidate, plain));
         _steps += evidence.FastSteps + evidence.ReferenceSteps;
         _plainSteps += (options.N0 * perSample) + (evidence.Plain?.Steps ?? (evidence.N * perSample));
-        (_audited, _refuted) = (_audited + evidence.Audited, _refuted + evidence.Audited - evidence.Confirmed);
+        _audited = _audited + evidence.Audited;
+        _refuted = _refuted + evidence.Audited - evidence.Confirmed;
         _differences.Add(plain > 0 ? Math.Abs(plain - certificate.Radius) / plain : null);
         _bounds.Add(certificate.Disagreement);
         _gaps.Add(certificate.Disagreement - (1 - (evidence.Plain?.Agreed[evidence.Candidate] / (double)votes)));

@@ -18,7 +18,9 @@ internal sealed class SerializedCertifier(Settings<SerializedOptions> point, IRe
             throw new InvalidDataException("the counts do not add up to the samples of the sweep");
         }
 
-        var (candidate, audited, confirmed) = (evidence.Candidate, evidence.Audited, evidence.Confirmed);
+        var candidate = evidence.Candidate;
+        var audited = evidence.Audited;
+        var confirmed = evidence.Confirmed;
         var (predict, radius, correct) =
             RadiusCertificate.Of(subject, candidate, AuditedRadius.Of(_options, evidence.Counts[candidate], audited, confirmed));
         return new SerializedCertificate(predict, radius, correct)

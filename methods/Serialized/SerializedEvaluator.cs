@@ -27,7 +27,8 @@ internal sealed class SerializedEvaluator(Sampling<Settings<SerializedOptions>, 
     public override SerializedPartial Evaluate(int item, SerializedUnit unit)
     {
         var phase = unit.Stage == Stage.Selection ? VotePhase.Selection : VotePhase.Estimation;
-        var (key, input) = (new NoiseKey(Seed, Data.Identify(item).Idx, (int)phase), Read(item));
+        var key = new NoiseKey(Seed, Data.Identify(item).Idx, (int)phase);
+        var input = Read(item);
         int[] samples = unit.Stage == Stage.Audit ? unit.Drawn : [.. Enumerable.Range(unit.Start, unit.End - unit.Start)];
         int[] Reference() => Vote(key, input, samples, _ => Warm.Run());
 
@@ -47,7 +48,8 @@ internal sealed class SerializedEvaluator(Sampling<Settings<SerializedOptions>, 
 
     private int[] Chain(NoiseKey key, Sample input, int[] samples)
     {
-        var (fast, warmUp) = (_options.FastSolver(Warm.Reference), _options.WarmUpSolver(Warm.Reference));
+        var fast = _options.FastSolver(Warm.Reference);
+        var warmUp = _options.WarmUpSolver(Warm.Reference);
         if (_options.Start == WarmStart.Previous)
         {
             return Vote(key, input, samples, batch => Warm.Run(batch == 0 ? warmUp : fast, warm: batch > 0, keep: true));
@@ -61,7 +63,8 @@ internal sealed class SerializedEvaluator(Sampling<Settings<SerializedOptions>, 
     /// <param name="run">Runs the batch with this number.</param>
     private int[] Vote(NoiseKey key, Sample input, int[] samples, Func<int, ModelOutput> run)
     {
-        var (votes, length) = (new int[samples.Length], input.Shape.Length);
+        var votes = new int[samples.Length];
+        var length = input.Shape.Length;
         for (var first = 0; first < samples.Length; first += Batch)
         {
             var count = Math.Min(Batch, samples.Length - first);

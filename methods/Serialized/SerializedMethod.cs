@@ -34,7 +34,8 @@ internal sealed class SerializedMethod : Method<Settings<SerializedOptions>, Cla
     public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Settings<SerializedOptions>> points, IWorkspace workspace, Findings findings)
     {
-        var (shared, options) = (points[0], points[0].Method);
+        var shared = points[0];
+        var options = points[0].Method;
         if (shared.Model is { } model)
         {
             ModelLoader.LoadEquilibrium(model, shared.Denoiser, workspace).Dispose();

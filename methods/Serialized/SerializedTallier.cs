@@ -66,16 +66,19 @@ internal sealed class SerializedTallier(SerializedOptions options, int batch)
         switch (unit.Stage)
         {
             case Stage.Selection:
-                (tally.Selection, tally.ReferenceSteps) = (tally.Selection.Plus(partial.Votes), tally.ReferenceSteps + partial.Steps);
+                tally.Selection = tally.Selection.Plus(partial.Votes);
+                tally.ReferenceSteps = tally.ReferenceSteps + partial.Steps;
                 break;
             case Stage.Chain:
                 var candidate = tally.Selection.Top;
-                (tally.Counts, tally.FastSteps) = (tally.Counts.Plus(partial.Votes), tally.FastSteps + partial.Steps);
+                tally.Counts = tally.Counts.Plus(partial.Votes);
+                tally.FastSteps = tally.FastSteps + partial.Steps;
                 tally.Claimed.AddRange(unit.Drawn.Where((_, position) => partial.Drawn[position] == candidate));
                 tally.Plain = partial.Plain?.Plus(tally.Plain);
                 break;
             default:
-                (tally.Audit, tally.ReferenceSteps) = (tally.Audit.Plus(partial.Votes), tally.ReferenceSteps + partial.Steps);
+                tally.Audit = tally.Audit.Plus(partial.Votes);
+                tally.ReferenceSteps = tally.ReferenceSteps + partial.Steps;
                 break;
         }
 

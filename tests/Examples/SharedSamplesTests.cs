@@ -25,6 +25,7 @@ public sealed class SharedSamplesTests
             "bound: t-certify, split: 0.7",
             "bound: bernstein, temperature: 2, margin: probability, lipschitz: 50",
         ],
+        ["l1"] = ["n0: 10, n: 40", "n: 300, alpha: 0.1, stop: {radii: [0, 0.1]}, chunk: 20, radii: [0]"],
         ["ablation"] =
             ["n: 40", "k: 2, n: 90, alpha: 0.1, bound: one-class, deterministic: true, stop: {radii: [0]}, chunk: 20, radii: [0]"],
         ["hierarchical"] =
@@ -102,6 +103,7 @@ public sealed class SharedSamplesTests
     [Theory]
     [InlineData("gaussian", "sigma: 0.5", "")]
     [InlineData("gaussian", "n0: 11", "")]
+    [InlineData("l1", "noise: laplace", "")]
     [InlineData("conformal", "epsilon: 0.2", "")]
     [InlineData("conformal", "sigma: 0.3", "")]
     [InlineData("conformal", "variant: plain", "")]

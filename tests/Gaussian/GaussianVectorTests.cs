@@ -3,6 +3,7 @@ using Certify.Core.Statistics;
 using Certify.Methods.Gaussian;
 using Certify.Methods.Gaussian.Bounds;
 using Certify.Methods.Shared.Voting;
+using Certify.Methods.Shared.Voting.Prediction;
 
 namespace Certify.Tests.Gaussian;
 

@@ -39,10 +39,11 @@ public sealed class LinearModelTests
               - {method.bound: betting, method.temperature: 2, method.lipschitz: {{{LinearSweep.Lipschitz}}}}
               - {method.stop: {radii: [0, 0.1, 0.2, 0.3, 0.4]}}
               - {method.stop: {tolerance: 0.02}}
+              - {method.stop: {radii: [0, 0.1, 0.2, 0.3, 0.4], rule: union}}
             """);
 
         Assert.Single(results.Plan.Samplings);
-        double[] leastShares = [0.88, 0.88, 0.8, 0.88, 0.8, 0.8, 0.6, 0.1, 0.7, 0.8];
+        double[] leastShares = [0.88, 0.88, 0.8, 0.88, 0.8, 0.8, 0.6, 0.1, 0.65, 0.8, 0.7];
         foreach (var (point, least) in leastShares.Index())
         {
             var rows = results.Rows(point).Select(row => (Radius: row.Fields.Get<double>("radius"), Truth: sweep.Distance(row.Subject.Idx)))
@@ -59,6 +60,20 @@ public sealed class LinearModelTests
         var column = gains.Columns.ToList().FindIndex(column => column.Title == "r=0.25");
         var gain = gains.Rows.Single(row => row[3].Text == "gain over bernstein")[column].Value;
         Assert.Equal((Certified(5) / Certified(4)) - 1, gain.Value, 1e-12);
+    }
+
+    [Fact]
+    public async Task The_linf_radius_lies_just_under_the_true_one()
+    {
+        // Moving all four pixels by ε moves an input 2ε towards the boundary. The true radii are 0.025, 0.07, … 0.205.
+        using var sweep = new LinearSweep(5);
+        var (_, summary) = await sweep.RunAsync("method: {name: gaussian, sigma: 0.25, n0: 1000, n: 20000}");
+
+        var metrics = summary.Points[0].Metrics;
+        var shares = metrics["certified_accuracy_linf"].AsArray()
+            .ToDictionary(entry => Math.Round(255 * (double)entry["radius"], 1), entry => (double)entry["accuracy"]);
+        Assert.Equal((1, 0.8, 0.8), (shares[4], shares[8], shares[16]));
+        Assert.InRange((double)metrics["average_certified_radius_linf"], 0.105, 0.115);
     }
 
     [Fact]

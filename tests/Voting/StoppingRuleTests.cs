@@ -1,4 +1,5 @@
 using Certify.Core.Statistics;
+using Certify.Methods.Shared.Voting.Radii;
 using Certify.Methods.Shared.Voting.Stopping;
 
 namespace Certify.Tests.Voting;
@@ -18,7 +19,7 @@ public sealed class StoppingRuleTests
         {
             var (radii, map) = (c.Get<double[]>("radii"), RadiusMap.Gaussian(c.Get<double>("sigma")));
             var schedule = new LookSchedule(c.Get<int>("cap"), c.Get<int>("chunk"), c.Get<double>("alpha"));
-            var (rule, state) = (new StoppingRule(new StopOptions { Radii = radii }, schedule, map), new StopState());
+            var (rule, state) = (new UnionRule(new StopOptions { Radii = radii }, schedule, map), new StopState());
             var (hits, samples, reason) = (0, 0, (StopReason?)null);
             foreach (var chunk in c.Get<int[]>("chunkHits").TakeWhile(_ => reason is null))
             {
@@ -44,7 +45,7 @@ public sealed class StoppingRuleTests
             Radii = tolerance is null ? [0, 0.5, 1, 1.5] : null,
             Tolerance = tolerance,
         };
-        var rule = new StoppingRule(options, new LookSchedule(Cap, Chunk, Alpha), Map);
+        var rule = new UnionRule(options, new LookSchedule(Cap, Chunk, Alpha), Map);
         var worst = WorstFailure((state, hits, samples) => rule.Advance(state, hits, samples) is not null);
         Assert.InRange(worst, Alpha / 10, Alpha);
     }

@@ -1,6 +1,8 @@
 using System.Text.Json;
 using Certify.Core;
+using Certify.Methods.L1;
 using Certify.Methods.Shared.Voting;
+using Certify.Methods.Shared.Voting.Radii;
 using Certify.Methods.Shared.Voting.Stopping;
 using CsCheck;
 
@@ -67,7 +69,7 @@ public sealed class VoteTallierTests
     }
 
     private static VoteQuota Stopping(int cap, int chunk, StopOptions options) =>
-        new(cap, new StoppingRule(options, new LookSchedule(cap, chunk, 0.001), RadiusMap.Gaussian(1)));
+        new(cap, StoppingRule.Of(new L1Options { Sigma = 1, N = cap, Chunk = chunk, Stop = options }, RadiusMap.Gaussian(1)));
 
     private static string Text<T>(T value) => JsonSerializer.Serialize(value, Json.Compact);
 

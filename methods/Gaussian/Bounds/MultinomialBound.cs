@@ -9,7 +9,10 @@ namespace Certify.Methods.Gaussian.Bounds;
 /// </summary>
 internal sealed class MultinomialBound
 {
+    // A piece of the curve that this many halvings cannot clear counts as a law that is not excluded, which only weakens the bound.
     private const int Halvings = 10;
+
+    // The margin is found to within this, and rounded down. It is far below the bound's own width.
     private const double Resolution = 1e-5;
 
     private readonly Margin _margin;
@@ -22,8 +25,11 @@ internal sealed class MultinomialBound
     private MultinomialBound(int nA, int nB, int n, double alpha, Margin margin)
     {
         var gamma = alpha / 100;
-        (_margin, _tail, _level) = (margin, new RankedTail(nA, nB, n, alpha, margin), alpha - gamma);
-        (_lowestPA, _highestPA) = (ClopperPearson.Lower(nA, n, gamma / 2), ClopperPearson.Upper(nA, n, gamma / 2));
+        _margin = margin;
+        _tail = new RankedTail(nA, nB, n, alpha, margin);
+        _level = alpha - gamma;
+        _lowestPA = ClopperPearson.Lower(nA, n, gamma / 2);
+        _highestPA = ClopperPearson.Upper(nA, n, gamma / 2);
     }
 
     /// <summary>The bound, or 0 where no positive margin can be shown.</summary>
@@ -37,11 +43,19 @@ internal sealed class MultinomialBound
         }
 
         // No outcome gets more than a unanimous vote does from the one-sided bound.
-        var (low, high) = (0.0, margin.Of(TwoClassBounds.Of(n, 0, n, alpha, split: 1)));
+        var low = 0.0;
+        var high = margin.Of(TwoClassBounds.Of(n, 0, n, alpha, split: 1));
         while (high - low > Resolution)
         {
             var middle = (low + high) / 2;
-            (low, high) = bound.Excludes(middle) ? (middle, high) : (low, middle);
+            if (bound.Excludes(middle))
+            {
+                low = middle;
+            }
+            else
+            {
+                high = middle;
+            }
         }
 
         return low;

@@ -20,7 +20,9 @@ internal sealed class RankedTail
 
     public RankedTail(int nA, int nB, int n, double alpha, Margin margin)
     {
-        (_observed, _alpha, _margin) = ((nA, nB, n), alpha, margin);
+        _observed = (nA, nB, n);
+        _alpha = alpha;
+        _margin = margin;
         _rank = LowerOf(nA) - UpperOf(nB) - Tie;
     }
 
@@ -30,9 +32,11 @@ internal sealed class RankedTail
         var n = _observed.N;
         var deviations = Math.Sqrt(2 * Math.Log(1e5 / _alpha));
         var reach = (deviations * Math.Sqrt(n * pB * (1 - pB))) + (deviations * deviations / 3);
-        var (first, last) = ((int)Math.Max(0, (n * pB) - reach), pB == 0 ? 0 : (int)Math.Min(n, (n * pB) + reach));
+        var first = (int)Math.Max(0, (n * pB) - reach);
+        var last = pB == 0 ? 0 : (int)Math.Min(n, (n * pB) + reach);
         var sum = Binomial.AtMost(first - 1, n, pB) + Binomial.AtLeast(last + 1, n, pB);
-        var (conditional, weight) = (new MovingTail(Math.Min(1, pA / (1 - pB))), 0.0);
+        var conditional = new MovingTail(Math.Min(1, pA / (1 - pB)));
+        var weight = 0.0;
         for (var b = last; b >= first; b--)
         {
             weight = weight > 1e-250 ? weight * (b + 1) / (n - b) * (1 - pB) / pB : Binomial.Mass(b, n, pB);
@@ -47,11 +51,19 @@ internal sealed class RankedTail
     {
         if (!_thresholds.TryGetValue(b, out var high))
         {
-            var (needed, low) = (_rank + UpperOf(b), -1);
+            var needed = _rank + UpperOf(b);
+            var low = -1;
             for (high = _observed.N + 1; high - low > 1;)
             {
                 var middle = low + ((high - low) / 2);
-                (low, high) = LowerOf(middle) >= needed ? (low, middle) : (middle, high);
+                if (LowerOf(middle) >= needed)
+                {
+                    high = middle;
+                }
+                else
+                {
+                    low = middle;
+                }
             }
 
             _thresholds[b] = high;
@@ -81,7 +93,10 @@ internal sealed class RankedTail
         {
             if (_below < 1e-250 || k > _k || _k - k > 64)
             {
-                (_k, _trials, _tail, _below) = (k, trials, Binomial.AtLeast(k, trials, p), p < 1 ? Binomial.Mass(k - 1, trials, p) : 0);
+                _k = k;
+                _trials = trials;
+                _tail = Binomial.AtLeast(k, trials, p);
+                _below = p < 1 ? Binomial.Mass(k - 1, trials, p) : 0;
             }
 
             for (; _trials < trials; _trials++)

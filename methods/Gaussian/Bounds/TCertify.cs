@@ -9,6 +9,10 @@ namespace Certify.Methods.Gaussian.Bounds;
 /// </summary>
 internal static class TCertify
 {
+    // The relative width at which the search for pB ends. Its upper end is taken.
+    private const double Resolution = 1e-11;
+
+    // The paper's grid.
     private static readonly double[] Shares = [.. Enumerable.Range(1, 10).Select(tenths => tenths / 10.0)];
 
     public static double LowerMargin(VoteEvidence votes, int classes, double alpha, AlphaSplit split, Margin margin)
@@ -26,7 +30,9 @@ internal static class TCertify
     /// <summary>The paper's bounds. Its pB is the least p with Σ P(Bin(n, p) ≤ count) ≤ (1 − share)·alpha over all rivals.</summary>
     public static TwoClassBounds AsPublished(VoteEvidence votes, int classes, double alpha, double share)
     {
-        var (n, a, level) = (votes.N, votes.Candidate, (1 - share) * alpha);
+        var n = votes.N;
+        var a = votes.Candidate;
+        var level = (1 - share) * alpha;
         if (share == 1)
         {
             return TwoClassBounds.Of(votes.Counts[a], 0, n, alpha, share);
@@ -34,11 +40,19 @@ internal static class TCertify
 
         var rivals = votes.Counts.ToArray(classes).Where((_, index) => index != a).CountBy(count => count).ToList();
         var largest = votes.Counts.LargestRivalOf(a);
-        var (low, high) = (ClopperPearson.Upper(largest, n, level), ClopperPearson.Upper(largest, n, level / (classes - 1)));
-        while (high - low > 1e-11 * high)
+        var low = ClopperPearson.Upper(largest, n, level);
+        var high = ClopperPearson.Upper(largest, n, level / (classes - 1));
+        while (high - low > Resolution * high)
         {
             var p = (low + high) / 2;
-            (low, high) = rivals.Sum(rival => rival.Value * Binomial.AtMost(rival.Key, n, p)) <= level ? (low, p) : (p, high);
+            if (rivals.Sum(rival => rival.Value * Binomial.AtMost(rival.Key, n, p)) <= level)
+            {
+                high = p;
+            }
+            else
+            {
+                low = p;
+            }
         }
 
         return new TwoClassBounds(ClopperPearson.Lower(votes.Counts[a], n, share * alpha), high);
@@ -47,8 +61,8 @@ internal static class TCertify
     /// <summary>The share that would be best if the n estimation samples fell as the selection samples did.</summary>
     private static double BestShare(VoteCounts selection, int n, double alpha, Margin margin)
     {
-        var (nA, nB) =
-            ((long)selection[selection.Top] * n / selection.Total, (long)selection.LargestRivalOf(selection.Top) * n / selection.Total);
+        var nA = (long)selection[selection.Top] * n / selection.Total;
+        var nB = (long)selection.LargestRivalOf(selection.Top) * n / selection.Total;
         return Shares.MaxBy(share => margin.Of(TwoClassBounds.Of(nA, nB, n, alpha, share)));
     }
 }

@@ -26,7 +26,8 @@ internal sealed class ScoreRule(GaussianOptions options, int classes)
 
     public void Softmax(ReadOnlySpan<float> logits, Span<double> scores)
     {
-        var (largest, sum) = ((double)TensorPrimitives.Max(logits), 0.0);
+        var largest = (double)TensorPrimitives.Max(logits);
+        var sum = 0.0;
         for (var j = 0; j < scores.Length; j++)
         {
             sum += scores[j] = Math.Exp((logits[j] - largest) / options.Temperature);
@@ -38,7 +39,8 @@ internal sealed class ScoreRule(GaussianOptions options, int classes)
     /// <summary>Adds one estimation sample to every series.</summary>
     public void Add(double[] state, ReadOnlySpan<double> scores, int candidate)
     {
-        var (logLevel, gaussian) = (-Math.Log(_level), options.UsedMargin == Margin.Gaussian);
+        var logLevel = -Math.Log(_level);
+        var gaussian = options.UsedMargin == Margin.Gaussian;
         for (var j = 0; j < scores.Length; j++)
         {
             var x = j == candidate ? scores[j] : gaussian ? 1 - scores[j] : (scores[candidate] - scores[j] + 1) / 2;
@@ -96,7 +98,9 @@ internal sealed class ScoreRule(GaussianOptions options, int classes)
             return Evidence([.. Enumerable.Repeat<double>(N, 2 * classes)], 0);
         }
 
-        var (state, series, logLevel) = (NewState(), default(BettingSequence), -Math.Log(_level));
+        var state = NewState();
+        var series = default(BettingSequence);
+        var logLevel = -Math.Log(_level);
         for (var sample = 0; sample < N; sample++)
         {
             series.Add(1, logLevel, N);

@@ -24,7 +24,7 @@ internal sealed class GraphTallier(VoteTallier votes, int classes) : Tallier<Vot
         return all with
         {
             Counts = OfRow(all.Counts),
-            SelectionCounts = OfRow(all.SelectionCounts!),
+            SelectionCounts = all.SelectionCounts is { } selection ? OfRow(selection) : null,
         };
     }
 }

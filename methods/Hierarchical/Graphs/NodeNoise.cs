@@ -26,7 +26,8 @@ internal sealed class NodeNoise(Func<int, double> select, NoiseOptions noise, bo
         Array.Resize(ref _offsets, clean.Rows + 1);
         _ones = 0;
         var (pAdd, pDelete) = noise.Kind == NoiseKind.Ablation ? (0, 1) : (noise.PAdd, noise.PDelete);
-        var (survivors, additions) = (new Successes(1 - pDelete, random), new Successes(pAdd, random));
+        var survivors = new Successes(1 - pDelete, random);
+        var additions = new Successes(pAdd, random);
         for (var node = 0; node < clean.Rows; node++)
         {
             var row = clean[node];
@@ -93,7 +94,8 @@ internal sealed class NodeNoise(Func<int, double> select, NoiseOptions noise, bo
 
         public Successes(double probability, RandomStream random)
         {
-            (_random, _perLog) = (random, 1 / MathNet.Numerics.SpecialFunctions.Log1p(-probability));
+            _random = random;
+            _perLog = 1 / MathNet.Numerics.SpecialFunctions.Log1p(-probability);
             _next = probability > 0 ? Gap() : double.PositiveInfinity;
         }
 

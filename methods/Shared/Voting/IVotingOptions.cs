@@ -16,3 +16,13 @@ internal interface IVotingOptions
 
     int Chunk => N;
 }
+
+/// <summary>The options of a method that turns its votes into radii.</summary>
+internal interface IRadiusOptions : IVotingOptions
+{
+    /// <summary>The radii of the table, where the user chose them.</summary>
+    IReadOnlyList<double>? Radii { get; }
+
+    /// <summary>The same options with another n.</summary>
+    IRadiusOptions WithN(int n);
+}

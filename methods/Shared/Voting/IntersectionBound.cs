@@ -51,8 +51,11 @@ internal sealed record IntersectionBound(double[] Lowers, double[] Uppers, int K
             return true;
         }
 
-        var (left, right) = (Shifted(Lowers[e - 1], -shift), Shifted(Uppers[s - 1], shift));
-        var (sumA, sumB, rest) = (0.0, 0.0, KBase - Lowers.Sum());
+        var left = Shifted(Lowers[e - 1], -shift);
+        var right = Shifted(Uppers[s - 1], shift);
+        var sumA = 0.0;
+        var sumB = 0.0;
+        var rest = KBase - Lowers.Sum();
         for (var u = 1; joint && u <= Lowers.Length - e + 1; u++)
         {
             sumA += Lowers[e + u - 2];

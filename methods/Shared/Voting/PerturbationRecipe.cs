@@ -20,7 +20,9 @@ internal abstract record PerturbationRecipe : Recipe
     {
         var clean = batch.Inputs.cpu().contiguous();
         var input = new Shape((int)clean.shape[1], (int)clean.shape[2], (int)clean.shape[3]);
-        var (noise, shape, sample) = (Needs(input).Noise!, Input(input), new Sample(input, new float[input.Length]));
+        var noise = Needs(input).Noise!;
+        var shape = Input(input);
+        var sample = new Sample(input, new float[input.Length]);
         var noisy = empty([batch.Count, shape.Channels, shape.Height, shape.Width], ScalarType.Float32);
         var sources = MemoryMarshal.Cast<byte, float>(clean.bytes);
         var targets = MemoryMarshal.Cast<byte, float>(noisy.bytes);

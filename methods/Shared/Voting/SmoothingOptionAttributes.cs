@@ -9,7 +9,12 @@ namespace Certify.Methods.Shared.Voting;
 internal sealed class SigmaOptionAttribute : OptionAttribute
 {
     public SigmaOptionAttribute(string help = "The noise's standard deviation, for pixels in [0, 1].")
-        : base(help) => (Min, Max) = (1e-9, 1e9);
+        : base(help)
+    {
+        // Wide enough for features of any unit, and far inside what a float holds.
+        Min = 1e-9;
+        Max = 1e9;
+    }
 }
 
 /// <summary>The level of a certificate.</summary>
@@ -17,7 +22,12 @@ internal sealed class SigmaOptionAttribute : OptionAttribute
 internal sealed class AlphaOptionAttribute : OptionAttribute
 {
     public AlphaOptionAttribute(string help = "The chance that an item's certificate is wrong.")
-        : base(help) => (Min, Max) = (1e-100, 0.5);
+        : base(help)
+    {
+        // Any share of the smallest alpha is still far above the smallest double.
+        Min = 1e-100;
+        Max = 0.5;
+    }
 }
 
 /// <summary>A number of samples.</summary>
@@ -29,5 +39,10 @@ internal sealed class SamplesOptionAttribute : OptionAttribute
     public const string Chunk = "With stop, the samples between two decisions.";
 
     public SamplesOptionAttribute(string help)
-        : base(help) => (Min, Max) = (1, 1_000_000_000);
+        : base(help)
+    {
+        // Counts, and the sum of n0 and n, fit in an int.
+        Min = 1;
+        Max = 1_000_000_000;
+    }
 }

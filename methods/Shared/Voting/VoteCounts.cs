@@ -33,11 +33,13 @@ internal sealed class VoteCounts
     public static VoteCounts Of(params ReadOnlySpan<int> votesByClass)
     {
         var entries = new (int, int)[votesByClass.Length - votesByClass.Count(0)];
-        for (int index = 0, next = 0; next < entries.Length; index++)
+        var next = 0;
+        for (var index = 0; next < entries.Length; index++)
         {
             if (votesByClass[index] != 0)
             {
-                entries[next++] = (index, votesByClass[index]);
+                entries[next] = (index, votesByClass[index]);
+                next++;
             }
         }
 

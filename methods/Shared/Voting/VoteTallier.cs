@@ -15,10 +15,21 @@ internal sealed record VoteQuota(int N, StoppingRule? Stop = null);
 internal sealed class VoteTallier(int n0, IReadOnlyList<VoteQuota> points, int unitSize)
     : Tallier<VoteTally, VoteUnit, VoteCounts[], VoteEvidence>
 {
+    // A unit of this many input values takes from tens of milliseconds to a few seconds.
     private const int ValuesInUnit = 1 << 22;
 
+    // For tiny inputs, it bounds the segments of a unit's result.
+    private const int MostSamplesInUnit = 1 << 15;
+
+    // A unit smaller than this fraction of a whole one costs more to send than stopping sooner can save.
+    private const int SmallestUnitFraction = 24;
+
+    // While an item may stop, a unit is this fraction of the samples before it, which bounds the waste past a stop.
+    private const int GrowthFraction = 8;
+
     /// <summary>Whole batches that hold about four million input values.</summary>
-    public static int UnitSize(int inputLength, int batch) => Math.Max(1, Math.Min(ValuesInUnit / inputLength, 1 << 15) / batch) * batch;
+    public static int UnitSize(int inputLength, int batch) =>
+        Math.Max(1, Math.Min(ValuesInUnit / inputLength, MostSamplesInUnit) / batch) * batch;
 
     public override IEnumerable<VoteUnit> Plan(VoteTally tally)
     {
@@ -33,27 +44,19 @@ internal sealed class VoteTallier(int n0, IReadOnlyList<VoteQuota> points, int u
         }
 
         VoteQuota[] open = [.. points.Where((_, point) => !tally.Finished.ContainsKey(point))];
-        var certain = open.Where(point => point.Stop is null).Max(point => (int?)point.N) ?? 0;
-        if (tally.Samples < certain)
+        var fixedN = open.Where(point => point.Stop is null).Max(point => (int?)point.N) ?? 0;
+        if (tally.Samples < fixedN)
         {
-            for (var start = tally.Samples; start < certain; start += unitSize)
+            for (var start = tally.Samples; start < fixedN; start += unitSize)
             {
-                yield return Cut(start, Math.Min(certain, start + unitSize), open);
+                yield return Cut(start, Math.Min(fixedN, start + unitSize), open);
             }
         }
         else if (open.Length > 0 && tally.SelectionSamples == n0)
         {
-            // Most stops come at a look, so nothing past the next one is offered. Only looks too early to repay a unit are skipped.
-            var (least, chunk) = (Math.Max(1, unitSize / 24), open.Min(point => point.Stop!.Schedule.Chunk));
-            var look = open.Min(point => point.Stop!.Schedule.LookFrom(Math.Max(tally.Samples + 1, least)));
-            for (var start = tally.Samples; start < look;)
+            foreach (var unit in UntilNextStop(tally.Samples, open))
             {
-                // A unit is an eighth of the samples before it, which bounds the waste past a stop between looks.
-                var step = Math.Clamp(start / 8, least, unitSize);
-                var end = look - start < step + (step / 2) ? look : start + step;
-                end = end < look && end / chunk * chunk > start ? end / chunk * chunk : end;
-                yield return Cut(start, end, open);
-                start = end;
+                yield return unit;
             }
         }
     }
@@ -64,16 +67,18 @@ internal sealed class VoteTallier(int n0, IReadOnlyList<VoteQuota> points, int u
         {
             if (unit.Phase == VotePhase.Selection)
             {
-                (tally.SelectionSamples, tally.Selection) = (end, tally.Selection.Plus(votes));
+                tally.SelectionSamples = end;
+                tally.Selection = tally.Selection.Plus(votes);
             }
             else
             {
-                (tally.Samples, tally.Counts) = (end, tally.Counts.Plus(votes));
+                tally.Samples = end;
+                tally.Counts = tally.Counts.Plus(votes);
             }
 
             for (var point = 0; point < points.Count && tally.SelectionSamples == n0; point++)
             {
-                if (!tally.Finished.ContainsKey(point) && Settles(tally, point))
+                if (!tally.Finished.ContainsKey(point) && IsDone(tally, point))
                 {
                     Finish(tally, point);
                 }
@@ -104,17 +109,20 @@ internal sealed class VoteTallier(int n0, IReadOnlyList<VoteQuota> points, int u
         var smallest = points.Where((_, point) => !empty.Finished.ContainsKey(point)).Min(point => (int?)point.N) ?? int.MaxValue;
         if (earlier.Where(evidence => evidence.N < smallest).MaxBy(evidence => evidence.N) is { } prefix)
         {
-            (empty.SelectionSamples, empty.Selection) = (n0, prefix.SelectionCounts ?? VoteCounts.None);
-            (empty.Samples, empty.Counts) = (prefix.N, prefix.Counts);
+            empty.SelectionSamples = n0;
+            empty.Selection = prefix.SelectionCounts ?? VoteCounts.None;
+            empty.Samples = prefix.N;
+            empty.Counts = prefix.Counts;
         }
 
         return empty;
     }
 
+    /// <summary>A unit with a segment for each number of samples at which an open point may finish.</summary>
     private static VoteUnit Cut(int start, int end, VoteQuota[] open)
     {
         var ends = new SortedSet<int>(open.Select(point => point.N).Where(n => n > start && n < end)) { end };
-        foreach (var chunk in open.Select(point => point.Stop?.Schedule.Chunk).OfType<int>().Distinct())
+        foreach (var chunk in open.Select(point => point.Stop?.Chunk).OfType<int>().Distinct())
         {
             for (var cut = ((start / chunk) + 1) * chunk; cut < end; cut += chunk)
             {
@@ -125,7 +133,33 @@ internal sealed class VoteTallier(int n0, IReadOnlyList<VoteQuota> points, int u
         return new VoteUnit(VotePhase.Estimation, start, [.. ends]);
     }
 
-    private bool Settles(VoteTally tally, int point)
+    /// <summary>The units for points that all have a stopping rule, as far as the nearest of their horizons.</summary>
+    private IEnumerable<VoteUnit> UntilNextStop(int samples, VoteQuota[] open)
+    {
+        var smallest = Math.Max(1, unitSize / SmallestUnitFraction);
+        var chunk = open.Min(point => point.Stop!.Chunk);
+        var horizon = open.Min(point => point.Stop!.Horizon(samples, smallest));
+        for (var start = samples; start < horizon;)
+        {
+            var size = Math.Clamp(start / GrowthFraction, smallest, unitSize);
+            var end = start + size;
+            var lastWholeChunk = end / chunk * chunk;
+            if (horizon - end < size / 2)
+            {
+                // What is left would be too small for a unit of its own.
+                end = horizon;
+            }
+            else if (lastWholeChunk > start)
+            {
+                end = lastWholeChunk;
+            }
+
+            yield return Cut(start, end, open);
+            start = end;
+        }
+    }
+
+    private bool IsDone(VoteTally tally, int point)
     {
         if (points[point].Stop is not { } rule)
         {

@@ -6,6 +6,9 @@ namespace Certify.Methods.Shared.Voting;
 /// <summary>Checks of the options that voting methods share.</summary>
 internal static class VotingChecks
 {
+    // How far past n to look for one that can certify. Even at the smallest alpha a few hundred more are enough.
+    private const int MostTried = 100_000;
+
     /// <summary>Refuses an n at which even a unanimous vote certifies nothing, and says whether it passed.</summary>
     /// <param name="certifies">For the same options with another n.</param>
     public static bool CheckN(this IVotingOptions options, Func<int, bool> certifies, Findings findings)
@@ -16,7 +19,7 @@ internal static class VotingChecks
         }
 
         // With early stopping a larger n adds looks, each with less of alpha, so the search goes step by step.
-        var smallest = Enumerable.Range(options.N, 100_000).FirstOrDefault(certifies);
+        var smallest = Enumerable.Range(options.N, MostTried).FirstOrDefault(certifies);
         var fix = smallest > 0 ? $"The smallest n that can is {smallest}." : "Raise it.";
         findings.Error("method.n", $"method.n = {options.N} can never certify at alpha = {options.Alpha}. {fix}");
         return false;
@@ -41,9 +44,10 @@ internal static class VotingChecks
         }
     }
 
-    public static void CheckSigma(string key, double sigma, Findings findings)
+    /// <param name="usualLimit">Just above the most that the method's papers use.</param>
+    public static void CheckSigma(string key, double sigma, Findings findings, double usualLimit = 2)
     {
-        if (sigma > 2)
+        if (sigma > usualLimit)
         {
             findings.WarnIfPixels(
                 key, $"{key} = {sigma} is very large, as pixels are in [0, 1]. For {sigma} grey levels, write {sigma}/255.");

@@ -1,4 +1,5 @@
 using Certify.Core.Contract;
+using Certify.Methods.Shared.Voting.Stopping;
 
 namespace Certify.Methods.Shared.Voting.Radii;
 
@@ -10,9 +11,12 @@ internal record RadiusCertificate(int Predict, double Radius, int Correct) : ICl
 {
     bool IClaim.IsCertified => Predict >= 0;
 
-    /// <param name="radius">Anything but a positive number is an abstention.</param>
-    public static RadiusCertificate Of(Subject subject, int candidate, double? radius) =>
-        radius > 0 ? new(candidate, radius.Value, candidate == subject.Class ? 1 : 0) : new(-1, 0, 0);
+    /// <param name="radius">Anything but a positive number is an abstention, though exact boundaries can certify 0.</param>
+    public static RadiusCertificate Of(Subject subject, int candidate, double? radius, StopOptions? stop = null)
+    {
+        var certified = stop is { IsExact: true } ? radius >= 0 : radius > 0;
+        return certified ? new(candidate, radius!.Value, candidate == subject.Class ? 1 : 0) : new(-1, 0, 0);
+    }
 }
 
 /// <summary>A result as <see cref="RadiusSummary"/> reads it.</summary>

@@ -14,17 +14,26 @@ internal static class WholeRadius
     /// <param name="holds">True up to some r, and false from there on.</param>
     public static int Largest(int limit, Func<int, bool> holds)
     {
-        long low = None, high = 0;
+        long low = None;
+        long high = 0;
         while (high <= limit && holds((int)high))
         {
-            (low, high) = (high, (2 * high) + 1);
+            low = high;
+            high = (2 * high) + 1;
         }
 
         high = Math.Min(high, limit + 1L);
         while (high - low > 1)
         {
             var middle = (low + high) / 2;
-            (low, high) = holds((int)middle) ? (middle, high) : (low, middle);
+            if (holds((int)middle))
+            {
+                low = middle;
+            }
+            else
+            {
+                high = middle;
+            }
         }
 
         return (int)low;

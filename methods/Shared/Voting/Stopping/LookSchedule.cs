@@ -13,7 +13,9 @@ internal sealed class LookSchedule
 
     public LookSchedule(int cap, int chunk, double alpha)
     {
-        (Cap, Chunk, Alpha) = (cap, chunk, alpha);
+        Cap = cap;
+        Chunk = chunk;
+        Alpha = alpha;
         for (long chunks = 1; chunks * chunk < cap; chunks = ((3 * chunks) + 1) / 2)
         {
             _looks.Add((int)(chunks * chunk));
@@ -33,16 +35,10 @@ internal sealed class LookSchedule
     /// <summary>The share of alpha that the look at the cap has.</summary>
     public double LastShare => _looks.Count == 1 ? Alpha : Alpha / 2;
 
-    /// <summary>The first look at or after so many samples, or the cap.</summary>
-    public int LookFrom(int samples) => _looks.FirstOrDefault(look => look >= samples, Cap);
-
     /// <summary>The lower bound of one look.</summary>
     public double Lower(int look, int hits) =>
         ClopperPearson.Lower(hits, _looks[look], look == _looks.Count - 1 ? LastShare : Alpha / 2 / (_looks.Count - 1));
 
     /// <summary>The best lower bound of the looks that were reached; 0 for none.</summary>
     public double Lower(IReadOnlyList<int> lookHits) => lookHits.Select((hits, look) => Lower(look, hits)).DefaultIfEmpty().Max();
-
-    /// <summary>The largest bound that any item can get.</summary>
-    public double Ceiling() => Lower(_looks);
 }

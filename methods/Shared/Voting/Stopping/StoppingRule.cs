@@ -1,15 +1,6 @@
-using Certify.Core.Statistics;
+using Certify.Methods.Shared.Voting.Radii;
 
 namespace Certify.Methods.Shared.Voting.Stopping;
-
-/// <summary>A method's rising map from the top class's probability to its radius, and back.</summary>
-/// <param name="Radius">Called only above <c>Probability(0)</c>.</param>
-/// <param name="Probability">What a lower bound must exceed to certify a radius; 1 where none can.</param>
-internal sealed record RadiusMap(Func<double, double> Radius, Func<double, double> Probability)
-{
-    /// <summary>σΦ⁻¹(p) (Cohen, Rosenfeld and Kolter, 2019, theorem 1).</summary>
-    public static RadiusMap Gaussian(double sigma) => new(p => sigma * Normal.Quantile(p), radius => Normal.Cdf(radius / sigma));
-}
 
 internal enum StopReason
 {
@@ -24,82 +15,39 @@ internal enum StopReason
 /// <summary>What a rule remembers of one item.</summary>
 internal sealed class StopState
 {
+    /// <summary>The class's votes at each look so far.</summary>
     public List<int> LookHits { get; init; } = [];
 
+    /// <summary>Under <see cref="UnionRule"/>, the best lower bound of those looks.</summary>
     public double Lower { get; set; }
 }
 
-/// <summary>
-/// Decides after each chunk whether more samples can change the answer. It spends no alpha: the certificate rests on the
-/// <see cref="LookSchedule"/> alone, and stopping too soon can only make it smaller.
-/// </summary>
-internal sealed class StoppingRule
+/// <summary>Decides from one class's votes so far whether more samples can change an item's answer.</summary>
+/// <param name="looks">The numbers of samples at which a certificate can be won, fixed before sampling. The last is the cap.</param>
+internal abstract class StoppingRule(StopOptions options, int chunk, IReadOnlyList<int> looks)
 {
-    private const double Futility = 0.01;
+    public int Chunk => chunk;
 
-    private readonly double? _tolerance;
-    private readonly RadiusMap _map;
+    public IReadOnlyList<int> Looks => looks;
 
-    // For each reachable radius, rising: the bound that certifies it, and the hits at the cap that give that bound.
-    private readonly (double Probability, long Hits)[] _targets;
+    public int Cap => looks[^1];
 
-    public StoppingRule(StopOptions options, LookSchedule schedule, RadiusMap map)
+    public bool SkipsWrong => options.SkipsWrong;
+
+    /// <summary>The rule that a point asks for; null for a fixed n.</summary>
+    public static StoppingRule? Of(IVotingOptions point, RadiusMap map) => point.Stop switch
     {
-        (Schedule, SkipsWrong, _tolerance, _map) = (schedule, options.SkipsWrong, options.Tolerance, map);
-        _targets =
-        [
-            .. (options.Radii ?? [0]).Select(map.Probability).Order()
-                .Select(p => (Probability: p, Hits: Binomial.CriticalCount(schedule.Cap, p, schedule.LastShare)))
-                .Where(target => target.Hits <= schedule.Cap),
-        ];
-    }
+        null => null,
+        { IsExact: true } stop => new BoundaryRule(stop, point.N, point.Chunk, point.Alpha, map),
+        var stop => new UnionRule(stop, new LookSchedule(point.N, point.Chunk, point.Alpha), map),
+    };
 
-    public LookSchedule Schedule { get; }
+    /// <summary>Takes the class's votes so far, and says why to stop, or null to go on. Call it in order, after every chunk.</summary>
+    public abstract StopReason? Advance(StopState state, int hits, int samples);
 
-    public bool SkipsWrong { get; }
+    /// <summary>The look up to which work is planned. Samples past a stop are wasted, and so is a unit that is too small.</summary>
+    public abstract int Horizon(int samples, int smallestUnit);
 
-    /// <summary>Takes the candidate's votes so far, and says why to stop, or null to go on. Call it in order, after every chunk.</summary>
-    public StopReason? Advance(StopState state, int hits, int samples)
-    {
-        if (samples % Schedule.Chunk != 0 && samples != Schedule.Cap)
-        {
-            return null;
-        }
-
-        if (samples == Schedule.Looks[state.LookHits.Count])
-        {
-            state.Lower = Math.Max(state.Lower, Schedule.Lower(state.LookHits.Count, hits));
-            state.LookHits.Add(hits);
-        }
-        else if (_tolerance is not null)
-        {
-            return null;
-        }
-
-        var next = _targets.Count(target => state.Lower > target.Probability);
-        if (next == _targets.Length && (_tolerance is null || next == 0 || Shortfall(state.Lower, hits, samples) <= _tolerance))
-        {
-            return StopReason.Top;
-        }
-
-        if (samples == Schedule.Cap)
-        {
-            return StopReason.Cap;
-        }
-
-        return next < _targets.Length && IsFutile(_targets[next].Hits, hits, samples) ? StopReason.Futile : null;
-    }
-
-    private bool IsFutile(long needed, int hits, int samples)
-    {
-        var rate = (double)needed / Schedule.Cap;
-        return (long)hits + Schedule.Cap - samples < needed || (hits < rate * samples && Binomial.AtMost(hits, samples, rate) < Futility);
-    }
-
-    /// <summary>How much larger the radius of all n samples would be, if the votes went on as they began.</summary>
-    private double Shortfall(double lower, int hits, int samples)
-    {
-        var projected = ClopperPearson.Lower((long)hits * Schedule.Cap / samples, Schedule.Cap, Schedule.Alpha);
-        return _map.Radius(Math.Max(lower, projected)) - _map.Radius(lower);
-    }
+    /// <summary>The first look at or after so many samples, or the cap.</summary>
+    protected int LookFrom(int samples) => looks.FirstOrDefault(look => look >= samples, Cap);
 }

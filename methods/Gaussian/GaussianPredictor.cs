@@ -4,11 +4,12 @@ using Certify.Core.Options;
 using Certify.Core.Summaries;
 using Certify.Methods.Shared.Inspection;
 using Certify.Methods.Shared.Voting;
+using Certify.Methods.Shared.Voting.Prediction;
 using Certify.Methods.Shared.Voting.Tables;
 
-namespace Certify.Methods.Gaussian.Prediction;
+namespace Certify.Methods.Gaussian;
 
-internal sealed record PredictOptions
+internal sealed record PredictOptions : IVotingOptions
 {
     [Option("The noise's standard deviation, for pixels in [0, 1].", Above = 0)]
     public required double Sigma { get; init; }
@@ -22,15 +23,13 @@ internal sealed record PredictOptions
     public required double Alpha { get; init; }
 }
 
-/// <summary>The smoothed classifier's predictions, by <see cref="TopTwoTest"/>.</summary>
-internal sealed class GaussianPredictor : Method<Settings<PredictOptions>, ClassifierFacts>, IPredictor
+/// <summary>Predicts from plain votes under Gaussian noise, so of a point's options it keeps only three.</summary>
+internal sealed class GaussianPredictor : VotePredictor<PredictOptions, ClassifierFacts>
 {
     public override MethodDescription Description { get; } =
         new("gaussian/predict", "classification", "none", "Cohen, Rosenfeld and Kolter, 2019");
 
-    public IReadOnlyList<string> Fields { get; } = ["predict", "p_value"];
-
-    public object SettingsFor(object point, PointSummary? finished)
+    public override object SettingsFor(object point, PointSummary? finished)
     {
         var settings = (Settings<GaussianOptions>)point;
         if (settings.Method.AveragesScores)
@@ -56,15 +55,6 @@ internal sealed class GaussianPredictor : Method<Settings<PredictOptions>, Class
         };
     }
 
-    public override void Check(Settings<PredictOptions> settings, Findings findings)
-    {
-        var (n, alpha) = (settings.Method.N, settings.Method.Alpha);
-        if (Math.Ceiling(1 - Math.Log2(alpha)) is var smallest && n < smallest)
-        {
-            findings.Error("method.n", $"method.n = {n} can never predict at alpha = {alpha}. The smallest n that can is {smallest}.");
-        }
-    }
-
     public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Settings<PredictOptions>> points, IWorkspace workspace, Findings findings) => points[0].Model is null
         ? VoteTable.Read(points[0].Data, workspace.Files, selection: false).Inspect(workspace.Files, findings)
@@ -76,12 +66,8 @@ internal sealed class GaussianPredictor : Method<Settings<PredictOptions>, Class
             ? new VoteTableEvaluator<VoteTally>(VoteTable.Read(sampling.Shared.Data, workspace.Files, selection: false), tally => tally)
             : new VoteEvaluator<PredictOptions>(sampling, ModelNeeds.Gaussian(sampling.Shared.Method.Sigma), workspace);
 
-    public override ITallier CreateTallier(Sampling<Settings<PredictOptions>, ClassifierFacts> sampling) => new VoteTallier(
-        n0: 0,
-        [.. sampling.Points.Select(point => new VoteQuota(point.Method.N))],
-        VoteTallier.UnitSize(sampling.Facts.Shape.Length, sampling.Inspection.Batch));
+    public override ITallier CreateTallier(Sampling<Settings<PredictOptions>, ClassifierFacts> sampling) =>
+        new VoteTallier(n0: 0, Quotas(sampling), VoteTallier.UnitSize(sampling.Facts.Shape.Length, sampling.Inspection.Batch));
 
-    public override ICertifier CreateCertifier(
-        Settings<PredictOptions> point, Sampling<Settings<PredictOptions>, ClassifierFacts> sampling) =>
-        new PredictCertifier(point.Method);
+    protected override string NoiseName(PredictOptions options, ClassifierFacts facts) => $"Gaussian noise of sigma {options.Sigma:G6}";
 }
