@@ -79,6 +79,14 @@ def test_the_line_that_the_command_prints_exports_a_state_dict(tmp_path, name, b
     assert_computes(tmp_path / "best.onnx", model, torch.rand(3, 3, 64, 64))
 
 
+def test_a_resnet_block_with_a_projection_shortcut_is_exported(tmp_path, images):
+    shortcut = nn.Sequential(nn.Conv2d(3, 8, 1, 2, bias=False), nn.BatchNorm2d(8))
+    model = nn.Sequential(torchvision.models.resnet.BasicBlock(3, 8, 2, shortcut), nn.AdaptiveAvgPool2d(1), nn.Flatten())
+    model(images)  # Gives each batch norm statistics of its own.
+
+    assert_computes(export(model.eval(), tmp_path / "block.onnx", (3, 8, 8)), model, images)
+
+
 def test_a_saved_program_is_exported_and_one_in_training_mode_refused(tmp_path, images):
     torch.export.save(torch.export.export(network().eval(), (images,)), tmp_path / "net.pt2")
 

@@ -24,6 +24,7 @@ def save(subject: Subject, path: Path) -> Callable[..., Sequence[Tensor]]:
     """Writes the file, and returns a function that runs it."""
     import onnx
     import onnxruntime
+    from onnxscript import optimizer
 
     names = ["input", *(f"input_{position}" for position in range(1, len(subject.example)))]
     try:
@@ -33,8 +34,13 @@ def save(subject: Subject, path: Path) -> Callable[..., Sequence[Tensor]]:
                 input_names=names,
                 output_names=list(subject(*subject.example)),
                 dynamo=True,
+                optimize=False,
                 verbose=False,
             )
+            # The full optimiser of onnxscript 0.5 gives two convolutions of one input the same bias when it folds their batch norms,
+            # as in a ResNet's shortcuts. The runtimes fold those themselves.
+            optimizer.fold_constants(exported.model)
+            optimizer.remove_unused_nodes(exported.model)
     except Exception as error:
         cause = str(error.__cause__ or error).strip().partition("\n")[0]
         raise InputError(
