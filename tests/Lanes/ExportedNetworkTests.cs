@@ -66,6 +66,8 @@ public sealed class ExportedNetworkTests
         var input = new Sample(new Shape(3, 4, 6), [.. Enumerable.Range(0, 72).Select(index => (float)index)]);
         var options = TestModels.Options(folder.Write("moves.onnx", TestModels.Onnx(input.Shape, (graph, x) =>
         {
+            var single = graph.Node("Squeeze", [graph.Integers(2)]);
+            x = graph.Node("Pad", [x, graph.Node("Mul", [graph.Integers(0, 0, 0, 0, 0, 0, 1, 0), single])]);
             x = graph.Node("SpaceToDepth", [x], ("blocksize", 2));
             x = graph.Node("Slice", [x, graph.Integers(-1), graph.Integers(long.MinValue), graph.Integers(1), graph.Integers(-1)]);
             x = graph.Node("DepthToSpace", [x], ("blocksize", 2));

@@ -14,6 +14,7 @@ internal static class Rearrangements
         "Reshape" => Reshape(call[0], call[1].Integers()),
         "Flatten" => Flatten(call[0], call[0].Axis(call.Node.Int("axis", 1))),
         "Squeeze" when call.Integers("axes", 1) is { } axes => Squeeze(call[0], axes),
+        "Squeeze" when call[0].IsConstant => call[0].Reshaped(Array.FindAll(call[0].Dimensions, length => length != 1)),
         "Unsqueeze" => Unsqueeze(call[0], call.Integers("axes", 1) ?? []),
         "Transpose" => Transpose(call[0], call.Integers("perm") ?? [.. Enumerable.Range(0, call[0].Rank).Reverse()]),
         "DepthToSpace" => DepthToSpace(call),

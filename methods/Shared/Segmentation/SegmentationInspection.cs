@@ -80,6 +80,7 @@ internal sealed record SegmentationInspection(SegmentationFacts Facts, Inspectio
             ForwardPasses = 0,
             Inputs = [.. model.Hashes, data.Hash("data")],
             Precision = model.Model.Precision,
+            Choices = model.Runtimes(inputs: null, findings),
             ClassNames = data.ClassNames,
             Space = InputSpaces.Of(data, settings.Data, [.. trials.Select(trial => trial.Input)], settings, findings),
             Notes = trials.All(trial => trial.Input.Shape == largest)
