@@ -36,8 +36,9 @@ internal sealed class Soak() : Benchmark("soak", "What one silo holds while it r
     {
         var definition = SweepFile.Read(file, [$"seed={seed}"], BuiltInMethods.Catalog, new Findings());
         var submission = new Submission(cluster);
-        var plan = await submission.PlanAsync(new LocalInputs(definition, BuiltInMethods.Catalog, default), default);
-        await submission.StartAsync(plan, definition, default);
+        var inputs = new LocalInputs(definition, BuiltInMethods.Catalog, default);
+        var plan = await submission.PlanAsync(inputs, default);
+        await submission.StartAsync(plan, inputs, default);
         var sweep = cluster.Read(plan.Id);
         SweepProgress progress;
         do

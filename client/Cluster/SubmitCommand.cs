@@ -56,8 +56,9 @@ internal sealed class SubmitCommand : Command
             OnWarning = Messages.Warn,
         };
         var plan = await submission.PlanAsync(inputs, cancellation);
+        Messages.Notes(plan.Notes);
         folder?.Reconcile(plan, BuiltInMethods.Catalog);
-        await submission.StartAsync(plan, definition, cancellation);
+        await submission.StartAsync(plan, inputs, cancellation);
 
         Console.WriteLine(
             parsed.GetValue(_json) ? new SweepView(plan.Id, await cluster.Read(plan.Id).StatusAsync(cancellation)).ToJson() : plan.Id);

@@ -47,6 +47,7 @@ internal static class PlanCommand
         var findings = new Findings();
         var workspace = new LocalWorkspace { Device = machine.Device, Files = machine.Files, Cancellation = cancellation };
         var sweep = new Sweep(SweepPlanner.Plan(definition, machine.Catalog, workspace, findings), machine.Catalog);
+        Messages.Notes(sweep.Plan.Notes);
         Messages.Warnings(findings);
 
         var onCpu = machine.Device.Kind == DeviceKind.Cpu;

@@ -92,7 +92,8 @@ internal static class PredictCommand
                 + $"{string.Join(", ", able.Select(method => method.Description.Name))}.");
             var settings = predictor.SettingsFor(PointSettings.Read(point, Catalog), summary);
             predictor.Check(settings, findings);
-            plans.Add(PointSettings.Write(point.Name, predictor, settings) with { Swept = point.Swept, Settled = predictor.Settled(facts) });
+            var plan = PointSettings.Write(point.Name, predictor, settings);
+            plans.Add(plan with { Swept = point.Swept, Written = point.Written, Settled = predictor.Settled(facts) });
         }
 
         findings.ThrowIfErrors();

@@ -32,7 +32,13 @@ internal static class RunCommand
         SweepDefinition definition, string folder, EmbeddedOptions machine, bool extend, CancellationToken cancellation)
     {
         using var progress = new ProgressDisplay();
-        var run = new LocalRun(definition, folder, machine) { Extend = extend, OnWarning = Messages.Warn, OnProgress = progress.Show };
+        var run = new LocalRun(definition, folder, machine)
+        {
+            Extend = extend,
+            OnNotes = Messages.Notes,
+            OnWarning = Messages.Warn,
+            OnProgress = progress.Show,
+        };
         return await run.RunAsync(cancellation);
     }
 }

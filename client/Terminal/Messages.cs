@@ -7,6 +7,14 @@ internal static class Messages
 {
     public static void Note(string text) => Write("note", "", text);
 
+    public static void Notes(IEnumerable<string>? notes)
+    {
+        foreach (var note in notes ?? [])
+        {
+            Note(note);
+        }
+    }
+
     public static void Warn(string text) => Write("warning", "warning: ", text);
 
     public static void Error(string text) => Write("error", "error: ", text);

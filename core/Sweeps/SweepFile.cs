@@ -27,7 +27,8 @@ internal static class SweepFile
         {
             if (Bind(mapping, catalog, findings) is var (method, settings))
             {
-                points.Add(PointSettings.Write(names.Next(given, changes, method.Description.Name), method, settings));
+                var point = PointSettings.Write(names.Next(given, changes, method.Description.Name), method, settings);
+                points.Add(point with { Written = [.. PointCompletion.KeysIn(mapping)] });
                 swept.Note(changes, method);
             }
             else if (findings.All.Count(finding => finding.IsError) >= MaxErrors)

@@ -17,6 +17,9 @@ internal sealed record PointPlan(string Name, string Method, JsonObject Settings
     /// whose rows therefore stay as they were.
     /// </summary>
     public JsonObject? Swept { get; init; }
+
+    /// <summary>Until the point is planned, the dotted keys that the user wrote. Its files may fill in the others.</summary>
+    public IReadOnlyList<string>? Written { get; init; }
 }
 
 /// <summary>Points that share their samples, and what was found in their files.</summary>
@@ -52,6 +55,9 @@ internal sealed record SweepPlan
     public required IReadOnlyList<PointPlan> Points { get; init; }
 
     public required IReadOnlyList<SamplingPlan> Samplings { get; init; }
+
+    /// <summary>What the points' files filled in, as sentences for the user.</summary>
+    public IReadOnlyList<string>? Notes { get; init; }
 
     /// <summary>The points of each run that this one extends, oldest first.</summary>
     public IReadOnlyList<IReadOnlyList<PointPlan>> Extends { get; init; } = [];

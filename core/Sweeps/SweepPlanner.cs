@@ -17,7 +17,8 @@ internal static class SweepPlanner
     public static SweepPlan Plan(
         SweepDefinition definition, MethodCatalog catalog, IWorkspace workspace, Findings findings, bool begun = false)
     {
-        var planned = definition.Points.Select(point => SettledOptions.WithDefaults(point, catalog)).ToList();
+        var completion = new PointCompletion(catalog, workspace.Files, findings);
+        var planned = definition.Points.Select(point => SettledOptions.WithDefaults(completion.Complete(point), catalog)).ToList();
         var settings = planned.ConvertAll(point => PointSettings.Read(point, catalog));
         var samplings = new List<SamplingPlan>();
         foreach (var group in definition.Points.Index()
@@ -56,6 +57,7 @@ internal static class SweepPlanner
             Versions = Versions(),
             Points = planned,
             Samplings = samplings,
+            Notes = completion.Notes,
         };
         return SweptOptions.AvoidRowFields(plan, catalog) with { Id = Identify(plan, catalog) };
     }

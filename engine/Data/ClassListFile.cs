@@ -73,15 +73,22 @@ internal static partial class ClassListFile
         try
         {
             using var document = JsonDocument.Parse(text, new JsonDocumentOptions { AllowTrailingCommas = true });
-            return document.RootElement.ValueKind == JsonValueKind.Array
-                ? [.. document.RootElement.EnumerateArray().Select(Entry)]
-                : InOrder([.. document.RootElement.EnumerateObject().Select(Numbered)], path);
+            var list = ListIn(document.RootElement);
+            return list.ValueKind == JsonValueKind.Array
+                ? [.. list.EnumerateArray().Select(Entry)]
+                : InOrder([.. list.EnumerateObject().Select(Numbered)], path);
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or FormatException or OverflowException)
         {
             throw new InputException(
                 $$"""{{path}} is no class list. Write ["cat", "dog"], {"0": "cat"}, {"cat": 0}, or one name a line.""", error);
         }
+
+        // The config.json of a Transformers or timm model holds the list among much else.
+        static JsonElement ListIn(JsonElement root) =>
+            root.ValueKind == JsonValueKind.Object && (root.TryGetProperty("id2label", out var list) || root.TryGetProperty("label_names", out list))
+                ? list
+                : root;
 
         static string Entry(JsonElement value) => value.ValueKind == JsonValueKind.Array
             ? string.Join(' ', value.EnumerateArray().Select(part => part.GetString()))

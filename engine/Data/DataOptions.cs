@@ -102,19 +102,32 @@ internal record DataOptions : IPicturedData
         ? throw new InputException("data.channels = 2 is neither grey nor RGB. Use 1 or 3.")
         : new ImageTransform(Resizing.Of("data", Resize, Interpolation), Size("crop", Crop), Channels ?? channels);
 
-    public virtual IReadOnlyList<(int Idx, byte[] Image)> Thumbnails(IReadOnlySet<int> indices, IInputFiles files)
+    /// <summary>The data set, for a caller that needs its inputs whatever kind of label they have.</summary>
+    /// <exception cref="InputException">The data cannot be used.</exception>
+    public virtual IDataSet OpenInputs(IInputFiles files)
     {
         try
         {
-            using var data = DataSets.OpenClassification(this, files);
-            return Thumbnail.Of(data, Skip, indices);
+            return DataSets.OpenClassification(this, files);
         }
-        catch (InputException)
+        catch (InputException asClasses)
         {
-            // The same options describe data with a set of classes an input.
-            using var data = DataSets.OpenMultiLabel(this, files);
-            return Thumbnail.Of(data, Skip, indices);
+            try
+            {
+                // The same options describe data with a set of classes an input.
+                return DataSets.OpenMultiLabel(this, files);
+            }
+            catch (InputException)
+            {
+                throw new InputException(asClasses.Message, asClasses);
+            }
         }
+    }
+
+    public IReadOnlyList<(int Idx, byte[] Image)> Thumbnails(IReadOnlySet<int> indices, IInputFiles files)
+    {
+        using var data = OpenInputs(files);
+        return Thumbnail.Of(data, Skip, indices);
     }
 
     private static IReadOnlyList<int>? Size(string key, IReadOnlyList<int>? size) => size is null or { Count: 1 or 2 }

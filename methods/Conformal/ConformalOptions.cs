@@ -2,6 +2,7 @@ using System.Text.Json.Serialization;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Summaries;
+using Certify.Methods.Shared.Inspection;
 using Certify.Methods.Shared.PredictionSets;
 using Certify.Methods.Shared.Voting;
 
@@ -23,7 +24,7 @@ internal enum MeanBound
     Hoeffding,
 }
 
-internal sealed record ConformalOptions : SetOptions, IVotingOptions, IThreatOptions
+internal sealed record ConformalOptions : SetOptions, IVotingOptions, IThreatOptions, IPixelNoiseLevel
 {
     public const double DefaultEpsilon = 0.125;
     public const int MaxDraws = 100_000_000;
@@ -58,6 +59,8 @@ internal sealed record ConformalOptions : SetOptions, IVotingOptions, IThreatOpt
     public bool Smooths => UsedVariant != Conformal.Variant.Plain;
 
     public double Noise => Smooths ? Sigma ?? (2 * Epsilon) : 0;
+
+    public double? PixelSigma => Smooths ? Noise : null;
 
     public int Draws => Smooths ? N : 1;
 

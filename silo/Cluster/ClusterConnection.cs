@@ -102,9 +102,14 @@ internal sealed class ClusterConnection : IAsyncDisposable
     public async Task<SweepPlan> PlanAsync(string id, CancellationToken cancellation)
     {
         var plan = await PlanLibrary.ReadAsync(_store, (await Read(id).StatusAsync(cancellation)).Plan, cancellation);
-        return await _store.ReadAsync(StoreKeys.Submitted(id), cancellation) is { } points
-            ? plan with { Points = Json.Unpack<PointPlan[]>(points.Content) }
-            : plan;
+        if (await _store.ReadAsync(StoreKeys.Submitted(id), cancellation) is not { } submitted)
+        {
+            return plan;
+        }
+
+        // Only the paths are the submitter's. What was settled stays as the sweep began with it.
+        var points = plan.Points.Zip(Json.Unpack<PointPlan[]>(submitted.Content), (point, own) => point with { Settings = own.Settings });
+        return plan with { Points = [.. points] };
     }
 
     public async ValueTask DisposeAsync()

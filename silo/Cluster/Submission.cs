@@ -40,7 +40,7 @@ internal sealed class Submission(ClusterConnection cluster)
     /// <summary>
     /// Starts the sweep. If the cluster has it already, it goes on from where it is, with the batch sizes that it began with.
     /// </summary>
-    public async Task StartAsync(SweepPlan plan, SweepDefinition submitted, CancellationToken cancellation)
+    public async Task StartAsync(SweepPlan plan, LocalInputs inputs, CancellationToken cancellation)
     {
         if (await cluster.CallAsync(cluster.Grains.GetGrain<ISweepGrain>(plan.Id).StatusAsync, cancellation) is { } known)
         {
@@ -48,7 +48,7 @@ internal sealed class Submission(ClusterConnection cluster)
         }
 
         var hash = await PlanLibrary.WriteAsync(cluster.Store, plan, cancellation);
-        await cluster.Store.WriteAsync(StoreKeys.Submitted(plan.Id), Json.Pack(submitted.Points), cancellation);
+        await cluster.Store.WriteAsync(StoreKeys.Submitted(plan.Id), Json.Pack(inputs.AsSubmitted(plan)), cancellation);
         await cluster.CommandAsync(plan.Id, sweep => sweep.StartAsync(hash, AnyDevice), cancellation);
     }
 

@@ -5,6 +5,7 @@ using Certify.Core.Options;
 using Certify.Core.Sweeps;
 using Certify.Engine.Data;
 using Certify.Engine.Models;
+using Certify.Engine.Models.Folders;
 using Certify.Grains.Storage;
 
 namespace Certify.Silo.Inputs;
@@ -94,6 +95,15 @@ internal sealed class LocalInputs : IInputFiles
         return _definition with { Points = [.. points] };
     }
 
+    /// <summary>The points as a silo completed them, with the submitter's own paths in place of the uploads.</summary>
+    public IReadOnlyList<PointPlan> AsSubmitted(SweepPlan onSilo)
+    {
+        var local = _paths.DistinctBy(Relative).ToDictionary(Relative);
+        string Own(InputPath path) => IsMounted(path) ? path.Location : local[path.Location.Split('/', 2)[1]];
+
+        return [.. onSilo.Points.Select(point => PointSettings.WithPaths(point, _catalog, (_, path) => Own(path)))];
+    }
+
     /// <exception cref="InputException">The silo did not find the content that was found here.</exception>
     public void CheckArrived(SweepPlan onSilo)
     {
@@ -151,12 +161,13 @@ internal sealed class LocalInputs : IInputFiles
         }
     }
 
-    /// <summary>A model's external weights. If it is no model, or a bad one, the silo will say so.</summary>
+    /// <summary>A model's external weights, and the JSON files that describe it. If it is a bad model, the silo will say so.</summary>
     private IEnumerable<string> CompanionsOf(InputPath input)
     {
         try
         {
-            return ModelFile.Find(new ModelOptions { Path = input }, this).Companions;
+            var file = ModelFile.Find(new ModelOptions { Path = input }, this);
+            return [.. file.Companions, .. ModelFolder.Around(file.Path, this).DescribingFiles];
         }
         catch (InputException)
         {

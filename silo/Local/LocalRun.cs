@@ -16,6 +16,9 @@ internal sealed class LocalRun(SweepDefinition definition, string outputFolder, 
     /// <summary>Whether a finished folder with a smaller <c>n</c> may be taken further.</summary>
     public bool Extend { get; init; }
 
+    /// <summary>Receives what the sweep's files filled in.</summary>
+    public Action<IReadOnlyList<string>?> OnNotes { get; init; } = _ => { };
+
     public Action<string> OnWarning { get; init; } = _ => { };
 
     public Action<SweepProgress> OnProgress { get; init; } = _ => { };
@@ -68,6 +71,7 @@ internal sealed class LocalRun(SweepDefinition definition, string outputFolder, 
         var findings = new Findings();
         var workspace = new LocalWorkspace { Device = machine.Device, Files = machine.Files, Cancellation = cancellation };
         var plan = SweepPlanner.Plan(definition, machine.Catalog, workspace, findings, begun);
+        OnNotes(plan.Notes);
         foreach (var warning in findings.All)
         {
             OnWarning(warning.Message);

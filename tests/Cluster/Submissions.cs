@@ -23,10 +23,11 @@ internal static class Submissions
     public static async Task<Func<Task<string>>> PrepareAsync(this ClusterConnection cluster, string file, params string[] assignments)
     {
         var (definition, submission) = (SweepFile.Read(file, assignments, BuiltInMethods.Catalog, new Findings()), new Submission(cluster));
-        var plan = await submission.PlanAsync(new LocalInputs(definition, BuiltInMethods.Catalog, default), default);
+        var inputs = new LocalInputs(definition, BuiltInMethods.Catalog, default);
+        var plan = await submission.PlanAsync(inputs, default);
         return async () =>
         {
-            await submission.StartAsync(plan, definition, default);
+            await submission.StartAsync(plan, inputs, default);
             return plan.Id;
         };
     }

@@ -33,7 +33,8 @@ public sealed class DiffusionStepTests : IDisposable
     [Fact]
     public void The_scaled_linear_schedule_squares_evenly_spaced_roots()
     {
-        var step = DiffusionStep.Of(new() { Schedule = NoiseSchedule.ScaledLinear, Steps = 3, BetaStart = 0.01, BetaEnd = 0.25, Sigma = 0.1 });
+        var step = DiffusionStep.Of(
+            new() { Schedule = NoiseSchedule.ScaledLinear, Steps = 3, BetaStart = 0.01, BetaEnd = 0.25, Sigma = 0.1 });
         Assert.Equal(1, step.Index);
         Assert.Equal(0.99 * 0.91, step.Signal, 1e-12);
     }
@@ -41,7 +42,8 @@ public sealed class DiffusionStepTests : IDisposable
     [Fact]
     public void Noise_past_the_schedule_is_refused() => Assert.Contains(
         "past the end",
-        Assert.Throws<InputException>(() => DiffusionStep.Of(new() { Schedule = NoiseSchedule.Linear, Steps = 1000, Sigma = 100 })).Message);
+        Assert.Throws<InputException>(
+            () => DiffusionStep.Of(new() { Schedule = NoiseSchedule.Linear, Steps = 1000, Sigma = 100 })).Message);
 
     // For data from N(0, v), the best estimate of the clean u is u·v/(v + s²), and each kind of network has an ideal multiple.
     [Theory]
@@ -87,7 +89,8 @@ public sealed class DiffusionStepTests : IDisposable
     [InlineData(OnnxBuilder.Float, new long[] { -1 }, true)]
     public void An_ONNX_network_gets_the_timestep_in_its_own_type_and_shape(long type, long[] shape, bool rescale)
     {
-        var (identity, denoiser) = Files(TimestepAsImage(type, shape), Cosine with { Prediction = Prediction.Sample, RescaleTimesteps = rescale });
+        var (identity, denoiser) = Files(
+            TimestepAsImage(type, shape), Cosine with { Prediction = Prediction.Sample, RescaleTimesteps = rescale });
         using var model = ModelLoader.Load(identity, denoiser, new LocalWorkspace());
         var blank = new Sample(Image, new float[Image.Length]);
 

@@ -29,9 +29,5 @@ internal sealed record SegmentationData : DataOptions
     [Option("Gives each point of a ShapeNet object its category, as one further channel for each category.")]
     public bool Category { get; init; }
 
-    public override IReadOnlyList<(int Idx, byte[] Image)> Thumbnails(IReadOnlySet<int> indices, IInputFiles files)
-    {
-        using var data = SegmentationSet.Open(this, files);
-        return Thumbnail.Of(data, Skip, indices);
-    }
+    public override IDataSet OpenInputs(IInputFiles files) => SegmentationSet.Open(this, files);
 }

@@ -112,7 +112,8 @@ internal sealed record DiffusionStep(int Index, double Timestep, double Signal, 
         var indices = Enumerable.Range(0, steps);
         if (schedule is NoiseSchedule.Cosine or NoiseSchedule.SquaredCosine)
         {
-            double Remaining(int index) => Math.Pow(Math.Cos(Math.PI / 2 * (((double)index / steps) + CosineOffset) / (1 + CosineOffset)), 2);
+            double Remaining(int index) =>
+                Math.Pow(Math.Cos(Math.PI / 2 * (((double)index / steps) + CosineOffset) / (1 + CosineOffset)), 2);
 
             return options is { BetaStart: null, BetaEnd: null }
                 ? indices.Select(index => Math.Min(LargestCosineBeta, 1 - (Remaining(index + 1) / Remaining(index))))
@@ -124,7 +125,8 @@ internal sealed record DiffusionStep(int Index, double Timestep, double Signal, 
         var last = options.BetaEnd ?? (UsualBetaEnd * stretch);
         if (last >= 1)
         {
-            throw new InputException($"A linear schedule of {steps} steps has no usual ends. Set denoiser.diffusion.beta_start and beta_end.");
+            throw new InputException(
+                $"A linear schedule of {steps} steps has no usual ends. Set denoiser.diffusion.beta_start and beta_end.");
         }
 
         return indices.Select(index => (double)index / (steps - 1)).Select(share => schedule == NoiseSchedule.Linear

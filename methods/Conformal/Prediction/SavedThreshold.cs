@@ -55,9 +55,10 @@ internal static class SavedThreshold
         var settings = new JsonObject(Placeless(options)!.AsObject().Where(option => option.Key is not ("splits" or "calibration"))
             .Select(option => KeyValuePair.Create($"method.{option.Key}", option.Value?.DeepClone())));
 
-        // Runtimes differ only in rounding, and each sweep settles its own.
+        // Runtimes differ only in rounding, and each sweep settles its own. It also settles a diffusion denoiser's sigma.
+        var diffusion = point.Denoiser?.Diffusion is { } given ? given with { Sigma = given.Sigma ?? options.PixelSigma } : null;
         settings["model"] = Placeless(point.Model is { } model ? model with { Runtime = null } : null);
-        settings["denoiser"] = Placeless(point.Denoiser is { } denoiser ? denoiser with { Runtime = null } : null);
+        settings["denoiser"] = Placeless(point.Denoiser is { } denoiser ? denoiser with { Runtime = null, Diffusion = diffusion } : null);
         return settings;
     }
 }

@@ -31,7 +31,7 @@ internal enum RobustRandomness
     Fixed,
 }
 
-internal sealed record SetPredictOptions : IThreatOptions
+internal sealed record SetPredictOptions : IThreatOptions, IPixelNoiseLevel
 {
     [Option("The options that were calibrated.")]
     public required ConformalOptions Sets { get; init; }
@@ -54,6 +54,8 @@ internal sealed record SetPredictOptions : IThreatOptions
     public bool HasFixedRandomness => Randomness == RobustRandomness.Fixed && Sets.UsedVariant is Variant.Rscp or Variant.RscpPlus;
 
     public ThreatModel ThreatIn(InputSpace space) => Sets.ThreatIn(space);
+
+    public double? PixelSigma => Sets.PixelSigma;
 }
 
 /// <summary>The sets of new inputs, from a finished run's threshold.</summary>

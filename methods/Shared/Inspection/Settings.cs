@@ -1,6 +1,8 @@
+using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Engine.Data;
 using Certify.Engine.Models;
+using Certify.Engine.Models.Folders;
 
 namespace Certify.Methods.Shared.Inspection;
 
@@ -8,7 +10,7 @@ namespace Certify.Methods.Shared.Inspection;
 internal abstract record ModelSettings
 {
     /// <summary>Optional here, since votes that were counted elsewhere need none. <see cref="ModelInspection"/> insists on it.</summary>
-    [Option("The model to certify: a file, or a mapping with its path and the input that it expects.")]
+    [Option("The model to certify: a file, a Hugging Face or timm folder, or a mapping with its path and the input that it expects.")]
     public ModelOptions? Model { get; init; }
 
     [Option("A model from images to images, run in front of the model and after the noise.")]
@@ -33,13 +35,26 @@ internal abstract record ModelSettings
 }
 
 /// <summary>A point of a method whose data has options of its own kind.</summary>
-internal record Settings<TData, TOptions> : ModelSettings
+internal record Settings<TData, TOptions> : ModelSettings, ICompletable
 {
     [Option("The data set: a file or folder, or a mapping with its path and how to read it.")]
     public required TData Data { get; init; }
 
     [Option("The method's name and options.")]
     public required TOptions Method { get; init; }
+
+    public object Complete(Completion completion)
+    {
+        var sigma = Method is null ? null : PixelNoiseLevel.Of(Method);
+        var denoiser = Denoiser is null ? null : DenoiserCompletion.Complete(Denoiser, sigma, completion);
+        if (Model is null || Data is not DataOptions given)
+        {
+            return this with { Denoiser = denoiser };
+        }
+
+        var (model, data) = ClassifierCompletion.Complete(Model, given, completion);
+        return this with { Model = model, Denoiser = denoiser, Data = (TData)(object)data };
+    }
 }
 
 /// <summary>A point of a method that certifies a classifier.</summary>
