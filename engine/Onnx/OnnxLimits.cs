@@ -27,7 +27,7 @@ internal static class OnnxLimits
             if (value.Count / batch > MaxValuesOfOneInput || (bytes > memory && !graph.Constants.ContainsKey(name)))
             {
                 throw new OnnxException(
-                    $"The value '{name}' has the shape {Rearranging.Show(value.Dimensions)}, and would take {bytes / 1e9:N1} GB of memory.");
+                    $"The value '{name}' has the shape {Rearranging.Show(value.Dimensions)}, and takes {bytes / 1e9:N1} GB of memory.");
             }
         }
 
@@ -42,7 +42,8 @@ internal static class OnnxLimits
         static long[] Small(long[] declared) => [.. declared.Select((length, axis) => length >= 0 ? length : axis == 0 ? 1 : SmallSide)];
 
         // A graph that does not take such an input may take others. If it takes none, the runtime says why.
-        var inputs = graph.Inputs.Where(input => input.Dimensions is not null).ToDictionary(input => input.Name, input => Small(input.Dimensions!));
+        var inputs = graph.Inputs.Where(input => input.Dimensions is not null)
+            .ToDictionary(input => input.Name, input => Small(input.Dimensions!));
         return OnnxShapes.InferWhatFits(graph, inputs);
     }
 
@@ -58,7 +59,8 @@ internal static class OnnxLimits
         }
 
         var source = body.Nodes.Reverse().Aggregate(
-            next.Name, (name, node) => node is { Operator: "Identity", Inputs: [var copied] } && node.Outputs.Contains(name) ? copied : name);
+            next.Name,
+            (name, node) => node is { Operator: "Identity", Inputs: [var copied] } && node.Outputs.Contains(name) ? copied : name);
         return source == condition.Name || Number(source) == 1
             || (body.Constants.GetValueOrDefault(source) is { Count: 1, IsReadable: true } constant && constant.ToDoubles() is [1]);
     }

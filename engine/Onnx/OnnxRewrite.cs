@@ -3,7 +3,7 @@ using Google.Protobuf;
 
 namespace Certify.Engine.Onnx;
 
-/// <summary>A copy of a model with all its weights inside it, to be changed and written again. Whatever else the file held is kept.</summary>
+/// <summary>A copy of a model with all its weights inside it, to be changed and written again. All else in the file is kept.</summary>
 internal sealed class OnnxRewrite
 {
     // Protocol Buffers cannot write 2 GiB, and the nodes need some of that.
@@ -34,7 +34,9 @@ internal sealed class OnnxRewrite
     {
         var graph = _model.Graph;
         var reals = graph.Initializers.Where(tensor => ((OnnxType)tensor.Type).IsReal()).ToDictionary(tensor => tensor.Name);
-        foreach (var node in graph.Nodes.Where(node => node is { Operator: "Identity", Inputs: [var name] } && reals.ContainsKey(name)).ToList())
+        var copies =
+            graph.Nodes.Where(node => node is { Operator: "Identity", Inputs: [var name], Outputs: [_] } && reals.ContainsKey(name));
+        foreach (var node in copies.ToList())
         {
             graph.Nodes.Remove(node);
             reals[node.Outputs[0]] = Copy(reals[node.Inputs[0]], node.Outputs[0]);

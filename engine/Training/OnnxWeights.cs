@@ -16,7 +16,7 @@ internal static class OnnxWeights
         foreach (var node in graph.Nodes.Reverse().Where(node => node.Outputs.Any(reached.Contains) && !node.Outputs.Any(pixels.Contains)))
         {
             reached.UnionWith(DataInputs(node));
-            weights.UnionWith(DataInputs(node).Where(name => graph.Constants.GetValueOrDefault(name) is { } constant && IsWeight(constant, node)));
+            weights.UnionWith(DataInputs(node).Where(name => IsWeight(graph.Constants.GetValueOrDefault(name), node)));
         }
 
         return [.. weights];
@@ -43,8 +43,8 @@ internal static class OnnxWeights
     private static bool IsLayer(OnnxNode node) => node.Operator is "Conv" or "ConvTranspose" or "Gemm" or "MatMul" or "Einsum" or "PRelu"
         || node.Operator.EndsWith("Normalization", StringComparison.Ordinal);
 
-    private static bool IsWeight(OnnxTensor constant, OnnxNode user) =>
-        constant.IsInitializer && constant.Type.IsReal()
+    private static bool IsWeight(OnnxTensor? constant, OnnxNode user) =>
+        constant is { IsInitializer: true } && constant.Type.IsReal()
         && (constant.Count > 1 || IsLayer(user) || (user.Operator == "Add" && constant.Dimensions.Length > 0))
         && constant.ToFloats().All(float.IsFinite);
 

@@ -8,7 +8,7 @@ namespace Certify.Engine.Training;
 /// <summary>The keys of a training file that every task, recipe and architecture share.</summary>
 internal sealed record TrainingOptions
 {
-    [Option("A model to go on training, in place of an architecture: ONNX or TorchScript, trained or not, or one that certify train wrote.")]
+    [Option("A model to go on training, in place of an architecture: ONNX, TorchScript, or one that certify train wrote.")]
     public ModelOptions? Model { get; init; }
 
     [Option("Passes over the training data.", Min = 1, Max = 100_000)]

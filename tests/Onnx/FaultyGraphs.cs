@@ -35,7 +35,8 @@ internal static class FaultyGraphs
         ["an endless loop"] = ("Nothing stops the Loop node", () => With(EndlessLoop)),
         ["nested branches"] = ("nested too deeply", NestedBranches),
         ["a function that calls itself"] = ("call themselves", () => Functions(1, _ => ["f0"])),
-        ["functions that multiply"] = ("far more nodes", () => Functions(40, level => level < 39 ? [$"f{level + 1}", $"f{level + 1}"] : [])),
+        ["functions that multiply"] =
+            ("far more nodes", () => Functions(40, level => level < 39 ? [$"f{level + 1}", $"f{level + 1}"] : [])),
         ["millions of empty nodes"] = ("far more nodes", EmptyNodes),
     };
 
@@ -87,8 +88,8 @@ internal static class FaultyGraphs
 
         var model = ModelProto.Parser.ParseFrom(With(_ => { }));
         model.Graph.Nodes.Add(Call("f0"));
-        model.Functions.Add(
-            Enumerable.Range(0, count).Select(i => new FunctionProto { Domain = "own", Name = $"f{i}", Nodes = { calls(i).Select(Call) } }));
+        model.Functions.Add(Enumerable.Range(0, count).Select(
+            i => new FunctionProto { Domain = "own", Name = $"f{i}", Nodes = { calls(i).Select(Call) } }));
         return model.ToByteArray();
     }
 

@@ -64,7 +64,8 @@ public sealed class GraphReadingTests : IDisposable
     [Fact]
     public void Damaged_files_run_in_both_runtimes_or_are_refused() => Fuzzer.Run(Varied(4), 1500, content =>
     {
-        using var model = ModelLoader.LoadDifferentiable(TestModels.Options(_folder.Write("model.onnx", content)), null, new LocalWorkspace());
+        var options = TestModels.Options(_folder.Write("model.onnx", content));
+        using var model = ModelLoader.LoadDifferentiable(options, null, new LocalWorkspace());
         model.Answers(new Sample(new Shape(1, 4, 4), new float[16]));
     });
 
@@ -112,6 +113,26 @@ public sealed class GraphReadingTests : IDisposable
         var known = OnnxShapes.Infer(OnnxModel.Read(builder.ToBytes(sized)).Graph, 2, 4);
         Assert.Equal([1L], known[largest].Dimensions);
         Assert.DoesNotContain(sized, known);
+    }
+
+    [Fact]
+    public void A_name_that_a_branch_uses_again_keeps_its_meaning_outside()
+    {
+        var builder = new OnnxBuilder();
+        var outer = builder.Constant([1, 2, 3], 3);
+        var branch = new OnnxWriter(13);
+        branch.Constant(outer, OnnxType.Float32, [1], new byte[4]);
+        branch.Output(outer, OnnxType.Float32);
+        FaultyGraphs.If(builder.Writer, builder.Integers(1), branch.Graph, "chosen");
+        var known = OnnxShapes.Infer(OnnxModel.Read(builder.ToBytes("chosen")).Graph);
+        Assert.Equal([1, 3], [known["chosen"].Count, known[outer].Count]);
+    }
+
+    [Fact]
+    public void The_graph_needs_no_other_part_of_the_engine_and_no_runtime()
+    {
+        var sources = Directory.GetFiles(Paths.InRepository("engine/Onnx"), "*.cs", SearchOption.AllDirectories);
+        Assert.All(sources, file => Assert.DoesNotMatch(@"TorchSharp|Microsoft\.ML|Certify\.Engine\.(?!Onnx\b)", File.ReadAllText(file)));
     }
 
     /// <summary>A classifier with arithmetic on shapes, padding, pooling, resizing, a branch and a function.</summary>

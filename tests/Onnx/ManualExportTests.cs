@@ -36,7 +36,8 @@ public sealed class ManualExportTests
         {
             var expected = JsonSerializer.Deserialize<float[]>(File.ReadAllText(folder[$"{family}/answer.json"]));
             var input = new Sample(shape, [.. Enumerable.Range(0, shape.Length).Select(index => index % 7 / 7f)]);
-            using var model = ModelLoader.LoadDifferentiable(TestModels.Options(folder[$"{family}/model.onnx"]), null, new LocalWorkspace());
+            var options = TestModels.Options(folder[$"{family}/model.onnx"]);
+            using var model = ModelLoader.LoadDifferentiable(options, null, new LocalWorkspace());
             Assert.Equal(expected, model.Answers(input, input, input)[2], (a, b) => Math.Abs(a - b) < 1e-4);
         }
     }
@@ -44,7 +45,8 @@ public sealed class ManualExportTests
     [Fact]
     public void The_manual_lists_the_operators_that_there_are()
     {
-        var table = Regex.Match(File.ReadAllText(Paths.InRepository("docs/onnx.md")), @"\| Kind \| Operators \|\n.*\n((\|.*\n)+)").Groups[1].Value;
+        var manual = File.ReadAllText(Paths.InRepository("docs/onnx.md"));
+        var table = Regex.Match(manual, @"\| Kind \| Operators \|\n.*\n((\|.*\n)+)").Groups[1].Value;
         var listed = table.Split('\n', StringSplitOptions.RemoveEmptyEntries).SelectMany(row => row.Split('|')[2].Trim().Split(", "));
         Assert.Equal(OperatorTable.All.Keys.Order(), listed.Order());
     }

@@ -66,7 +66,8 @@ public sealed class OnnxGradientTests : IDisposable
         var step = graph.Node("Cast", [graph.TypedInput(type, -1)], ("to", OnnxBuilder.Float));
         var scaled = graph.Node("Mul", [graph.Input(-1, 1, 2, 2), graph.Node("Reshape", [step, graph.Integers(-1, 1, 1, 1)])]);
         var path = _folder.Write("timed.onnx", graph.ToBytes(scaled));
-        using var backend = OnnxForward.Open(path, TestModels.Options(path) with { Timestep = 7 }, "denoiser", Core.Contract.Device.Cpu, true);
+        var options = TestModels.Options(path) with { Timestep = 7 };
+        using var backend = OnnxForward.Open(path, options, "denoiser", Core.Contract.Device.Cpu, true);
         using var output = backend.Run(new float[] { 1, 2, 3, 4 }, [1, 1, 2, 2]);
         Assert.Equal([7f, 14, 21, 28], output.Values.ToArray());
     }
@@ -76,7 +77,8 @@ public sealed class OnnxGradientTests : IDisposable
     {
         var graph = new OnnxBuilder();
         var path = _folder.Write("masked.onnx", graph.ToBytes(graph.Node("Sub", [graph.Input(-1, 2, 1, 1), graph.Input(-1, 1, 1, 1)])));
-        using var backend = OnnxForward.Open(path, TestModels.Options(path) with { TakesMask = true }, "model", Core.Contract.Device.Cpu, false);
+        var options = TestModels.Options(path) with { TakesMask = true };
+        using var backend = OnnxForward.Open(path, options, "model", Core.Contract.Device.Cpu, false);
         using var output = backend.Run(new float[] { 5, 7, 1 }, [1, 3, 1, 1]);
         Assert.Equal([4f, 6], output.Values.ToArray());
     }
@@ -131,8 +133,8 @@ public sealed class OnnxGradientTests : IDisposable
         }
 
         Assert.Equal(Run("first", "onnxruntime"), Run("second", "libtorch"));
-        var options = TestModels.Options(Paths.InRepository("examples/models/fashion-cnn-s025.onnx")) with { Runtime = ModelRuntime.Libtorch };
-        using var model = ModelLoader.Load(options, null, new LocalWorkspace());
+        var options = TestModels.Options(Paths.InRepository("examples/models/fashion-cnn-s025.onnx"));
+        using var model = ModelLoader.Load(options with { Runtime = ModelRuntime.Libtorch }, null, new LocalWorkspace());
         Assert.Equal(ModelRuntime.Libtorch, model.Stages[0].Backend.Runtime);
     }
 

@@ -53,8 +53,7 @@ public sealed class OperatorConformanceTests
         Assert.True(faults is [], string.Join('\n', faults));
         var tested = passed.SelectMany(test => test.Graph.AllNodes).Select(node => node.Operator);
         Assert.Empty(OperatorTable.All.Keys.Except(tested));
-        Assert.True(passed.Count > 800, $"Only {passed.Count} cases ran.");
-        Console.WriteLine($"{passed.Count} of {Cases.Value.Count} cases, {OperatorTable.All.Count} operators");
+        Assert.True(passed.Count > 950, $"Only {passed.Count} cases ran.");
     }
 
     [Fact]
@@ -73,7 +72,8 @@ public sealed class OperatorConformanceTests
             {
                 inferred++;
                 var found = known[output.Name];
-                var agree = found.Values?.Zip(expected.ToDoubles(), (a, b) => a.Equals(b) || Math.Abs(a - b) <= 1e-6 + (1e-3 * Math.Abs(b)));
+                var agree = found.Values?.Zip(
+                    expected.ToDoubles(), (a, b) => a.Equals(b) || Math.Abs(a - b) <= 1e-6 + (1e-3 * Math.Abs(b)));
                 if (found.Type != expected.Type || !found.Dimensions.SequenceEqual(expected.Dimensions) || agree?.Contains(false) == true)
                 {
                     faults.Add($"{test.Name}: {found.Type} [{string.Join(", ", found.Dimensions)}]");
@@ -99,7 +99,7 @@ public sealed class OperatorConformanceTests
         var same = expected.is_floating_point()
             ? actual.to(ScalarType.Float64).allclose(expected.to(ScalarType.Float64), relative, 1e-7, equal_nan: true)
             : actual.Equals(expected);
-        Assert.True(same, $"The values differ by {(actual.to(ScalarType.Float64) - expected.to(ScalarType.Float64)).abs().sum().item<double>()}.");
+        Assert.True(same, "The values differ.");
     }
 
     private static object InTorch(object value) =>
@@ -114,7 +114,8 @@ public sealed class OperatorConformanceTests
         var data = Path.Join(package.Trim(), "backend", "test", "data");
 
         // Most operators on sequences are tested among the simple models. Optional values are not claimed.
-        var paths = Directory.GetDirectories(Path.Join(data, "node")).Concat(Directory.GetDirectories(Path.Join(data, "simple"), "*sequence*"));
+        var paths = Directory.GetDirectories(Path.Join(data, "node"))
+            .Concat(Directory.GetDirectories(Path.Join(data, "simple"), "*sequence*"));
         return [.. paths.Where(path => !Regex.IsMatch(Path.GetFileName(path), "_opt(ional|$)|seq_none")).Order().Select(ReadCase)];
     }
 

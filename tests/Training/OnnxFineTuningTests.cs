@@ -27,29 +27,20 @@ public sealed class UntrainedExports : IDisposable
         torch.onnx.export(model, (x,), "script.onnx", dynamo=False, input_names=["x"], dynamic_axes={"x": {0: "batch"}})
         """;
 
+    private readonly TempFolder _folder = new();
     private bool _made;
 
-    internal TempFolder Folder
-    {
-        get
-        {
-            field ??= new TempFolder();
-            if (!_made)
-            {
-                ModernPython.Run(field, Make);
-                _made = true;
-            }
+    public void Dispose() => _folder.Dispose();
 
-            return field;
-        }
-    }
-
-    public void Dispose()
+    internal TempFolder Folder()
     {
-        if (_made)
+        if (!_made)
         {
-            Folder.Dispose();
+            ModernPython.Run(_folder, Make);
+            _made = true;
         }
+
+        return _folder;
     }
 }
 
@@ -69,7 +60,7 @@ public sealed class OnnxFineTuningTests(UntrainedExports exports) : IClassFixtur
     [InlineData("script")]
     public void An_untrained_export_learns_keeps_its_input_options_and_is_valid_ONNX(string exporter)
     {
-        var folder = exports.Folder;
+        var folder = exports.Folder();
         var yaml = TestTraining.SampleData + $"model: {{path: {exporter}.onnx, scale: 255}}\nrecipe: gaussian\nepochs: 8";
         var record = new TestTraining().Run(folder, yaml, $"tuned/{exporter}.onnx");
         var path = folder[$"tuned/{exporter}.onnx"];
@@ -87,14 +78,15 @@ public sealed class OnnxFineTuningTests(UntrainedExports exports) : IClassFixtur
         Assert.Equal(4, vectors.Select(vector => vector[0]).Except([0, 1]).Count());
         Assert.True(vectors[3].Max() > 100);
         Assert.Empty(tuned.ExternalFiles);
-        Assert.Equal(OnnxModel.Read(folder[$"{exporter}.onnx"]).Graph.Constants["mean"].ToFloats(), tuned.Graph.Constants["mean"].ToFloats());
+        var original = OnnxModel.Read(folder[$"{exporter}.onnx"]);
+        Assert.Equal(original.Graph.Constants["mean"].ToFloats(), tuned.Graph.Constants["mean"].ToFloats());
         Assert.Contains(tuned.Graph.Constants.Values, constant => constant.Count == 1 && constant.ToDoubles() is [0.5]);
     }
 
     [Fact]
     public void An_interrupted_training_ends_with_the_same_bytes()
     {
-        var folder = exports.Folder;
+        var folder = exports.Folder();
         var yaml = TestTraining.SampleData + "model: dynamo.onnx\nrecipe: gaussian\nepochs: 2\naverage: 0.9";
         new TestTraining().Run(folder, yaml, "whole.onnx");
         Assert.ThrowsAny<OperationCanceledException>(() => new TestTraining { StopAfter = 3 }.Run(folder, yaml, "resumed.onnx"));

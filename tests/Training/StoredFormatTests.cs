@@ -27,6 +27,17 @@ public sealed class StoredFormatTests
     }
 
     [Fact]
+    public void A_fine_tuned_ONNX_model_of_format_1_keeps_its_input_options_and_its_training_record()
+    {
+        // Computed from the file's tensors with NumPy, for a black image behind mean: 0.5.
+        float[] expected = [-3.1884f, -0.8689f, -0.8945f, -1.7667f, -3.8934f, 3.8961f, -3.1455f, 0.8337f, -3.9047f, -4.0004f];
+        var path = Paths.InRepository("tests/Fixtures/Models/format-1.onnx");
+        var answer = TestModels.Answers(TestModels.Options(path), new Sample(new Shape(1, 28, 28), new float[784]))[0];
+        Assert.Equal(expected, answer, (left, right) => Math.Abs(left - right) < 1e-3);
+        Assert.Equal(2, TrainedModels.Record(path).History.Count);
+    }
+
+    [Fact]
     public void A_model_of_a_later_format_is_refused_with_both_numbers_and_the_fix()
     {
         using var folder = new TempFolder();

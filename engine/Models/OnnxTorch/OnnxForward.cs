@@ -33,7 +33,8 @@ internal sealed class OnnxForward : IDisposable
         var reference = OnnxBackend.Open(path, options, key, Core.Contract.Device.Cpu);
         try
         {
-            var module = new OnnxModule(OnnxModel.Read(path).Graph.For(reference.Signature.Output), LibTorch.Start(device), widens: gradients);
+            var graph = OnnxModel.Read(path).Graph.For(reference.Signature.Output);
+            var module = new OnnxModule(graph, LibTorch.Start(device), widens: gradients);
             var forward = new OnnxForward(module, reference, options);
             var precision = gradients && reference.Precision == Precision.Float16 ? Precision.Float32 : reference.Precision;
             return new TorchBackend(module, forward.Run, options with { Precision = precision }, device)
@@ -69,7 +70,9 @@ internal sealed class OnnxForward : IDisposable
         try
         {
             Verify(input);
-            return _fixedBatch == 0 || input.shape[0] == _fixedBatch ? Answer(input) : cat([.. input.split(_fixedBatch).Select(AnswerPadded)]);
+            return _fixedBatch == 0 || input.shape[0] == _fixedBatch
+                ? Answer(input)
+                : cat([.. input.split(_fixedBatch).Select(AnswerPadded)]);
         }
         catch (OnnxException error)
         {

@@ -18,10 +18,11 @@ internal static class OperatorTable
         var used = graph.Nodes.SelectMany(node => node.Uses).Concat(graph.Outputs.Select(output => output.Name)).ToHashSet();
         var types = graph.Inputs.Select(input => input.Type).Concat(graph.Constants.Values.Select(constant => constant.Type))
             .Concat(graph.Nodes.Where(node => node.Operator == "Cast").Select(node => (OnnxType)node.Int("to", 0)));
+        var sparse = graph.Constants.Values.Any(constant => TorchTypes.Has(constant.Type) && !constant.IsReadable);
         return graph.Nodes
             .SelectMany(node => All.GetValueOrDefault(node.Operator)?.Gaps(node, used.Contains) ?? [$"the operator {node.Operator}"])
             .Concat(types.Where(type => type != OnnxType.Unknown && !TorchTypes.Has(type)).Select(TorchTypes.Gap))
-            .Concat(graph.Constants.Values.Where(constant => TorchTypes.Has(constant.Type) && !constant.IsReadable).Select(_ => "sparse tensors"))
+            .Concat(sparse ? ["sparse tensors"] : [])
             .Concat(graph.Nodes.SelectMany(node => node.Subgraphs).SelectMany(Gaps));
     }
 }

@@ -64,7 +64,8 @@ internal static class RuntimeComparison
         if (!found.allclose(expected, rtol: 0, atol: tolerance * Math.Max(largest, SmallestScale), equal_nan: true))
         {
             throw new LibTorchGapException(
-                $"its answers differ from ONNX Runtime's by {(found - expected).abs().max().item<float>():G3}, where the largest is {largest:G3}.");
+                $"its answers differ from ONNX Runtime's by {(found - expected).abs().max().item<float>():G3}, "
+                + $"where the largest is {largest:G3}.");
         }
     }
 }

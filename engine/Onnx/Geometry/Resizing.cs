@@ -45,7 +45,8 @@ internal sealed class Resizing
     public string Coordinates => _node.Text("coordinate_transformation_mode", _early ? "asymmetric" : "half_pixel");
 
     /// <summary>Whether ONNX's text and ONNX Runtime, which this follows, put the outputs in different places.</summary>
-    public bool IsDisputed => Coordinates == "align_corners" && Output.Where((length, i) => Math.Abs((_input[i] * _scales[i]) - length) > 1e-3).Any();
+    public bool IsDisputed =>
+        Coordinates == "align_corners" && Output.Where((length, i) => Math.Abs((_input[i] * _scales[i]) - length) > 1e-3).Any();
 
     public bool Keeps(int axis) => _scales[axis] == 1 && Output[axis] == _input[axis] && Coordinates != "tf_crop_and_resize";
 

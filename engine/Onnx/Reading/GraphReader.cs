@@ -102,8 +102,9 @@ internal sealed class GraphReader(ModelProto model, ModelSource source)
             [.. node.Outputs.Select(scope.Rename)],
             Attributes(node.Attributes, scope));
 
-        // ONNX's own operators win over a function of the same name, as they do in ONNX Runtime.
-        return domain == "" ? [read] : _functions[(domain, node.Operator, node.Overload)].ToList() switch
+        // In ONNX Runtime, its own operators win over a function of the same name.
+        var builtIn = domain is "" or "ai.onnx.ml" || domain.StartsWith("com.microsoft", StringComparison.Ordinal);
+        return builtIn ? [read] : _functions[(domain, node.Operator, node.Overload)].ToList() switch
         {
             [] => [read],
             [var function] => Inline(read, function, scope),
@@ -113,7 +114,8 @@ internal sealed class GraphReader(ModelProto model, ModelSource source)
 
     private List<OnnxNode> Inline(OnnxNode call, FunctionProto function, Scope outer)
     {
-        Spend(function.Inputs.Count + function.Outputs.Count + function.Defaults.Count + function.Opsets.Count + outer.Versions.Count, outer);
+        Spend(function.Inputs.Count + function.Outputs.Count + function.Defaults.Count, outer);
+        Spend(function.Opsets.Count + outer.Versions.Count, outer);
         if (call.Inputs.Count > function.Inputs.Count || call.Outputs.Count > function.Outputs.Count)
         {
             throw new OnnxException($"There are more inputs or outputs at {call} than its function has.");
@@ -203,5 +205,6 @@ internal sealed class GraphReader(ModelProto model, ModelSource source)
     }
 
     /// <summary>What names, operators and attribute references mean at one place in the file.</summary>
-    private sealed record Scope(Func<string, string> Rename, Dictionary<string, int> Versions, Dictionary<string, object> Arguments, int Depth);
+    private sealed record Scope(
+        Func<string, string> Rename, Dictionary<string, int> Versions, Dictionary<string, object> Arguments, int Depth);
 }

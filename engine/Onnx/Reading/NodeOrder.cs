@@ -45,7 +45,8 @@ internal static class NodeOrder
 
         if (sorted.Count < graph.Nodes.Count)
         {
-            throw new OnnxException($"Its nodes form a cycle, so {graph.Nodes[Array.FindIndex(waiting, count => count > 0)]} can never run.");
+            var stuck = graph.Nodes[Array.FindIndex(waiting, count => count > 0)];
+            throw new OnnxException($"Its nodes form a cycle, so {stuck} can never run.");
         }
 
         var used = sorted.SelectMany(node => node.Uses).Concat(graph.Outputs.Select(output => output.Name));

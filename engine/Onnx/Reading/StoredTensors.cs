@@ -94,7 +94,7 @@ internal static class StoredTensors
         if (needed > file.Length - offset)
         {
             throw new InputException(
-                $"{source.Name} keeps its weights in {location}, which is cut off before the end of '{tensor.Name}'. Copy that file again.");
+                $"{source.Name} keeps its weights in {location}, which is cut off before the end of '{tensor.Name}'. Copy it again.");
         }
 
         return (Number("length") is > 0 and var stated ? stated : needed, InFile(() => InputFile.Open(path), offset));

@@ -36,7 +36,8 @@ internal static class Folding
         "ReduceProd" when output.Count == 1 => [x.Values(0).Aggregate(1.0, (product, value) => product * value)],
         "ReduceSum" when output.Count == 1 => [x.Values(0).Sum()],
         _ when x.Node.Inputs.Count == 1 && Unary(x.Node) is { } apply => Array.ConvertAll(x.Values(0), apply),
-        _ when x.Node.Inputs.Count == 2 && Binary(x.Node) is { } apply => Fill(output, at => apply(Stretched(x[0], at), Stretched(x[1], at))),
+        _ when x.Node.Inputs.Count == 2 && Binary(x.Node) is { } apply =>
+            Fill(output, at => apply(Stretched(x[0], at), Stretched(x[1], at))),
         _ => null,
     };
 
@@ -111,8 +112,8 @@ internal static class Folding
     {
         var axis = x.Axis(x.Node.Int("axis", 1), output.Dimensions.Length);
         var rows = output.Count == 0 ? 0 : (int)OnnxTensor.CountOf(output.Dimensions[..axis]);
-        var parts = x.All.Where(part => part.Count > 0).Select(part => part.Values!).ToList();
-        return [.. Enumerable.Range(0, rows).SelectMany(row => parts.SelectMany(part => part.Skip(row * part.Length / rows).Take(part.Length / rows)))];
+        var parts = x.All.Where(part => part.Count > 0).Select(part => part.Values!.Chunk((int)part.Count / rows).ToList()).ToList();
+        return [.. Enumerable.Range(0, rows).SelectMany(row => parts.SelectMany(part => part[row]))];
     }
 
     private static double Stretched(KnownValue value, long[] at) =>

@@ -95,8 +95,14 @@ internal sealed class OnnxShapes(bool lenient)
     private KnownValue?[] Branch(KnownOperands operands, string name)
     {
         var branch = operands.Node.Graph(name) ?? throw operands.Fault($"{name} is missing");
+
+        // A branch may give a name of the graph around it another meaning, which ends with the branch.
+        var hidden = branch.Constants.Keys.Concat(branch.Nodes.SelectMany(node => node.Outputs)).Where(_known.ContainsKey)
+            .Select(reused => (Name: reused, Value: _known[reused])).ToList();
         Follow(branch);
-        return [.. branch.Outputs.Select(output => _known.GetValueOrDefault(output.Name))];
+        KnownValue?[] outputs = [.. branch.Outputs.Select(output => _known.GetValueOrDefault(output.Name))];
+        hidden.ForEach(outer => _known[outer.Name] = outer.Value);
+        return outputs;
     }
 
     private bool MayFold(long count)

@@ -29,7 +29,8 @@ internal static class Gradients
             return OpenTwin(twin, settings, onnxDenoiser, workspace);
         }
 
-        return !onnxDenoiser && !ModelLoader.IsOnnx(model, workspace.Files) ? ModelLoader.LoadDifferentiable(model, settings.Denoiser, workspace)
+        var onnx = onnxDenoiser || ModelLoader.IsOnnx(model, workspace.Files);
+        return !onnx ? ModelLoader.LoadDifferentiable(model, settings.Denoiser, workspace)
             : attack.OnnxGradients == OnnxGradients.None ? null
             : OpenOnnx(settings, shape, workspace, findings);
     }

@@ -20,7 +20,7 @@ internal static class ControlFlow
         for (var round = 0L; round < rounds && goesOn; round++)
         {
             var results = x.RunSubgraph("body", [tensor(round), tensor(true), .. carried]);
-            x.Require(results.Length == 1 + carried.Length + stacked.Length && results[0] is Tensor, "the body's outputs do not fit the loop");
+            x.Require(results.Length == 1 + carried.Length + stacked.Length && results[0] is Tensor, "the body's outputs do not fit");
             if (round > 0)
             {
                 Array.ForEach(carried, GraphRunner.Free);

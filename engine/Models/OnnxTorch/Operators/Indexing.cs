@@ -51,7 +51,7 @@ internal static class Indexing
     {
         var input = x.Dimensions(0);
         var indices = x.Dimensions(1);
-        x.Require(batchAxes >= 0 && batchAxes < indices.Length && batchAxes + indices[^1] <= input.Length, "the indices do not fit the input");
+        x.Require(batchAxes >= 0 && batchAxes < indices.Length && batchAxes + indices[^1] <= input.Length, "the indices do not fit");
         var indexed = batchAxes + (int)indices[^1];
         var rows = arange(OnnxTensor.CountOf(input[..batchAxes]), ScalarType.Int64, x.Device)
             .reshape([.. indices[..^1].Select((length, axis) => axis < batchAxes ? length : 1)]);

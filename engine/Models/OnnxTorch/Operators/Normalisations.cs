@@ -24,7 +24,8 @@ internal static class Normalisations
     private static Tensor Batch(NodeCall x)
     {
         // Training needs at least two values of each channel for a variance.
-        var learns = x.Module.training && x.Module.Statistics.Contains(x.Node.Input(3) ?? "") && x[0].NumberOfElements > x[3].NumberOfElements;
+        var learns = x.Module.training && x.Module.Statistics.Contains(x.Node.Input(3) ?? "")
+            && x[0].NumberOfElements > x[3].NumberOfElements;
 
         // ONNX's momentum is the old value's share, and libtorch's the new one's.
         var momentum = 1 - x.Node.Float("momentum", 0.9f);

@@ -56,7 +56,8 @@ internal static class Pooling
     /// <summary>Whether libtorch's own pooling of images can pad as the node asks.</summary>
     private static bool IsPlain(NodeCall x, Window window) =>
         window.Dilations is [1, 1] && window.Before.SequenceEqual(window.After)
-        && Overhang(x, window).Index().All(end => end.Item <= window.After[end.Index] && 2 * window.After[end.Index] <= window.Kernel[end.Index]);
+        && Overhang(x, window).Zip(window.After).All(end => end.First <= end.Second)
+        && window.After.Zip(window.Kernel).All(axis => 2 * axis.First <= axis.Second);
 
     /// <summary>How far the last window reaches beyond the input, along each spatial axis.</summary>
     private static long[] Overhang(NodeCall x, Window window) =>

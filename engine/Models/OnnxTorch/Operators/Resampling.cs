@@ -13,8 +13,8 @@ internal static class Resampling
     {
         // extrapolation_value only concerns tf_crop_and_resize, which is refused.
         ["Resize"] = new(
-            Resize,
-            "antialias", "axes", "cubic_coeff_a", "exclude_outside", "extrapolation_value", "keep_aspect_ratio_policy", "mode", "nearest_mode")
+            Resize, "antialias", "axes", "cubic_coeff_a", "exclude_outside", "extrapolation_value",
+            "keep_aspect_ratio_policy", "mode", "nearest_mode")
         {
             Only =
             {
