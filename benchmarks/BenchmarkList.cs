@@ -22,6 +22,7 @@ internal static class BenchmarkList
         new TrainingSpeed("resnet20", ComparedModel.ResNet20.Shape, batch: 64),
         new NoiseSpeed(),
         new BatchSizes(),
+        new GradientStep(),
         new StartUp(),
         new Memory(),
         new Growth(),

@@ -39,6 +39,10 @@ public sealed class ManualExportTests
             var options = TestModels.Options(folder[$"{family}/model.onnx"]);
             using var model = ModelLoader.LoadDifferentiable(options, null, new LocalWorkspace());
             Assert.Equal(expected, model.Answers(input, input, input)[2], (a, b) => Math.Abs(a - b) < 1e-4);
+
+            // A ResNet that is exported so must not lose the fastest runtime.
+            var fastest = options with { Runtime = family == "resnet" ? ModelRuntime.Lanes : ModelRuntime.Onnxruntime };
+            Assert.Equal(expected, TestModels.Answers(fastest, input)[0], (a, b) => Math.Abs(a - b) < 1e-4);
         }
     }
 

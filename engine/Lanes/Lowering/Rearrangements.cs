@@ -11,6 +11,7 @@ internal static class Rearrangements
         "Identity" => call[0],
         "Dropout" when call.Optional(2)?.Integers() is null or [0] => call[0],
         "Cast" => Cast(call),
+        "CastLike" when !call[1].IsConstant => call[0],
         "Reshape" => Reshape(call[0], call[1].Integers()),
         "Flatten" => Flatten(call[0], call[0].Axis(call.Node.Int("axis", 1))),
         "Squeeze" when call.Integers("axes", 1) is { } axes => Squeeze(call[0], axes),
