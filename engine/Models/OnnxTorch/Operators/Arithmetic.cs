@@ -1,5 +1,4 @@
 using Certify.Engine.Onnx;
-using TorchSharp;
 using static TorchSharp.torch;
 
 namespace Certify.Engine.Models.OnnxTorch.Operators;
