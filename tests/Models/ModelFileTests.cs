@@ -27,7 +27,7 @@ public sealed class ModelFileTests : IDisposable
 
     [Theory]
     [InlineData("archive/data.pkl", "state dict")]
-    [InlineData("archive/data.pkl", "torch.jit.trace")]
+    [InlineData("archive/data.pkl", "torch.onnx.export")]
     [InlineData("archive/data.pkl", " --arch NAME")]
     [InlineData("model/archive_format", "torch.export")]
     [InlineData("model/archive_format", "python -m certify_cluster export ")]
