@@ -78,7 +78,8 @@ def onnx_model(path: str, threads: int) -> Callable[[Tensor], Tensor]:
 
 
 def eager_loops(network: nn.Module, batches: list[int]) -> Iterator[Loop]:
-    for model, note in [(network, ""), (channels_last(network, compiled=False), ", channels last")]:
+    layouts: dict[str, Callable[[Tensor], Tensor]] = {"": network, ", channels last": channels_last(network, compiled=False)}
+    for note, model in layouts.items():
         for copies in {1, CORES}:
             yield from (Loop(model, batch, copies, CORES // copies, note) for batch in batches)
 

@@ -42,7 +42,7 @@ def main(name: str, batch: str, seconds: str) -> None:
             logits = model(x.add(torch.randn_like(x), alpha=SIGMA).sub_(0.5).div_(0.29))
             loss = nn.functional.cross_entropy(logits, y)
             optimizer.zero_grad(set_to_none=True)
-            loss.backward()
+            loss.backward()  # type: ignore[no-untyped-call]
             optimizer.step()
             loss.item(), logits.argmax(1).eq(y).sum().item()
             count += len(chosen)
