@@ -11,8 +11,9 @@ public sealed partial class DocsTests
 {
     public static TheoryData<string> Pages { get; } = [.. Page.All.Select(page => page.Name)];
 
-    public static TheoryData<string> PagesWithScripts { get; } = [.. Page.All.Where(page => Script(page).Count > 0)
-        .Select(page => page.Name)];
+    // The tutorial's commands need the files that its Python writes, so it has a test of its own.
+    public static TheoryData<string> PagesWithScripts { get; } =
+        [.. Page.All.Where(page => page.Name != TutorialTests.Tutorial && Script(page).Count > 0).Select(page => page.Name)];
 
     [Theory]
     [MemberData(nameof(Pages))]

@@ -28,10 +28,13 @@ internal sealed partial record Page(string Name)
 
     private string Prose => Fence().Replace(File.ReadAllText(FullPath), "");
 
+    /// <summary>The text of its fenced blocks of one language.</summary>
+    public IEnumerable<string> Blocks(string language) => Fence().Matches(File.ReadAllText(FullPath))
+        .Where(block => block.Groups[1].Value == language).Select(block => block.Groups[2].Value);
+
     /// <summary>The commands in its fenced blocks of one language, with continued lines joined.</summary>
     public IEnumerable<string> Commands(string language) =>
-        Fence().Matches(File.ReadAllText(FullPath)).Where(block => block.Groups[1].Value == language)
-            .SelectMany(block => block.Groups[2].Value.Replace("\\\n", " ").Split('\n', StringSplitOptions.TrimEntries))
+        Blocks(language).SelectMany(block => block.Replace("\\\n", " ").Split('\n', StringSplitOptions.TrimEntries))
             .Select(line => line.Replace("dotnet run --project client -c Release --", "certify"))
             .Where(line => line.Length > 0 && !line.StartsWith('#'));
 
