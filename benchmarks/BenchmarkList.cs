@@ -36,8 +36,10 @@ internal static class BenchmarkList
         new ManyItems(),
         new Soak(),
         new PublishedLogs(),
-        new StoppingTime("near", "[0, 0.25, 0.5]"),
-        new StoppingTime("full", "[0, 0.25, 0.5, 0.75]"),
+        new StoppingTime("near", "[0, 0.25, 0.5]", "union"),
+        new StoppingTime("full", "[0, 0.25, 0.5, 0.75]", "union"),
+        new StoppingTime("near-exact", "[0, 0.25, 0.5]", "exact"),
+        new StoppingTime("full-exact", "[0, 0.25, 0.5, 0.75]", "exact"),
         new Serialized.SerializedSpeed(),
         new ModelShare("serialized", "{name: serialized, sigma: 0.25, n: 200, n0: 10, audit: 20}")
         {

@@ -54,6 +54,7 @@ public sealed class ArchitectureTests
 
     [Theory]
     [InlineData("core", "Certify.Core")]
+    [InlineData("engine", "Certify.Engine")]
     [InlineData("methods/Shared", "Certify.Methods.Shared")]
     public void The_top_folders_form_no_cycle(string root, string space)
     {

@@ -8,8 +8,8 @@ namespace Certify.Benchmarks.Stopping;
 /// How much of early stopping's saving in passes reaches the clock, with the Fashion CNN on Debian's dataset-fashion-mnist.
 /// The stopped sweep runs whole. A fixed n costs the same for every image, so its time is scaled up from a few.
 /// </summary>
-internal sealed class StoppingTime(string name, string radii)
-    : Benchmark($"stopping/{name}", $"Time saved on 2,000 images by stop: {{radii: {radii}}}.")
+internal sealed class StoppingTime(string name, string radii, string rule)
+    : Benchmark($"stopping/{name}", $"Time saved on 2,000 images by stop: {{radii: {radii}, rule: {rule}}}.")
 {
     private const int Items = 2000;
     private const int FixedItems = 20;
@@ -22,7 +22,7 @@ internal sealed class StoppingTime(string name, string radii)
             data: {path: /usr/share/datasets/fashion-mnist, max: {{Items}}}
             method: {name: gaussian, sigma: 0.25, n: 100000}
             """);
-        var (folder, stop) = (bench.Scratch("run"), $"method.stop={{radii: {radii}}}");
+        var (folder, stop) = (bench.Scratch("run"), $"method.stop={{radii: {radii}, rule: {rule}}}");
         var whole = await TimeAsync(bench, sweep, "--out", folder, "--set", stop);
         var startUp = await TimeAsync(bench, sweep, "--out", bench.Scratch("run"), "--set", stop, "--max", "1");
         var fixedSeconds =

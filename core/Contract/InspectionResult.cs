@@ -58,7 +58,7 @@ internal record InspectionResult
 }
 
 /// <summary>Points that draw the same samples, and so share one tally an item.</summary>
-/// <param name="Points">They differ only in what <see cref="Method{TSettings, TFacts}.Sampled"/> erases.</param>
+/// <param name="Points">They differ only in options that are marked <see cref="Options.OnlyDecidesAttribute"/>.</param>
 /// <param name="Facts">What the method keeps from its inspection, such as the input's shape and the number of classes.</param>
 internal sealed record Sampling<TSettings, TFacts>(IReadOnlyList<TSettings> Points, TFacts Facts, InspectionResult Inspection)
 {

@@ -19,10 +19,6 @@ internal enum ModelFormat
 /// <param name="Companions">The files that hold an ONNX model's weights, where they lie outside it.</param>
 internal sealed record ModelFile(string Path, ModelFormat Format, IReadOnlyList<string> Companions)
 {
-    public const string ExportAdvice =
-        "Export the model with torch.onnx.export(model.eval(), (example,), \"model.onnx\", dynamic_shapes=({0: \"batch\"},), "
-        + "optimize=False), or as TorchScript.";
-
     // The tag of the format's version, which writers put first.
     public const byte FirstByteOfOnnx = 0x08;
 
@@ -36,10 +32,6 @@ internal sealed record ModelFile(string Path, ModelFormat Format, IReadOnlyList<
         var companions = format == ModelFormat.Onnx ? OnnxModel.Read(path).ExternalFiles : [];
         return new ModelFile(path, format, [.. companions.Select(files.Allow)]);
     }
-
-    /// <summary>What to do with a file that holds weights but no network.</summary>
-    public static string WeightsAdvice(string path) =>
-        $"{ExportAdvice} For a torchvision or timm architecture, such as resnet50, this does it:\n{ExportLine(path)} --arch NAME";
 
     /// <summary>For a model in one file, that file's SHA-256.</summary>
     public InputHash Hash(string key)
@@ -68,7 +60,7 @@ internal sealed record ModelFile(string Path, ModelFormat Format, IReadOnlyList<
         [0x1F, 0x8B, ..] => throw new InputException($"{path} is compressed with gzip. Unpack it first."),
         [(byte)'<', ..] => throw new InputException($"{path} is a web page, not a model. Download the file itself, from its raw link."),
         [FirstByteOfOnnx, ..] => ModelFormat.Onnx,
-        _ => throw new InputException($"{path} is neither an ONNX nor a TorchScript model. {ExportAdvice}"),
+        _ => throw new InputException($"{path} is neither an ONNX nor a TorchScript model. {ExportAdvice.General}"),
     };
 
     private static ModelFormat RecogniseArchive(string path)
@@ -81,7 +73,8 @@ internal sealed record ModelFile(string Path, ModelFormat Format, IReadOnlyList<
                 : Has("data.pkl") ? throw Pickled(path)
                 : Has("model.weights.h5") ? throw TensorFlow(path)
                 : Has("archive_format") || Has("serialized_exported_program.json")
-                    ? throw new InputException($"{path} is a torch.export program, which only Python runs. Convert it:\n{ExportLine(path)}")
+                    ? throw new InputException(
+                        $"{path} is a torch.export program, which only Python runs. Convert it:\n{ExportAdvice.ExportLine(path)}")
                 : throw new InputException($"{path} is a zip archive, not a model. Unpack it, and name the .onnx or .pt file inside.");
         }
         catch (InvalidDataException error)
@@ -93,12 +86,7 @@ internal sealed record ModelFile(string Path, ModelFormat Format, IReadOnlyList<
 
     private static InputException Pickled(string path) => new(
         $"{path} is a pickled state dict or checkpoint from torch.save, which cannot run without its Python classes. "
-        + WeightsAdvice(path));
-
-    private static string ExportLine(string path) =>
-        "  python -m certify_cluster export " + (path.All(letter => char.IsLetterOrDigit(letter) || "/._-:".Contains(letter))
-            ? path
-            : OperatingSystem.IsWindows() ? $"\"{path}\"" : $"'{path.Replace("'", @"'\''", StringComparison.Ordinal)}'");
+        + ExportAdvice.ForWeights(path));
 
     private static InputException TensorFlow(string path) =>
         new($"{path} is a Keras or TensorFlow Lite file. Convert it to ONNX with tf2onnx.");

@@ -8,6 +8,6 @@ internal enum ModelRuntime
     Onnxruntime,
     Libtorch,
 
-    /// <summary>This project's own, for convolutional networks on the CPU: see <see cref="Engine.Lanes.LaneBackend"/>.</summary>
+    /// <summary>This project's own, for convolutional networks on the CPU: see <see cref="LaneBackend"/>.</summary>
     Lanes,
 }

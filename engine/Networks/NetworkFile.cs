@@ -41,7 +41,7 @@ internal static class NetworkFile
     {
         var description = Describe(path) ?? throw new InputException(
             $"{path} holds weights in safetensors form, but no network: only those from certify train describe theirs. "
-            + Models.ModelFile.WeightsAdvice(path));
+            + ExportAdvice.ForWeights(path));
         var findings = new Findings();
         var architecture =
             BuiltInArchitectures.Catalog.Bind(OptionWriter.ToSetting(description.Architecture, path), "architecture", findings);

@@ -35,8 +35,10 @@ internal sealed class RandomStream(NoiseKey key, long sample)
     {
         var word = ((ulong)NextUInt32() << 32) | NextUInt32();
         var aboveZero = ((word >> 11) + 1) * (1.0 / (1L << 53));
-        var size = -scale * Math.Log(aboveZero);
-        return (word & 1) == 0 ? size : -size;
+
+        // A branch on a random bit would be mispredicted half of the time.
+        var sign = 1 - (2 * (int)(word & 1));
+        return sign * -scale * Math.Log(aboveZero);
     }
 
     public bool NextBool(double probability) => NextDouble() < probability;

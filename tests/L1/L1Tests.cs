@@ -94,6 +94,20 @@ public sealed class L1Tests
         Assert.All(sweep.Field<int>("n"), n => Assert.Equal(3000, n));
     }
 
+    [Theory]
+    [InlineData("gaussian, sigma: 0.25")]
+    [InlineData("deformation, kind: translation, sigma: 0.01")]
+    public async Task An_attack_checks_a_certified_radius_of_zero(string method)
+    {
+        using var sweep = Threshold(6);
+        await sweep.RunAsync(Inputs + $"method: {{name: {method}, n0: 1000, stop: {{radii: [0]}}}}");
+        Assert.All(sweep.Field<double>("radius"), radius => Assert.Equal(0, radius));
+        Assert.DoesNotContain((await sweep.AttackAsync()).Rows, row => row.Get<bool>("broken"));
+
+        sweep.EditRows(row => row["predict"] = 1 - (int)row["predict"]);
+        Assert.True((await sweep.AttackAsync()).Rows[^1].Get<bool>("broken"));
+    }
+
     [Fact]
     public void The_recipe_takes_the_options_of_the_noise_and_no_others()
     {

@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using Certify.Engine.Lanes;
 using Certify.Engine.Lanes.Lowering;
+using Certify.Engine.Models;
 using Certify.Engine.Onnx;
 
 namespace Certify.Tests.Lanes;

@@ -29,7 +29,9 @@ internal sealed class DeformationAttackEvaluator(
     protected override RadiusAttempt Attempt(AttemptOn<RadiusCertificate> on)
     {
         var (claim, input, multiple) = (on.Claim, Read(on.Position), _attack.Reaches[on.Number]);
-        var shift = Search(input, claim.Predict, multiple * claim.Radius, on.Search);
+        var shift = claim.Radius == 0
+            ? new float[_deformation.Parameters(input.Shape)]
+            : Search(input, claim.Predict, multiple * claim.Radius, on.Search);
         var votes = new FlipTest(Facts.Classes, _attack.N)
             .Run(claim.Predict, (first, end) => Vote(input, shift, on.Confirmation, first, end));
         return new RadiusAttempt(multiple, Length(shift), votes, ((long)_attack.Steps * _attack.Draws) + votes.N);

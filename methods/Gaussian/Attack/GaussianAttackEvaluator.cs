@@ -29,7 +29,7 @@ internal sealed class GaussianAttackEvaluator(
     {
         var (claim, input, multiple) = (on.Claim, Read(on.Position), _attack.Reaches[on.Number]);
         var (radius, key) = (multiple * claim.Radius, on.Search);
-        var found = input with
+        var found = radius == 0 ? input : input with
         {
             Values = Guide is null
                 ? new SlopeSearch(Model, Facts.Scores, Batch, _method.Sigma, _draws / 2)

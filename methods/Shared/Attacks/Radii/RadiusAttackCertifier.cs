@@ -32,7 +32,7 @@ internal sealed class RadiusAttackCertifier(RadiusAttackOptions options, int cla
     public override RadiusAttackResult Decide(Subject subject, Evidence evidence, IArtifacts artifacts)
     {
         var fellAt = evidence.Attempts.FirstOrDefault(attempt => _test.Confirms(attempt.Votes))?.Distance;
-        return new RadiusAttackResult(fellAt < evidence.Claim?.Radius, fellAt);
+        return new RadiusAttackResult(fellAt < evidence.Claim?.Radius || fellAt == 0, fellAt);
     }
 
     public override MethodSummary Summarize(IEnumerable<Outcome<Evidence, RadiusAttackResult>> outcomes, IArtifacts artifacts)

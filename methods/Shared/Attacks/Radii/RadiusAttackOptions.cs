@@ -14,7 +14,8 @@ internal record RadiusAttackOptions : AttackOptions
 
     public IReadOnlyList<double> Reaches => RadiusMultiples.Reaches(Multiples);
 
+    /// <summary>Early stopping can certify the radius 0. Its one attempt checks the prediction at the input itself.</summary>
     public AttemptTallier<RadiusCertificate, RadiusAttempt> Tallier(int classes) => new(
-        claim => claim is { Predict: >= 0, Radius: > 0 } ? Reaches.Count : 0,
+        claim => claim.Predict < 0 ? 0 : claim.Radius > 0 ? Reaches.Count : 1,
         attempt => new FlipTest(classes, N).Confirms(attempt.Votes));
 }

@@ -1,8 +1,7 @@
 using System.Numerics.Tensors;
-using Certify.Engine.Models;
 using Certify.Engine.Noise;
 
-namespace Certify.Engine.Lanes;
+namespace Certify.Engine.Models;
 
 /// <summary>The lanes and ONNX Runtime disagree. The message is a clause that says how.</summary>
 internal sealed class LaneMismatchException(string message) : Exception(message);

@@ -2,11 +2,11 @@ using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 using Certify.Core.Contract;
+using Certify.Engine.Lanes;
 using Certify.Engine.Lanes.Kernels;
 using Certify.Engine.Lanes.Lowering;
-using Certify.Engine.Models;
 
-namespace Certify.Engine.Lanes;
+namespace Certify.Engine.Models;
 
 /// <summary>A plan ready to run. Threads share it, and each brings memory of its own.</summary>
 internal sealed unsafe class LaneNetwork

@@ -1,8 +1,8 @@
 using Certify.Core;
+using Certify.Engine.Lanes;
 using Certify.Engine.Lanes.Lowering;
-using Certify.Engine.Models;
 
-namespace Certify.Engine.Lanes;
+namespace Certify.Engine.Models;
 
 /// <summary>
 /// An ONNX graph with one sample in each vector lane. It is compiled for each size of input that it meets, and used only once it has
