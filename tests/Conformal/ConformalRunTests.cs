@@ -34,7 +34,7 @@ public sealed class ConformalRunTests
         var distances = Spread(200);
         using var sets = new LinearSets(5, distances);
         var (run, clean) = await sets.RunAsync("method: {name: conformal, epsilon: 0}", model);
-        var (attack, attacked) = await sets.AttackAsync(run, "epsilon=0.2", "steps=5");
+        var (attack, attacked) = await sets.AttackAsync(run, "epsilon=0.2", "steps=5", "onnx_gradients=none");
 
         double Score(double distance) => 1 / (1 + Math.Exp(5 * distance));
         Assert.Equal(200, clean.Points[0].ForwardPasses);

@@ -57,12 +57,12 @@ public sealed class MultiGuardRunTests : IDisposable
     public async Task The_attack_passes_honest_sizes_and_breaks_inflated_ones(string model)
     {
         await _sweep.RunAsync(Sweep(model));
-        var (honest, rows) = await _sweep.AttackAsync("steps=8");
+        var (honest, rows) = await _sweep.AttackAsync("steps=8", "onnx_gradients=none");
         Assert.Equal((4, 0), ((long)honest["attacked"], (long)honest["broken"]));
         Assert.All(rows, row => Assert.Equal(0, row.Get<int[]>("empirical_sizes")[^1]));
 
         _sweep.EditRows(row => row["sizes"] = new JsonArray(1, 1, 1, 1, 1, 1));
-        var (inflated, _) = await _sweep.AttackAsync("steps=8");
+        var (inflated, _) = await _sweep.AttackAsync("steps=8", "onnx_gradients=none");
         Assert.Equal(4, (long)inflated["broken"]);
     }
 
