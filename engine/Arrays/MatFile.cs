@@ -77,7 +77,8 @@ internal sealed class MatFile : IDisposable
 
             Images.ImageDecoder.CheckedShape(1, height, width);
             var columns = first.Numbers().ReadAll<int>();
-            return (height, width, [.. Enumerable.Range(0, height * width).Select(pixel => columns[(pixel % width * height) + (pixel / width)])]);
+            var rows = Enumerable.Range(0, height * width).Select(pixel => columns[(pixel % width * height) + (pixel / width)]);
+            return (height, width, [.. rows]);
         }
         catch (InputException error)
         {

@@ -28,7 +28,8 @@ internal sealed class MatVariable
         var name = At(sides.End);
         _class = element.Type == Matrix && Small(flags) is [var kind, ..] ? kind : throw Damaged();
         _content = name.End;
-        Sides = [.. Small(sides).Chunk(sizeof(int)).Select(side => side.Length == sizeof(int) ? BitConverter.ToInt32(side) : throw Damaged())];
+        Sides = [.. Small(sides).Chunk(sizeof(int))
+            .Select(side => side.Length == sizeof(int) ? BitConverter.ToInt32(side) : throw Damaged())];
         Name = Encoding.ASCII.GetString(Small(name));
     }
 
@@ -57,7 +58,8 @@ internal sealed class MatVariable
             _ => "",
         };
         var array = _class >= FirstNumberClass && ElementType.Parse(type) is { } element
-            ? new StoredArray($"{_file}[{Excerpt.Of(Name)}]", _element.Bytes, values.Start, element, [.. Sides.Reverse().Select(side => (long)side)])
+            ? new StoredArray(
+                $"{_file}[{Excerpt.Of(Name)}]", _element.Bytes, values.Start, element, [.. Sides.Reverse().Select(side => (long)side)])
             : throw new InputException($"{_file}[{Excerpt.Of(Name)}] is no array of numbers.");
         return array.Length * array.Type.Size == values.Length ? array : throw Damaged();
     }

@@ -191,7 +191,8 @@ internal sealed class Pickle
         var dictionary = Top() as Dictionary<string, object?> ?? throw new InvalidDataException();
         foreach (var pair in pairs.Chunk(2))
         {
-            dictionary[pair[0] is PickledBytes ? Text(pair[0]) : $"{pair[0]}"] = pair.Length == 2 ? pair[1] : throw new InvalidDataException();
+            var key = pair[0] is PickledBytes ? Text(pair[0]) : $"{pair[0]}";
+            dictionary[key] = pair.Length == 2 ? pair[1] : throw new InvalidDataException();
         }
     }
 

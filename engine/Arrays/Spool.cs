@@ -1,6 +1,8 @@
 namespace Certify.Engine.Arrays;
 
-/// <summary>Bytes that are appended and read back. The first stay in memory and the rest go to a scratch file, so memory is bounded.</summary>
+/// <summary>
+/// Bytes that are appended and read back. The first stay in memory and the rest go to a scratch file, so memory is bounded.
+/// </summary>
 internal sealed class Spool(long memoryBytes) : ByteSource
 {
     /// <summary>For data that is read once or twice, where memory would gain little.</summary>

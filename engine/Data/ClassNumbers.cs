@@ -19,7 +19,8 @@ internal static class ClassNumbers
     /// <param name="names">In the data's own order, which holds unless a class list or <c>class_order</c> gives another.</param>
     /// <returns>The index of each of <paramref name="names"/>, and the name of each index where that is known.</returns>
     /// <exception cref="InputException">A name is not in the list, or is no index where it should be one.</exception>
-    public static (List<int> Indices, IReadOnlyList<string>? Names) Of(DataLocation location, IReadOnlyList<string> names, ClassList? listed)
+    public static (List<int> Indices, IReadOnlyList<string>? Names) Of(
+        DataLocation location, IReadOnlyList<string> names, ClassList? listed)
     {
         var order = location.Options.ClassOrder;
         var areNumbers = names.All(name => Number(name) >= 0);
@@ -28,7 +29,8 @@ internal static class ClassNumbers
         {
             var limit = listed?.Names.Count ?? ClassList.MaxClasses;
             return names.FirstOrDefault(name => Number(name) < 0 || Number(name) >= limit) is { } wrong
-                ? throw new InputException($"{location.Path}: the class {Excerpt.Of(wrong)} must be named by its index, from 0 to {limit - 1}.")
+                ? throw new InputException(
+                    $"{location.Path}: the class {Excerpt.Of(wrong)} must be named by its index, from 0 to {limit - 1}.")
                 : ([.. names.Select(Number)], listed?.Names);
         }
 

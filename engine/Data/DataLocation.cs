@@ -65,7 +65,8 @@ internal sealed record DataLocation
                 Files.Allow(folder),
                 (ref entry) => new FolderEntry(folder, entry.FileName.ToString(), entry.IsDirectory),
                 new EnumerationOptions { AttributesToSkip = 0, IgnoreInaccessible = false });
-            FolderEntry[] entries = [.. listing.Where(entry => !IsClutter(entry.Name)).OrderBy(entry => entry.Name, CodePointOrder.Instance)];
+            FolderEntry[] entries =
+                [.. listing.Where(entry => !IsClutter(entry.Name)).OrderBy(entry => entry.Name, CodePointOrder.Instance)];
             _largest.Value = entries.Length > _largest.Value!.Length ? entries : _largest.Value;
             return entries;
         }
@@ -81,7 +82,9 @@ internal sealed record DataLocation
     /// <summary>The subfolders of a folder near the data.</summary>
     public IEnumerable<FolderEntry> FoldersAround(string? folder) => EntriesIfAllowed(folder).Where(entry => entry.IsFolder);
 
-    /// <summary>The data's folder and those above it, nearest first. The default reaches the top of Kaggle's ILSVRC/Data/CLS-LOC/val.</summary>
+    /// <summary>
+    /// The data's folder and those above it, nearest first. The default reaches the top of Kaggle's ILSVRC/Data/CLS-LOC/val.
+    /// </summary>
     public IEnumerable<string> Above(int levels = 4)
     {
         var folder = Folder;

@@ -141,7 +141,10 @@ internal static class FormatDetection
             return DataFormat.Folder;
         }
 
-        var hint = entries.Count(entry => entry.IsFolder) > 1 ? $"If it holds several, name the folder of one. {Known}" : Known;
+        var hint = entries.Any(entry => Path.GetExtension(entry.Name) == ".arrow")
+            ? "These are Hugging Face's Arrow files. Save the split with to_parquet, or download the repository's Parquet files."
+            : entries.Count(entry => entry.IsFolder) > 1 ? $"If it holds several, name the folder of one. {Known}"
+            : Known;
         var held = entries.Count == 0 ? "is empty" : $"holds no data set, only {Excerpt.Of(entries.Select(entry => entry.Name))}";
         return entries.Any(entry => entry.IsImage) ? DataFormat.Images : throw new InputException($"{location.Path} {held}. {hint}");
     }

@@ -29,5 +29,6 @@ internal static class FormatKeys
 
     /// <inheritdoc cref="Honours" path="/param"/>
     public static void Refuse(this DataLocation location, string key, string what) =>
-        location.Findings.Error($"data.{key}", $"data.{key} does not apply to {location.Options.Path}, which is {what}. Leave it out.");
+        location.Findings.Error(
+            $"data.{key}", $"data.{key} does not apply to {location.Options.Path}, which is {what}. Leave it out of a new sweep.");
 }

@@ -28,7 +28,8 @@ internal static class SplitColumn
         var picked = byName ? asked! : location.Splits.Pick(parts, path);
         bool IsWanted(string part) => part == picked || (!byName && Splits.Of(part) is { } split && split == Splits.Of(picked));
 
-        var stray = rows.Select(partOf).Where(row => row.Part == "" || (Splits.Of(picked) is not null && Splits.Of(row.Part) is null)).ToList();
+        var stray = rows.Select(partOf)
+            .Where(row => row.Part == "" || (Splits.Of(picked) is not null && Splits.Of(row.Part) is null)).ToList();
         if (stray is [var first, ..])
         {
             location.Warn(

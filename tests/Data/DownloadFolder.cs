@@ -42,9 +42,12 @@ internal static class DownloadFolder
             folder.Write($"d/kaggle/ILSVRC/Data/CLS-LOC/train/n0100000{label}/{item}.JPEG", Encoded(4 + item));
         }
 
-        var rows = TestLabels.Select((label, item) => $"ILSVRC2012_val_{item + 1:00000000},n0100000{label} 1 2 3 4 n0100000{label} 5 6 7 8 \n");
+        var rows = TestLabels.Select((label, item) =>
+            $"ILSVRC2012_val_{item + 1:00000000},n0100000{label} 1 2 3 4 n0100000{label} 5 6 7 8 \n");
         folder.Write("d/kaggle/LOC_val_solution.csv", "ImageId,PredictionString\n" + string.Concat(rows.Reverse()));
-        folder.Write("d/kaggle/LOC_synset_mapping.txt", string.Concat(Enumerable.Range(0, 10).Select(label => $"n0100000{label} class {label}, too\n")));
+        folder.Write(
+            "d/kaggle/LOC_synset_mapping.txt",
+            string.Concat(Enumerable.Range(0, 10).Select(label => $"n0100000{label} class {label}, too\n")));
 
         var devkit = new Dictionary<string, byte[]>
         {

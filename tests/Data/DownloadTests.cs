@@ -140,6 +140,23 @@ public sealed class DownloadTests : IDisposable
     }
 
     [Fact]
+    public void Labels_that_are_not_found_stop_a_sweep_until_the_user_does_without()
+    {
+        Directory.Delete(_sweep.Folder["d/official/ILSVRC2012_devkit_t12"], recursive: true);
+        File.Delete(_sweep.Folder["d/packed/ILSVRC2012_devkit_t12.tar.gz"]);
+        var sample = new Dictionary<string, byte[]> { ["0.png"] = DownloadFolder.Encoded(0), ["0.digit"] = [(byte)'4'] };
+        _sweep.Folder.Write("d/other.tar", DownloadFolder.Tar(sample));
+        using var named = Open("other.tar, label_column: digit");
+
+        Assert.All(["d/official", "d/packed"], path => Assert.Contains("but no labels were found", _sweep.Refusal(path)));
+        Assert.Empty(_sweep.Warnings("{path: d/official/ILSVRC2012_img_val, format: images}"));
+        Assert.Contains("Set data.label_column to one of digit, or to none", _sweep.Refusal("d/other.tar"));
+        Assert.Contains("have no label", _sweep.Warnings("{path: d/other.tar, label_column: none}"));
+        Assert.Contains("have no label", _sweep.Warnings("{path: d/hub, label_column: none}"));
+        Assert.Equal(4, named.Label(0));
+    }
+
+    [Fact]
     public void ImageNet32_follows_a_list_of_WordNet_ids_through_the_devkit()
     {
         const string Data = "imagenet32, classes: d/kaggle/LOC_synset_mapping.txt";

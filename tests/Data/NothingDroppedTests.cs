@@ -168,7 +168,8 @@ public sealed class NothingDroppedTests : IDisposable
         string[] files = ["RGB.bmp", "RGB.jpg", "RGB.png", "RGB.ppm", "RGB.tif", "RGB.webp", "plain.pgm", "lzw.tif"];
         foreach (var file in files)
         {
-            _sweep.Folder.Write($"elsewhere/{file.Replace("lzw.tif", "lzw.TIFF")}", File.ReadAllBytes(DataFolder.Fixture($"images/{file}")));
+            _sweep.Folder.Write(
+                $"elsewhere/{file.Replace("lzw.tif", "lzw.TIFF")}", File.ReadAllBytes(DataFolder.Fixture($"images/{file}")));
         }
 
         _sweep.Photos("cat/a.jpeg");

@@ -169,5 +169,6 @@ public sealed class MaskReadingTests : IDisposable
         _sweep.Folder.Write($"d/masks/a{Path.GetExtension(name)}", File.ReadAllBytes(Paths.InRepository($"tests/Fixtures/Masks/{name}")));
     }
 
-    private SegmentationSet Open() => SegmentationSet.Open(new SegmentationData { Path = new InputPath(_sweep.Folder["d"]) }, new LocalFiles());
+    private SegmentationSet Open() =>
+        SegmentationSet.Open(new SegmentationData { Path = new InputPath(_sweep.Folder["d"]) }, new LocalFiles());
 }

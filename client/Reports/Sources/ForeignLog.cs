@@ -146,7 +146,7 @@ internal sealed partial class ForeignLog
 
     private RadiusRow Read(TableRow row)
     {
-        var idx = _at.Idx >= 0 && int.TryParse(row[_at.Idx], out var written) ? written : _rows;
+        var idx = Number(row, _at.Idx) is >= 0 and <= int.MaxValue and var written && double.IsInteger(written) ? (int)written : _rows;
         (_rows, _repeats) = (_rows + 1, _repeats + (_indices.Add(idx) ? 0 : 1));
         _seconds += Seconds(row);
 

@@ -13,7 +13,8 @@ internal static partial class CifarBatches
     public static ClassifiedInputs Open(DataLocation location)
     {
         location.Honours("CIFAR's Python version", [.. FormatKeys.OfPixels, "label_column"]);
-        var paths = Shards.Of(location, IsBatch, "CIFAR batches", name => name.StartsWith("data_", StringComparison.Ordinal) ? "train" : Splits.In(name));
+        var paths = Shards.Of(
+            location, IsBatch, "CIFAR batches", name => name.StartsWith("data_", StringComparison.Ordinal) ? "train" : Splits.In(name));
         var rows = new ImageRows(location.Options);
         string? key = null;
         return rows.Fill(paths, Add, Finish);
@@ -49,7 +50,8 @@ internal static partial class CifarBatches
             (false, null or "labels") => "labels",
             (true, null or "fine" or "fine_labels") => "fine_labels",
             (true, "coarse" or "coarse_labels") => "coarse_labels",
-            (_, var other) => throw new InputException($"data.label_column = {other} does not fit {location.Path}. CIFAR-100 has fine and coarse."),
+            (_, var other) =>
+                throw new InputException($"data.label_column = {other} does not fit {location.Path}. CIFAR-100 has fine and coarse."),
         };
 
     [GeneratedRegex("^(test_batch|data_batch_[0-9]+|test|train)$")]

@@ -64,12 +64,14 @@ internal sealed class Devkit
     private static bool IsArchive(string name) => name.Contains("devkit", StringComparison.OrdinalIgnoreCase) && TarFile.HasEnding(name);
 
     private static string[] Lines(byte[] content) =>
-        new StreamReader(new MemoryStream(content)).ReadToEnd().TrimEnd().ReplaceLineEndings("\n").Split('\n', StringSplitOptions.TrimEntries);
+        new StreamReader(new MemoryStream(content)).ReadToEnd().TrimEnd().ReplaceLineEndings("\n")
+            .Split('\n', StringSplitOptions.TrimEntries);
 
     // A line is "n02119789 1 kit_fox".
     private static List<(int Id, string WordNetId)> FromMap(byte[] content, string name) =>
     [
-        .. Lines(content).Select((line, place) => line.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries) is [var synset, var number, ..]
+        .. Lines(content).Select((line, place) =>
+            line.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries) is [var synset, var number, ..]
             && ClassList.IsWordNetId(synset) && int.TryParse(number, out var id)
                 ? (id, synset)
                 : throw new InputException($"{name}:{place + 1} must be a WordNet id, a number and a name.")),
@@ -122,7 +124,9 @@ internal sealed class Devkit
 
     private static byte[] Whole(Stream file, long length, string name)
     {
-        var content = length <= MaxFileBytes ? new byte[length] : throw new InputException($"{name} passes the limit of {MaxFileBytes:N0} bytes.");
+        var content = length <= MaxFileBytes
+            ? new byte[length]
+            : throw new InputException($"{name} passes the limit of {MaxFileBytes:N0} bytes.");
         file.ReadExactly(content);
         return content;
     }

@@ -66,6 +66,7 @@ internal static class DownloadFormats
 
         var names = location.Entries(location.Path).Select(entry => entry.Name)
             .Where(name => name.EndsWith(".npz", StringComparison.OrdinalIgnoreCase)).ToList();
-        return location.Files.Allow(Path.Join(location.Path, (names.Count > 1 ? location.Splits.Pick(names, Splits.In, location.Path) : names)[0]));
+        var wanted = names.Count > 1 ? location.Splits.Pick(names, Splits.In, location.Path) : names;
+        return location.Files.Allow(Path.Join(location.Path, wanted[0]));
     }
 }

@@ -48,9 +48,23 @@ internal static partial class ImageNetSet
             return entries.Any(entry => entry.IsImage || IsArchive(entry.Name)) && NamesItsLabels(location);
         }
 
-        var packed = entries.Any(entry => IsArchive(entry.Name)) && !entries.Any(entry => entry.IsFolder && Splits.In(entry.Name) is not null);
+        var packed = entries.Any(entry => IsArchive(entry.Name))
+            && !entries.Any(entry => entry.IsFolder && Splits.In(entry.Name) is not null);
         return (packed || AreOfValidation(entries)) && (Kaggle(location) is not null || Devkit.Near(location).HasLabels)
             && (packed || Folders.ImageTable.FindIn(location) is null);
+    }
+
+    /// <summary>Records an error for validation images that would otherwise run without their labels, and all count as wrong.</summary>
+    /// <param name="first">The name of the first image.</param>
+    public static void RefuseUnlabelled(DataLocation location, string? first)
+    {
+        if (location.Options.Format is null && ValidationName().IsMatch(Path.GetFileName(first ?? "")))
+        {
+            location.Findings.Error(
+                "data",
+                $"{location.Options.Path} holds ImageNet's validation images, but no labels were found. Put {KaggleLabels} or the devkit "
+                + "beside it, or name either as data.labels. To do without labels, state data.format: images, or webdataset for an archive.");
+        }
     }
 
     /// <summary>Items are in the order of their names, or of the archive.</summary>
@@ -90,7 +104,8 @@ internal static partial class ImageNetSet
     private static bool IsDevkit(string path) => Devkit.IsLabels(path) || TarFile.HasEnding(path);
 
     private static bool HasKaggleHeading(string path) =>
-        System.Text.Encoding.ASCII.GetString([.. InputFile.Start(path, 256).Where(code => code != 0)]).Contains(KaggleHeading, StringComparison.Ordinal);
+        System.Text.Encoding.ASCII.GetString([.. InputFile.Start(path, 256).Where(code => code != 0)])
+            .Contains(KaggleHeading, StringComparison.Ordinal);
 
     private static bool AreOfValidation(IEnumerable<FolderEntry> entries) =>
         entries.FirstOrDefault(entry => entry.IsImage).Name is { } first && ValidationName().IsMatch(first);
@@ -103,7 +118,8 @@ internal static partial class ImageNetSet
         var entries = location.IsFolder ? location.Entries(location.Path) : [];
         if (entries.Where(entry => entry.IsImage).Select(entry => entry.Name).ToList() is [_, ..] names)
         {
-            if (entries.Where(entry => entry.IsFolder && ClassList.IsWordNetId(entry.Name)).Select(entry => entry.Name).ToList() is [_, ..] sorted)
+            var sorted = entries.Where(entry => entry.IsFolder).Select(entry => entry.Name).Where(ClassList.IsWordNetId).ToList();
+            if (sorted.Count > 0)
             {
                 location.Warn($"Only the loose images of {location.Path} are read, and not those in {Excerpt.Of(sorted)}.");
             }
@@ -111,7 +127,8 @@ internal static partial class ImageNetSet
             return new ImageFiles(location, location.Path, names, channels);
         }
 
-        var packed = new TarImages(location.Options, channels, Shards.Of(location, IsArchive, "validation images, or ILSVRC2012_img_val.tar"));
+        var packed = new TarImages(
+            location.Options, channels, Shards.Of(location, IsArchive, "validation images, or ILSVRC2012_img_val.tar"));
         try
         {
             packed.Index((_, _, _) => { });
@@ -132,7 +149,8 @@ internal static partial class ImageNetSet
     {
         var (classes, source) = devkit.ValidationClasses();
         return stems.Find(stem => !ValidationName().IsMatch(stem)) is { } renamed
-            ? throw new InputException($"{source} goes by the numbers in names such as ILSVRC2012_val_00000001, which {Excerpt.Of(renamed)} is not.")
+            ? throw new InputException(
+                $"{source} goes by the numbers in names such as ILSVRC2012_val_00000001, which {Excerpt.Of(renamed)} is not.")
             : (classes.Index().ToDictionary(line => $"{line.Index + 1}", line => line.Item), source);
     }
 

@@ -50,7 +50,8 @@ internal sealed class ParquetImages(DataOptions options, int? channels, IReadOnl
 
     protected override byte[] ContentOnce(int index) => Present(ReadUpTo(index, keep: false));
 
-    private static byte[] Present(byte[] content) => content.Length > 0 ? content : throw new ItemFailedException("The row holds no image.");
+    private static byte[] Present(byte[] content) =>
+        content.Length > 0 ? content : throw new ItemFailedException("The row holds no image.");
 
     private byte[] ReadUpTo(int index, bool keep)
     {

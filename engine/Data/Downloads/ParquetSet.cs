@@ -3,7 +3,9 @@ using Certify.Core.Files;
 
 namespace Certify.Engine.Data.Downloads;
 
-/// <summary>Parquet shards as Hugging Face publishes them: a column of images, one of labels, and the class names in the metadata.</summary>
+/// <summary>
+/// Parquet shards as Hugging Face publishes them: a column of images, one of labels, and the class names in the metadata.
+/// </summary>
 internal sealed class ParquetSet
 {
     private const string BytesField = ".bytes";
@@ -34,7 +36,8 @@ internal sealed class ParquetSet
         if (set._labels.TrueForAll(ShardLabels.IsWithheld) && Validation(location) is { } other)
         {
             // As with ImageNet, whose test labels were never published.
-            location.Warn($"The test split of {location.Options.Path} has no labels, so val is read. data.split: test reads it all the same.");
+            location.Warn(
+                $"The test split of {location.Options.Path} has no labels, so val is read. data.split: test reads it all the same.");
             unread = set._paths;
             set = new ParquetSet(other);
         }
@@ -45,7 +48,7 @@ internal sealed class ParquetSet
 
     private static DataLocation? Validation(DataLocation location)
     {
-        if (location.Options.Split is not null || location.Splits.Training || !location.IsFolder)
+        if (location.Options is not { Split: null, LabelColumn: null } || location.Splits.Training || !location.IsFolder)
         {
             return null;
         }
@@ -59,7 +62,8 @@ internal sealed class ParquetSet
     private static ParquetShard.Column ImageColumn(ParquetShard shard)
     {
         var found = shard.Columns
-            .Where(column => column.IsBytes && (!column.Name.Contains('.') || column.Name.EndsWith(BytesField, StringComparison.Ordinal))).ToList();
+            .Where(column => column.IsBytes && (!column.Name.Contains('.') || column.Name.EndsWith(BytesField, StringComparison.Ordinal)))
+            .ToList();
         return (found.Count == 1 ? found : found.FindAll(column => ImageColumns.Contains(Top(column)))) is [var only]
             ? only
             : throw new InputException(
@@ -134,10 +138,17 @@ internal sealed class ParquetSet
 
     private ParquetShard.Column? LabelColumnOf(ParquetShard shard, ParquetShard.Column images, Dictionary<string, List<string>> classes)
     {
+        if (ShardLabels.AreDeclined(_location.Options))
+        {
+            return null;
+        }
+
         var others = shard.Columns.Where(column => Top(column) != Top(images)).ToList();
-        var choices = $"Set data.label_column to one of: {Excerpt.Of(others.Where(column => !column.IsList).Select(column => column.Name))}.";
+        var choices =
+            $"Set data.label_column to one of: {Excerpt.Of(others.Where(column => !column.IsList).Select(column => column.Name))}.";
         ParquetShard.Column? Named(params IEnumerable<string> names) => names
-            .SelectMany(name => others.Where(column => name.Equals(column.IsList ? Top(column) : column.Name, StringComparison.OrdinalIgnoreCase)))
+            .SelectMany(name => others.Where(column =>
+                name.Equals(column.IsList ? Top(column) : column.Name, StringComparison.OrdinalIgnoreCase)))
             .FirstOrDefault();
 
         var found = _location.Options.LabelColumn is { } asked
@@ -151,7 +162,7 @@ internal sealed class ParquetSet
 
         if (found is null && others.Count > 0)
         {
-            _location.Warn($"No labels were found in {_location.Options.Path}. {choices}");
+            ShardLabels.RefuseUnfound(_location, others.Select(Top).Distinct());
         }
 
         return found is { IsList: true }

@@ -24,7 +24,8 @@ internal sealed class ParquetShard : IDisposable
         try
         {
             var file = _reader.FileMetaData;
-            Columns = Guarded(() => Enumerable.Range(0, file.NumColumns).Select(index => Describe(file.Schema.Column(index), index)).ToList());
+            Columns = Guarded(
+                () => Enumerable.Range(0, file.NumColumns).Select(index => Describe(file.Schema.Column(index), index)).ToList());
             GroupRows = Guarded(() => Enumerable.Range(0, file.NumRowGroups).Select(RowsOf).ToList());
         }
         catch
@@ -46,12 +47,15 @@ internal sealed class ParquetShard : IDisposable
     {
         try
         {
-            using var json = JsonDocument.Parse(Guarded(() => _reader.FileMetaData.KeyValueMetadata.GetValueOrDefault("huggingface", "{}")));
+            using var json = JsonDocument.Parse(
+                Guarded(() => _reader.FileMetaData.KeyValueMetadata.GetValueOrDefault("huggingface", "{}")));
             return json.RootElement.TryGetProperty("info", out var info) && info.TryGetProperty("features", out var features)
                 ? features.EnumerateObject()
                     .Where(feature => feature.Value.ValueKind == JsonValueKind.Object
                         && feature.Value.TryGetProperty("names", out var names) && names.ValueKind == JsonValueKind.Array)
-                    .ToDictionary(feature => feature.Name, feature => feature.Value.GetProperty("names").EnumerateArray().Select(name => $"{name}").ToList())
+                    .ToDictionary(
+                        feature => feature.Name,
+                        feature => feature.Value.GetProperty("names").EnumerateArray().Select(name => $"{name}").ToList())
                 : [];
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or ArgumentException)
@@ -126,7 +130,8 @@ internal sealed class ParquetShard : IDisposable
         }
     }
 
-    private InputException Damaged(Exception? error) => new($"{Path} is a Parquet file that is cut off or damaged. Copy or download it again.", error);
+    private InputException Damaged(Exception? error) =>
+        new($"{Path} is a Parquet file that is cut off or damaged. Copy or download it again.", error);
 
     /// <param name="Name">With dots for a structure's field, as in <c>image.bytes</c>.</param>
     /// <param name="IsList">Whether a row may have several values.</param>

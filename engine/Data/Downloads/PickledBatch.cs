@@ -35,7 +35,8 @@ internal sealed class PickledBatch(string path)
     public List<string>? Names(string key)
     {
         using var file = InputFile.Open(path);
-        return _entries.GetValueOrDefault(key) is IReadOnlyList<object?> { Count: > 0 and <= MaxNames } list && list.All(name => name is PickledBytes)
+        return _entries.GetValueOrDefault(key) is IReadOnlyList<object?> { Count: > 0 and <= MaxNames } list
+            && list.All(name => name is PickledBytes)
             ? [.. list.Cast<PickledBytes>().Select(name => name.Text(file))]
             : null;
     }

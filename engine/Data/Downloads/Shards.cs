@@ -21,7 +21,8 @@ internal static partial class Shards
             return [location.Path];
         }
 
-        var names = location.Entries(location.Path).Where(entry => !entry.IsFolder && isShard(entry.Name)).Select(entry => entry.Name).ToList();
+        var names = location.Entries(location.Path).Where(entry => !entry.IsFolder && isShard(entry.Name))
+            .Select(entry => entry.Name).ToList();
         if (names.Count is 0 or > MaxShards)
         {
             throw new InputException($"{location.Path} must hold from 1 to {MaxShards:N0} {kind}. Name their folder, or one of them.");
@@ -52,7 +53,8 @@ internal static partial class Shards
         return [.. parts[location.Splits.Pick([.. parts.Select(part => part.Key)], location.Path)]];
     }
 
-    private static bool Mentions(string name, string part) => Regex.IsMatch(name, $"(^|[-_.]){Regex.Escape(part)}[-_.]", RegexOptions.IgnoreCase);
+    private static bool Mentions(string name, string part) =>
+        Regex.IsMatch(name, $"(^|[-_.]){Regex.Escape(part)}[-_.]", RegexOptions.IgnoreCase);
 
     private static void WarnOfGaps(DataLocation location, List<Shard> shards)
     {
@@ -60,7 +62,8 @@ internal static partial class Shards
         if (series.Count > 1)
         {
             location.Warn(
-                $"{location.Path} holds files of several names, which are read as one set: {Excerpt.Of(series.Select(all => all.First().Name))}.");
+                $"{location.Path} holds files of several names, which are read as one set: "
+                + $"{Excerpt.Of(series.Select(all => all.First().Name))}.");
         }
 
         foreach (var all in series)
@@ -83,7 +86,10 @@ internal static partial class Shards
     {
         public static Shard Of(string name) => Numbered().Match(name) is { Success: true, Groups: var parts }
             ? new Shard(
-                name, parts["series"].Value, int.Parse(parts["number"].Value), parts["total"].Success ? int.Parse(parts["total"].Value) : null)
+                name,
+                parts["series"].Value,
+                int.Parse(parts["number"].Value),
+                parts["total"].Success ? int.Parse(parts["total"].Value) : null)
             : new Shard(name, name, 0, null);
     }
 }

@@ -17,7 +17,8 @@ internal static partial class SmallImageNet
     public static bool IsIn(string path, DataOptions options)
     {
         using var archive = NpzFile.Open(path);
-        return options is { Layout: null, Labels: null, LabelColumn: null } && archive.Names.All(name => name is "data" or "labels" or "mean")
+        return options is { Layout: null, Labels: null, LabelColumn: null }
+            && (IsBatch(Path.GetFileName(path)) || archive.Names.All(name => name is "data" or "labels" or "mean"))
             && archive.Find("data") is { Shape.Count: 2 } rows && ImageRows.SideOf(rows) is 8 or 16 or 32 or 64
             && archive.Find("labels") is { Type.IsText: false, RowLength: 1 } labels && labels.ReadAll<double>().All(label => label >= 1);
     }

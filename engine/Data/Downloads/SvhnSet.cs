@@ -23,7 +23,8 @@ internal static class SvhnSet
             if (file.Find("X") is not { Sides: [32, 32, 3, _] } images || file.Find("y") is not { } labels)
             {
                 throw new InputException(
-                    $"{path} is a MATLAB file without SVHN's X of 32×32×3×N and y. It holds: {Excerpt.Of(file.Variables.Select(v => v.Name))}. "
+                    $"{path} is a MATLAB file without SVHN's X of 32×32×3×N and y. "
+                    + $"It holds: {Excerpt.Of(file.Variables.Select(v => v.Name))}. "
                     + "For SVHN, take the cropped digits. Save other arrays with numpy.savez(file, x=…, y=…).");
             }
 

@@ -10,6 +10,8 @@ internal sealed class TarFile : IDisposable
 {
     private const int BlockBytes = 512;
 
+    private static readonly string[] Endings = [".tar", ".tar.gz", ".tgz"];
+
     private readonly string _path;
     private readonly Stream _content;
     private readonly TarReader _reader;
@@ -27,8 +29,7 @@ internal sealed class TarFile : IDisposable
     /// <summary>If not, an entry's <see cref="TarEntry.DataOffset"/> is its place in the file.</summary>
     public bool IsCompressed { get; }
 
-    public static bool HasEnding(string name) =>
-        new[] { ".tar", ".tar.gz", ".tgz" }.Any(ending => name.EndsWith(ending, StringComparison.OrdinalIgnoreCase));
+    public static bool HasEnding(string name) => Endings.Any(ending => name.EndsWith(ending, StringComparison.OrdinalIgnoreCase));
 
     /// <summary>The next entry that is neither a folder nor clutter; null at the end.</summary>
     /// <exception cref="InputException">The archive is cut off or damaged.</exception>

@@ -5,7 +5,9 @@ using Certify.Core.Files;
 
 namespace Certify.Engine.Data.Downloads;
 
-/// <summary>WebDataset's shards: tar archives in which <c>17.jpg</c> is followed by <c>17.cls</c>, or by <c>17.json</c> with a label.</summary>
+/// <summary>
+/// WebDataset's shards: tar archives in which <c>17.jpg</c> is followed by <c>17.cls</c>, or by <c>17.json</c> with a label.
+/// </summary>
 internal sealed class WebDataset
 {
     private static readonly string[] Usual = ["cls", "class", "label", "target"];
@@ -43,21 +45,21 @@ internal sealed class WebDataset
     private ClassifiedInputs Labelled(DataLocation location, TarImages images)
     {
         var keys = Enumerable.Range(0, images.Count).Select(images.Name);
-        if (!images.HasImages || (_labels.Count == 0 && keys.DistinctBy(Path.GetDirectoryName).Skip(1).Any()))
+        var areClassFolders = _labels.Count == 0 && _unread.Count == 0 && keys.DistinctBy(Path.GetDirectoryName).Skip(1).Any();
+        if (!images.HasImages || areClassFolders)
         {
             throw new InputException(
                 $"{_source} is a tar archive, but no WebDataset, in which each image such as 17.jpg is followed by its class in 17.cls. "
                 + "Unpack it, and name the folder.");
         }
 
-        if (_labels.Count == 0 && location.Options.LabelColumn is { } asked)
+        if (_labels.Count == 0 && !ShardLabels.AreDeclined(location.Options))
         {
-            throw new InputException($"{_source} has no {asked} for any sample. Set data.label_column to one of: {Excerpt.Of(_unread)}.");
-        }
-
-        if (_labels.Count == 0 && _unread.Count > 0)
-        {
-            location.Warn($"No labels were found in {_source}. If they are among {Excerpt.Of(_unread)}, name them as data.label_column.");
+            ImageNetSet.RefuseUnlabelled(location, keys.First());
+            if (_unread.Count > 0 || location.Options.LabelColumn is not null)
+            {
+                ShardLabels.RefuseUnfound(location, _unread);
+            }
         }
 
         var seen = new HashSet<string>();

@@ -45,7 +45,8 @@ internal static class ClassFolders
             location.Warn($"{loose.Count:N0} images of {location.Path} lie in no class's folder, and are left out: {Excerpt.Of(loose)}.");
         }
 
-        var broken = entries.Where(entry => !entry.IsFolder && !Path.HasExtension(entry.Name) && new FileInfo(entry.Path).LinkTarget is not null);
+        var broken = entries
+            .Where(entry => !entry.IsFolder && !Path.HasExtension(entry.Name) && new FileInfo(entry.Path).LinkTarget is not null);
         if (broken.Select(entry => entry.Name).ToList() is [_, ..] links)
         {
             location.Warn(

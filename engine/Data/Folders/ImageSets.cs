@@ -1,4 +1,5 @@
 using Certify.Core.Files;
+using Certify.Engine.Data.Downloads;
 
 namespace Certify.Engine.Data.Folders;
 
@@ -56,6 +57,7 @@ internal static class ImageSets
         var others = new List<string>();
         var names = location.IsFolder ? ImageFiles.Under(location, location.Path, others.Add) : [Path.GetFileName(location.Path)];
         ImageFiles.WarnOfOthers(location, others);
+        ImageNetSet.RefuseUnlabelled(location, location.IsFolder ? names.FirstOrDefault() : null);
         return Unlabelled(location, new ImageFiles(location, location.Folder, names, channels));
     }
 

@@ -163,7 +163,8 @@ internal sealed class ImageTable : IDisposable
         {
             if (ImageNetSet.IsKaggleTable(table))
             {
-                throw new InputException($"{path} is a table of Kaggle's boxes. For ImageNet, name the validation images' folder as the data.");
+                throw new InputException(
+                    $"{path} is a table of Kaggle's boxes. For ImageNet, name the validation images' folder as the data.");
             }
 
             return opened = roots.Locate(table) is var (column, root) ? new ImageTable(location, roots, table, column, root) : null;

@@ -195,7 +195,8 @@ internal sealed class GraphFile
             return null;
         }
 
-        if (_options.Graph is { } asked && asked != new GraphOptions { Undirected = asked.Undirected, LargestComponent = asked.LargestComponent })
+        if (_options.Graph is { } asked
+            && asked != new GraphOptions { Undirected = asked.Undirected, LargestComponent = asked.LargestComponent })
         {
             _location.Refuse("graph's per_class, test_share or split_seed", "a graph with a split of its own");
         }

@@ -101,7 +101,8 @@ internal static partial class CocoLabels
     private static bool StartsLikeCoco(string path) =>
         CocoKeys().IsMatch(Encoding.ASCII.GetString([.. InputFile.Start(path, TellingBytes).Where(code => code != 0)]));
 
-    [GeneratedRegex("""\A(?=.*"(images|annotations|categories)"\s*:\s*\[).*"(file_name|category_id|supercategory)"\s*:""", RegexOptions.Singleline)]
+    [GeneratedRegex(
+        """\A(?=.*"(images|annotations|categories)"\s*:\s*\[).*"(file_name|category_id|supercategory)"\s*:""", RegexOptions.Singleline)]
     private static partial Regex CocoKeys();
 
     // Some tools write the folders in which their server keeps the images, and export the images without them.

@@ -33,7 +33,8 @@ internal static class TableLabels
             if (files.Find(file => file.Count() > 1) is { } repeated)
             {
                 location.Warn(
-                    $"{table.Path} has {Excerpt.Of(repeated.Key)} on line {repeated.First().Line} and again on line {repeated.Last().Line}. "
+                    $"{table.Path} has {Excerpt.Of(repeated.Key)} on line {repeated.First().Line} "
+                    + $"and again on line {repeated.Last().Line}. "
                     + "Such an image counts once, with the classes of all its rows.");
             }
 

@@ -53,7 +53,8 @@ internal static class VocLabels
             : [.. TextFile.Read(list, MaxListBytes).Split('\n', StringSplitOptions.TrimEntries).Where(line => line != "").Select(Id)];
 
         var bare = list is not null ? [] : location.Entries(images)
-            .Where(entry => entry.IsImage && !stored.Contains(Path.GetFileNameWithoutExtension(entry.Name))).Select(entry => entry.Name).ToList();
+            .Where(entry => entry.IsImage && !stored.Contains(Path.GetFileNameWithoutExtension(entry.Name)))
+            .Select(entry => entry.Name).ToList();
         if (bare.Count > 0)
         {
             location.Warn($"{bare.Count:N0} images of {images} have no annotation, and are left out: {Excerpt.Of(bare)}.");

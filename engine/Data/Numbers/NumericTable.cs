@@ -92,7 +92,7 @@ internal static class NumericTable
                 throw row.Error($"the table passes the limit of {Selection.MaxItems:N0} rows or {FeatureRows.MaxValues:N0} values.");
             }
 
-            rows.Add([.. columns.Features.Select(column => (float)row.Number(column))]);
+            rows.Add([.. columns.Features.Select(column => Feature(row, column))]);
             parts.Add((SplitColumn.Part(row, columns.Split), row.Line));
             truths.AddRange(columns.Target < 0 ? [] : [truth(row, columns.Target)]);
         }
@@ -124,9 +124,10 @@ internal static class NumericTable
 
             files.Add(file);
             using var list = DelimitedTable.Open(file, isData: _ => true);
-            var indices = list.Rows().SelectMany(row => row.Cells.Select((_, cell) => row.Integer(cell) is >= 0 and var index && index < limit
-                ? (int)index
-                : throw row.Error(cell, $"an index from 0 to {limit - 1}"))).ToList();
+            var indices = list.Rows()
+                .SelectMany(row => row.Cells.Select((_, cell) => row.Integer(cell) is >= 0 and var index && index < limit
+                    ? (int)index
+                    : throw row.Error(cell, $"an index from 0 to {limit - 1}"))).ToList();
             if (indices.CountBy(index => index).FirstOrDefault(count => count.Value > 1) is { Value: > 1, Key: var repeated })
             {
                 location.Warn($"{file} lists {repeated} more than once. Each index counts once.");
@@ -135,6 +136,10 @@ internal static class NumericTable
             return [.. indices.Distinct()];
         }
     }
+
+    private static float Feature(TableRow row, int column) => row[column].Any(char.IsLetter) && !row[column].Any(char.IsDigit)
+        ? throw row.Error(column, "a number. If the column is no feature, list those that are as data.features")
+        : (float)row.Number(column);
 
     private static string? InFolder(DataLocation location) => new[] { location.Path, location.Subfolder(location.Path, "data") }
         .Where(folder => location.Find(folder, "index_target.txt", "index_test_0.txt") is not null)

@@ -58,7 +58,8 @@ internal static class MaskDecoder
         var (channels, height, width) = raster.Shape;
         var grey = raster.Data.Count(value => value is >= Blur and <= byte.MaxValue - Blur);
         var brightest = raster.Data.Max();
-        var levels = raster.Data.Chunk(channels).Select(pixel => pixel.Max() - pixel.Min() > Blur ? -1 : pixel[0] > sbyte.MaxValue ? 255 : 0);
+        var levels = raster.Data.Chunk(channels)
+            .Select(pixel => pixel.Max() - pixel.Min() > Blur ? -1 : pixel[0] > sbyte.MaxValue ? 255 : 0);
         var mask = new IndexMask(height, width, [.. levels]);
         return grey <= GreyShare * raster.Data.Length && brightest is 0 or > byte.MaxValue - Blur && !mask.Values.Contains(-1)
             ? mask

@@ -32,7 +32,8 @@ internal sealed class MaskFiles(ImageFiles images, ImageFiles masks, bool uprigh
 
         var format = location.Options.Format is { } stated and not (DataFormat.Folder or DataFormat.Images) ? stated
             : layout.Format ?? FormatOf(Path.GetFileName(imageNames[0]));
-        var list = location.ClassesPath ?? Near(name => format == DataFormat.Ade20k ? name == KnownLabels.Ade20kList : ClassList.IsUsualName(name));
+        var list = location.ClassesPath
+            ?? Near(name => format == DataFormat.Ade20k ? name == KnownLabels.Ade20kList : ClassList.IsUsualName(name));
         var rules = colours is not null && list is null ? LabelRules.Named(colours.Names) : new MaskRules(location, masks).Of(format, list);
         if (masks?.Tolerant(0, file => file) is { } first && MaskDecoder.IsLossy(first))
         {

@@ -97,8 +97,10 @@ internal static class MaskPalettes
     {
         const int FieldBytes = 12;
         var little = copy[0] == 0x49;
-        int Short(int at) => little ? BinaryPrimitives.ReadUInt16LittleEndian(copy.AsSpan(at)) : BinaryPrimitives.ReadUInt16BigEndian(copy.AsSpan(at));
-        int Long(int at) => little ? BinaryPrimitives.ReadInt32LittleEndian(copy.AsSpan(at)) : BinaryPrimitives.ReadInt32BigEndian(copy.AsSpan(at));
+        int Short(int at) =>
+            little ? BinaryPrimitives.ReadUInt16LittleEndian(copy.AsSpan(at)) : BinaryPrimitives.ReadUInt16BigEndian(copy.AsSpan(at));
+        int Long(int at) =>
+            little ? BinaryPrimitives.ReadInt32LittleEndian(copy.AsSpan(at)) : BinaryPrimitives.ReadInt32BigEndian(copy.AsSpan(at));
 
         var fields = Enumerable.Range(0, Short(Long(4))).Select(field => Long(4) + 2 + (field * FieldBytes));
         var map = fields.FirstOrDefault(at => Short(at) == TiffColourMap, -1);

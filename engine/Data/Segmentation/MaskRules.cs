@@ -3,7 +3,9 @@ using Certify.Engine.Images;
 
 namespace Certify.Engine.Data.Segmentation;
 
-/// <summary>Settles what the values of mask files mean. A format's name is not enough: people convert the masks and keep the names.</summary>
+/// <summary>
+/// Settles what the values of mask files mean. A format's name is not enough: people convert the masks and keep the names.
+/// </summary>
 internal sealed class MaskRules(DataLocation location, MaskFiles? masks)
 {
     private const int MasksSampled = 64;
@@ -79,7 +81,8 @@ internal sealed class MaskRules(DataLocation location, MaskFiles? masks)
 
         var namedAsIds = masks.Names.Any(name => name.Contains(MaskNames.LabelIds, StringComparison.Ordinal));
         return seen.Contains(Void) || (namedAsIds || seen.Count == 0 ? false : throw new InputException(
-            $"The masks of {location.Options.Path} may hold Cityscapes's label ids or its train ids. For train ids, set data.format: pairs. "
+            $"The masks of {location.Options.Path} may hold Cityscapes's label ids or its train ids. "
+            + "For train ids, set data.format: pairs. "
             + $"For label ids, end their names in _gtFine{MaskNames.LabelIds}."));
     }
 

@@ -51,8 +51,10 @@ internal sealed record PairLayout(string Images, string? Masks)
         }
 
         var devkit = location.Subfolder(location.Path, "VOCdevkit") ?? location.Path;
-        var years = location.Entries(devkit).Where(entry => entry.IsFolder && entry.Name.StartsWith("VOC", StringComparison.Ordinal)).ToList();
-        var images = ImageFolders.Where(name => location.Subfolder(masks, name) is null && !location.Entries(location.Path).Any(entry => entry.IsImage))
+        var years = location.Entries(devkit)
+            .Where(entry => entry.IsFolder && entry.Name.StartsWith("VOC", StringComparison.Ordinal)).ToList();
+        var images = ImageFolders
+            .Where(name => location.Subfolder(masks, name) is null && !location.Entries(location.Path).Any(entry => entry.IsImage))
             .Select(name => location.Subfolder(location.Path, name)).FirstOrDefault(found => found is not null);
         return Pascal(location, years is [var only] ? only.Path : location.Path) ?? InSplit(location, images ?? location.Path, masks);
     }

@@ -59,7 +59,8 @@ internal sealed class ShapeNet(DataLocation location, string root, List<string> 
         List<string> categories = [.. Lines(index).Where(line => line.Fields.Length >= 2).Select(line => line.Fields[^1])];
         var lists = location.Around(location.Subfolder(root, "train_test_split"))
             .Where(entry => entry.Name.EndsWith(".json", StringComparison.Ordinal)).ToList();
-        var chosen = location.Splits.Pick(lists, entry => Splits.In(entry.Name), root).ConvertAll(entry => location.Files.Allow(entry.Path));
+        var chosen = location.Splits.Pick(lists, entry => Splits.In(entry.Name), root)
+            .ConvertAll(entry => location.Files.Allow(entry.Path));
         var listed = chosen.Count == 0 ? null : chosen.SelectMany(Listed).ToHashSet();
         var names = categories.SelectMany(category => Stored(location, root, category))
             .Where(name => listed?.Contains(ObjectIn(name)) != false).ToList();
