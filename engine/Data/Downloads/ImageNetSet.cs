@@ -63,7 +63,7 @@ internal static partial class ImageNetSet
             location.Findings.Error(
                 "data",
                 $"{location.Options.Path} holds ImageNet's validation images, but no labels were found. Put {KaggleLabels} or the devkit "
-                + "beside it, or name either as data.labels. To do without labels, state data.format: images, or webdataset for an archive.");
+                + "beside it, or name either as data.labels. To do without, set data.format: images, or webdataset for an archive.");
         }
     }
 
