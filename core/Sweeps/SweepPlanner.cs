@@ -12,7 +12,7 @@ internal static class SweepPlanner
 {
     /// <summary>Groups the points that share samples, and has each group's method check and hash its model and data.</summary>
     /// <param name="findings">Receives the warnings.</param>
-    /// <param name="begun">Whether a folder holds the sweep already. An option that its data ignores must then not keep it from going on.</param>
+    /// <param name="begun">Whether a folder holds the sweep already, which an option that its data ignores must not stop.</param>
     /// <exception cref="InputException">A model or data set cannot be used.</exception>
     public static SweepPlan Plan(
         SweepDefinition definition, MethodCatalog catalog, IWorkspace workspace, Findings findings, bool begun = false)
