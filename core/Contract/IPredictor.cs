@@ -13,6 +13,6 @@ internal interface IPredictor : IMethod
     /// <exception cref="InputException">The point gives no way to predict.</exception>
     object SettingsFor(object point, PointSummary? finished);
 
-    /// <summary>Values for options marked <see cref="Options.SettledAttribute"/>, by dotted key, from the facts of the point's run.</summary>
+    /// <summary>Values for options marked <see cref="Options.SettledAttribute"/>, by dotted key, from the run's facts.</summary>
     SortedDictionary<string, string>? Settled(System.Text.Json.JsonElement? facts) => null;
 }

@@ -92,7 +92,8 @@ internal static class AttackSweep
     {
         JsonNode Placeless(PointPlan point) => PointSettings.WithPaths(point, run.Sweep.Catalog, (_, path) => "").Settings;
 
-        bool SameTwin(SamplingPlan sampling) => sampling.Inspection.Inputs.All(input => input.Key != twin?.Key || input.Sha256 == twin.Sha256);
+        bool SameTwin(SamplingPlan sampling) =>
+            sampling.Inspection.Inputs.All(input => input.Key != twin?.Key || input.Sha256 == twin.Sha256);
 
         var folder = Path.Join(run.Root, Role);
         if (ResultFolder.ReadPlan(folder) is not { } stored

@@ -31,7 +31,9 @@ internal sealed record StageGraph(ModelStage Stage, InputForm Form, OnnxGraph Gr
         rows = stage.Backend.InputDimensions is [> 0 and var stated, ..] ? (int)stated : rows;
         var inputs = graph.Inputs.ToDictionary(
             input => input.Name,
-            input => input == image ? form.Dimensions(rows) : Array.ConvertAll(input.Dimensions ?? [-1], length => length < 0 ? rows : length));
+            input => input == image
+                ? form.Dimensions(rows)
+                : Array.ConvertAll(input.Dimensions ?? [-1], length => length < 0 ? rows : length));
         try
         {
             return new StageGraph(stage, form, graph, OnnxShapes.Infer(graph, inputs)) { Input = image.Name };
@@ -47,7 +49,9 @@ internal sealed record StageGraph(ModelStage Stage, InputForm Form, OnnxGraph Gr
     {
         try
         {
-            return InputDimensions[0] == 1 ? true : OutputDimensions?.FirstOrDefault() == InputDimensions[0] ? RandomNodes.CoverBatch(Graph, Shapes) : null;
+            return InputDimensions[0] == 1 ? true
+                : OutputDimensions?.FirstOrDefault() == InputDimensions[0] ? RandomNodes.CoverBatch(Graph, Shapes)
+                : null;
         }
         catch (OnnxException)
         {

@@ -6,7 +6,7 @@ using Certify.Methods.Shared.Patches;
 namespace Certify.Methods.BagCert;
 
 /// <param name="Cells">The size of the score map.</param>
-/// <param name="Derived">The field follows from the network's layers or graph. Otherwise it is the user's word, tested but not proven.</param>
+/// <param name="Derived">The field follows from the layers or the graph. Otherwise it is the user's word, only tested.</param>
 /// <param name="Block">Images in an item.</param>
 internal sealed record BagCertFacts(Shape Shape, int Classes, Extent Cells, ReceptiveField Field, bool Derived, int Block)
     : ClassifierFacts(Shape, Classes)

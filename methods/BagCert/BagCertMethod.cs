@@ -154,7 +154,8 @@ internal sealed class BagCertMethod : Method<Settings<BagCertOptions>, BagCertFa
         var resizer = facts.Resizer();
         images = resizer is null ? images : images.ConvertAll(resizer.Apply);
         var test = new LeakTest(model, facts.Field, images[0].Shape, facts.Cells);
-        if ((test.Find(images, workspace.Cancellation) ?? (facts.Derived ? null : GatedLeak(settings, facts, images[0], workspace))) is { } leak)
+        var leak = test.Find(images, workspace.Cancellation) ?? (facts.Derived ? null : GatedLeak(settings, facts, images[0], workspace));
+        if (leak is not null)
         {
             var amount = double.IsFinite(leak.Change) ? $" by {leak.Change:G3}" : "";
             throw new InputException(

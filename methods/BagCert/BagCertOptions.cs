@@ -13,7 +13,7 @@ internal sealed record BagCertOptions : IThreatOptions
     [OnlyDecides]
     public PatchSize Patch { get; init; } = PatchSize.Percent(2);
 
-    [Option("The side, in pixels, of what one cell of the score map reads. ONNX and built-in networks need none.", Min = 1, Max = MaxPixels)]
+    [Option("The side, in pixels, of what one cell of the score map reads. Derived where there is a graph.", Min = 1, Max = MaxPixels)]
     public int? ReceptiveField { get; init; }
 
     [Option("The pixels from one cell to the next. By default it follows from the size of the score map.", Min = 1, Max = MaxPixels)]

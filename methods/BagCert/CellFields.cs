@@ -14,7 +14,8 @@ internal sealed record AxisFields(int[] Starts, int[] Ends)
         {
             var mirrored = cells.Length - 1 - cell;
             ends[cell] = Math.Max(cell == 0 ? 0 : ends[cell - 1], cells[cell].IsEmpty ? 0 : cells[cell].End);
-            starts[mirrored] = Math.Min(cell == 0 ? pixels : starts[mirrored + 1], cells[mirrored].IsEmpty ? pixels : cells[mirrored].Start);
+            starts[mirrored] =
+                Math.Min(cell == 0 ? pixels : starts[mirrored + 1], cells[mirrored].IsEmpty ? pixels : cells[mirrored].Start);
         }
 
         return new AxisFields(starts, ends);

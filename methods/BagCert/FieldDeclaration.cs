@@ -8,7 +8,7 @@ internal static class FieldDeclaration
 {
     public const string NoFieldFits = "No field fits a model with global pooling, attention, or normalisation over the image.";
 
-    /// <summary>The field of a model with a graph: the declared one, if it holds all that the graph reads, or else the graph's own.</summary>
+    /// <summary>The declared field, if it holds all that the model's graph reads, or the graph's own if none is declared.</summary>
     /// <returns>With each cell's own range, where no regular field fits them exactly and none is declared.</returns>
     /// <exception cref="InputException">The graph reads more than is declared, or nothing about it is local.</exception>
     public static (ReceptiveField Field, CellFields? Exact) Settle(

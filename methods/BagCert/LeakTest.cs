@@ -143,8 +143,8 @@ internal sealed class LeakTest(LoadedModel model, ReceptiveField field, Shape sh
         for (var plane = 0; plane < before.Length; plane += cells.Height * cells.Width)
         {
             var range = plane..(plane + (cells.Height * cells.Width));
-            var highest = Math.Max(TensorPrimitives.MaxNumber<float>(before.AsSpan(range)), TensorPrimitives.MaxNumber<float>(scale.AsSpan(range)));
-            var lowest = Math.Min(TensorPrimitives.MinNumber<float>(before.AsSpan(range)), TensorPrimitives.MinNumber<float>(scale.AsSpan(range)));
+            float[] logits = [.. before.AsSpan(range), .. scale.AsSpan(range)];
+            var (highest, lowest) = (TensorPrimitives.MaxNumber<float>(logits), TensorPrimitives.MinNumber<float>(logits));
             var spread = float.IsFinite(highest - lowest) ? highest - lowest : 0;
             foreach (var row in rows)
             {

@@ -20,7 +20,8 @@ public sealed class CommandPremiseTests : IDisposable
         double[] logits = [.. Enumerable.Range(0, 300).Select(_ => (4 * random.NextDouble()) - 2)];
         int[] labels = [.. logits.Select(logit => random.NextDouble() < 1 / (1 + Math.Exp(-logit)) ? 1 : 0)];
         await _sweep.Model(TestModels.Linear(new Shape(1, 1, 1), [[0], [8]], [0, -4]))
-            .Data(logits.Select(logit => (float)((logit / 8) + 0.5)), labels, 1, 1, 1).RunAsync("{name: conformal, epsilon: 0, alpha: 0.05}");
+            .Data(logits.Select(logit => (float)((logit / 8) + 0.5)), labels, 1, 1, 1)
+            .RunAsync("{name: conformal, epsilon: 0, alpha: 0.05}");
 
         Assert.Equal(["1,0"], Sets([0.625f]));
     }
@@ -43,7 +44,8 @@ public sealed class CommandPremiseTests : IDisposable
         float[][] weights = [[-4], [4]];
         await _sweep.Model(TestModels.Linear(new Shape(1, 1, 1), weights, [2, -2]))
             .Model(TestModels.LinearScript(weights, [2, -2]), "twin").Data([0.5f, 1, 0.5f, 1], [1, 1, 1, 1], 1, 1, 1).RunAsync(Gaussian);
-        Finished Attack() => Cli.Run("attack", _sweep.Folder["out"], "--items", "2", "--twin", _sweep.Folder["twin"], "--workers", "1").Expect();
+        Finished Attack() =>
+            Cli.Run("attack", _sweep.Folder["out"], "--items", "2", "--twin", _sweep.Folder["twin"], "--workers", "1").Expect();
 
         Assert.Contains("among the 2 certified ones of 4", Attack().Output.ReplaceLineEndings(" "));
         Assert.Equal([1, 3], Cli.Rows(_sweep.Folder["out/attack"]).Select(row => row.Get<int>("idx")));

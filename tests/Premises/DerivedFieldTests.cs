@@ -12,6 +12,7 @@ public sealed class DerivedFieldTests : IDisposable
     private const string Declared = "{name: bagcert, patch: 1, receptive_field: 3}";
 
     private static readonly Shape Image = new(3, 12, 12);
+    private static readonly float[] Signs = [1, -1];
 
     private readonly PremiseSweep _sweep = new PremiseSweep().Solid(0.5f, 0, 1, 3, 12, 12);
 
@@ -26,7 +27,8 @@ public sealed class DerivedFieldTests : IDisposable
         {
             var random = new Random(seed);
             var network = new RandomNetwork(random, new Shape(2, 10 + random.Next(5), 10 + random.Next(5)), plain);
-            using var model = ModelLoader.Load(TestModels.Options(_sweep.Folder.Write($"net{seed}", network.File)), null, new LocalWorkspace());
+            using var model =
+                ModelLoader.Load(TestModels.Options(_sweep.Folder.Write($"net{seed}", network.File)), null, new LocalWorkspace());
             var derived = new GraphField(model, network.Input, network.Cells, batch: 2);
             Assert.True(derived is { Cells: not null, MixesBatch: false }, $"Seed {seed}: {network}");
 
@@ -34,8 +36,10 @@ public sealed class DerivedFieldTests : IDisposable
             foreach (var (fields, pairs) in new[] { (derived.Cells.Rows, found.Rows), (derived.Cells.Columns, found.Columns) })
             {
                 Assert.All(pairs, pair => Assert.True(
-                    fields.Cells(pair.Pixel, pair.Pixel + 1) is var (start, end) && start <= pair.Cell && pair.Cell < end, $"Seed {seed}: {network}"));
-                var hulls = pairs.GroupBy(pair => pair.Cell, pair => pair.Pixel).Select(cell => (cell.Key, cell.Min(), cell.Max() + 1)).Order();
+                    fields.Cells(pair.Pixel, pair.Pixel + 1) is var (start, end) && start <= pair.Cell && pair.Cell < end,
+                    $"Seed {seed}: {network}"));
+                var hulls = pairs.GroupBy(pair => pair.Cell, pair => pair.Pixel)
+                    .Select(cell => (cell.Key, cell.Min(), cell.Max() + 1)).Order();
                 Assert.True(!plain || hulls.SequenceEqual(fields.Ranges()), $"Seed {seed}: {network}");
             }
 
@@ -63,7 +67,8 @@ public sealed class DerivedFieldTests : IDisposable
     public void A_denoisers_field_adds_to_the_models()
     {
         _sweep.Model(TestModels.Onnx(Image, (graph, input) => Votes(graph, input))).Model(
-            TestModels.Onnx(Image, (graph, input) => graph.Node("MaxPool", [input], ("kernel_shape", Two(3)), ("pads", new long[] { 1, 1, 1, 1 }))),
+            TestModels.Onnx(Image, (graph, input) =>
+                graph.Node("MaxPool", [input], ("kernel_shape", Two(3)), ("pads", new long[] { 1, 1, 1, 1 }))),
             "denoiser");
         Assert.Contains("receptive_field 5, stride 1, offset 2", _sweep.Plan(Undeclared, "denoiser: denoiser").Notes[0]);
         Assert.Contains("its graph has receptive_field 5", _sweep.Refusal(Declared, "denoiser: denoiser"));
@@ -127,7 +132,7 @@ public sealed class DerivedFieldTests : IDisposable
     // Every cell of a grey image votes for class 0.
     private static string Votes(OnnxBuilder graph, string input, int height = 3, int width = 3) => graph.Node(
         "Conv",
-        [input, graph.Constant([.. Enumerable.Repeat(1f, 3 * height * width), .. Enumerable.Repeat(-1f, 3 * height * width)], 2, 3, height, width)],
+        [input, graph.Constant([.. Signs.SelectMany(sign => Enumerable.Repeat(sign, 3 * height * width))], 2, 3, height, width)],
         ("pads", new long[] { height / 2, width / 2, height / 2, width / 2 }));
 
     private static string Unfollowed(OnnxBuilder graph, string input) =>
@@ -141,7 +146,8 @@ public sealed class DerivedFieldTests : IDisposable
         var before = model.Answers(image)[0];
         for (var pixel = 0; pixel < shape.Pixels; pixel++)
         {
-            var after = model.Answers(image with { Values = [.. image.Values.Select((value, at) => at % shape.Pixels == pixel ? 9 : value)] })[0];
+            var after =
+                model.Answers(image with { Values = [.. image.Values.Select((value, at) => at % shape.Pixels == pixel ? 9 : value)] })[0];
             foreach (var at in Enumerable.Range(0, after.Length).Where(at => after[at] != before[at]))
             {
                 rows.Add((at / cells.Width % cells.Height, pixel / shape.Width));

@@ -131,20 +131,27 @@ public sealed class IndependentVotesTests : IDisposable
             }
 
             var never = graph.Node("Greater", [graph.Node("ReduceMax", [input], ("keepdims", 0)), graph.Constant([1e9f])]);
-            return graph.Node("Flatten", [graph.Node("If", [never], ("then_branch", Branch("RandomUniformLike")), ("else_branch", Branch("Relu")))]);
+            return graph.Node(
+                "Flatten", [graph.Node("If", [never], ("then_branch", Branch("RandomUniformLike")), ("else_branch", Branch("Relu")))]);
         }));
         Assert.Contains("randomness of its own (RandomUniformLike)", _sweep.Refusal(PatchCleanser));
+    }
+
+    [Theory]
+    [InlineData("x = torch.add(x, torch.lt(torch.rand([1]), 1e-09))", "needs a deterministic inpainter")]
+    [InlineData("self.training = torch.__not__(self.training)", "keeps state between calls")]
+    public void An_inpainter_must_be_one_fixed_function(string step, string refusal)
+    {
+        WriteMaps();
+        var inpainter = TestModels.Script($"{step}\nreturn torch.narrow(x, 1, 0, 1)");
+        _sweep.Script("return torch.cat([x, torch.neg(x)], 1)").Model(inpainter, "inpainter");
+        Assert.Contains(refusal, _sweep.Refusal("{name: demasked, patch: 1, inpainter: {path: inpainter}}"));
     }
 
     [Fact]
     public void A_segmenter_that_draws_once_a_call_gets_one_sample_a_call()
     {
-        File.Delete(_sweep.Folder["data.npz"]);
-        using (var data = new NpzWriter(_sweep.Folder["data.npz"]))
-        {
-            data.Add("x", new float[32], 2, 1, 4, 4).Add("y", new int[32], 2, 4, 4);
-        }
-
+        WriteMaps();
         _sweep.Script($"return torch.cat([x, torch.add(x, {PerCall})], 1)");
         Assert.Equal(1, _sweep.Plan("{name: segcertify, sigma: 0.25, n: 100}").Batch);
         Assert.Contains("draws once a call", _sweep.Warnings);
@@ -219,4 +226,11 @@ public sealed class IndependentVotesTests : IDisposable
         score = torch.add(torch.mul(torch.sum(torch.sub(torch.flatten(x, 1), 0.5), [1]), 0.25), {noise})
         return torch.stack([torch.neg(score), score], 1)
         """;
+
+    private void WriteMaps()
+    {
+        File.Delete(_sweep.Folder["data.npz"]);
+        using var data = new NpzWriter(_sweep.Folder["data.npz"]);
+        data.Add("x", new float[96], 2, 1, 4, 12).Add("y", new int[96], 2, 4, 12);
+    }
 }

@@ -5,7 +5,8 @@ namespace Certify.Tests.Premises;
 
 public sealed class InputKindTests : IDisposable
 {
-    private const string SumAgainstTen = "score = torch.sub(torch.sum(torch.flatten(x, 1), [1]), 10)\nreturn torch.stack([torch.neg(score), score], 1)";
+    private const string SumAgainstTen =
+        "score = torch.sub(torch.sum(torch.flatten(x, 1), [1]), 10)\nreturn torch.stack([torch.neg(score), score], 1)";
 
     private readonly PremiseSweep _sweep = new();
 

@@ -34,6 +34,8 @@ internal sealed class RandomNetwork
 
     public override string ToString() => string.Join(", ", _layers);
 
+    private static (string, object) Order(params long[] axes) => ("perm", axes);
+
     private string AnyLayer(string x) => _random.Next(15) switch
     {
         0 => Window("Conv", x, dilated: true),
@@ -48,8 +50,10 @@ internal sealed class RandomNetwork
         9 => Node("Mul", [x, Node("ReduceMax", [x], ("axes", new long[] { 1 + _random.Next(3) }))]),
         10 => Node("Concat", [Columns(x, 1, _size[1]), Columns(x, 0, 1)], ("axis", 3)),
         11 => Shuffled(x),
-        12 => Node("Reshape", [Node("Sigmoid", [Node("Reshape", [x, _graph.Integers(0, -1, _size[0])])]), _graph.Integers(0, 2, _size[0], -1)]),
-        13 => Node("Gather", [x, _graph.Integers([.. Enumerable.Range(0, _size[0]).Select(row => (long)row - _random.Next(2))])], ("axis", 2)),
+        12 => Node(
+            "Reshape", [Node("Sigmoid", [Node("Reshape", [x, _graph.Integers(0, -1, _size[0])])]), _graph.Integers(0, 2, _size[0], -1)]),
+        13 => Node(
+            "Gather", [x, _graph.Integers([.. Enumerable.Range(0, _size[0]).Select(row => (long)row - _random.Next(2))])], ("axis", 2)),
         _ => Node("Einsum", [x, Weights(2, 2)], ("equation", "nchw,dc->ndhw")),
     };
 
@@ -63,7 +67,8 @@ internal sealed class RandomNetwork
             (int)((length + pads[axis] + pads[axis + 2] - ((kernel[axis] - 1) * dilations[axis]) - 1) / strides[axis]) + 1)];
         (string, object)[] attributes = [("kernel_shape", kernel), ("strides", strides), ("pads", pads)];
         return Node(
-            operation, operation == "Conv" ? [x, Weights([2, 2, .. kernel])] : [x], dilated ? [.. attributes, ("dilations", dilations)] : attributes);
+            operation, operation == "Conv" ? [x, Weights([2, 2, .. kernel])] : [x],
+            dilated ? [.. attributes, ("dilations", dilations)] : attributes);
     }
 
     private string Padded(string x)
@@ -77,7 +82,8 @@ internal sealed class RandomNetwork
     {
         var (kernel, pad) = (2 + _random.Next(2), (long)_random.Next(2));
         _size = [.. _size.Select(length => (int)((2 * (length - 1)) + kernel - pad))];
-        return Node("ConvTranspose", [x, Weights(2, 2, kernel, kernel)], ("strides", new long[] { 2, 2 }), ("pads", new[] { pad, 0, 0, pad }));
+        return Node(
+            "ConvTranspose", [x, Weights(2, 2, kernel, kernel)], ("strides", new long[] { 2, 2 }), ("pads", new[] { pad, 0, 0, pad }));
     }
 
     private string Resized(string x)
@@ -97,14 +103,14 @@ internal sealed class RandomNetwork
         return Node("DepthToSpace", [Node("Conv", [x, Weights(8, 2, 1, 1)])], ("blocksize", 2));
     }
 
-    private string Columns(string x, long start, long end) => Node("Slice", [x, _graph.Integers(start), _graph.Integers(end), _graph.Integers(3)]);
-
-    private static (string, object) Order(params long[] axes) => ("perm", axes);
+    private string Columns(string x, long start, long end) =>
+        Node("Slice", [x, _graph.Integers(start), _graph.Integers(end), _graph.Integers(3)]);
 
     private string Pick(params string[] choices) => choices[_random.Next(choices.Length)];
 
     private string Weights(params long[] shape) => _graph.Constant(
-        [.. Enumerable.Range(0, (int)shape.Aggregate((count, side) => count * side)).Select(_ => 0.1f + (0.2f * _random.NextSingle()))], shape);
+        [.. Enumerable.Range(0, (int)shape.Aggregate((count, side) => count * side)).Select(_ => 0.1f + (0.2f * _random.NextSingle()))],
+        shape);
 
     private string Node(string operation, string[] inputs, params (string Name, object Value)[] attributes)
     {

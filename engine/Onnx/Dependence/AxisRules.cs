@@ -51,7 +51,8 @@ internal static class AxisRules
         var window = Window.Of(x);
 
         // Runtimes disagree on how to pad to the same size around a dilated window, or one that is shorter than its stride.
-        var unusual = window.Dilations.Any(dilation => dilation > 1) || window.Strides.Zip(window.Kernel).Any(pair => pair.First > pair.Second);
+        var unusual = window.Dilations.Any(dilation => dilation > 1)
+            || window.Strides.Zip(window.Kernel).Any(pair => pair.First > pair.Second);
         return unusual && PadsItself(x) ? null : (axis, at) => axis < 2
             ? [at]
             : Steps((at * window.Strides[axis - 2]) - window.Before[axis - 2], window.Kernel[axis - 2], window.Dilations[axis - 2]);

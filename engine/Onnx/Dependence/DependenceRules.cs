@@ -16,13 +16,15 @@ internal static class DependenceRules
 
     /// <summary>Whether the operator looks only at the shape or type of this input.</summary>
     public static bool IgnoresValues(OnnxNode node, int input) =>
-        node.Operator is "Shape" or "Size" or "RandomNormalLike" or "RandomUniformLike" or "EyeLike" || (node.Operator, input) is ("CastLike", 1);
+        node.Operator is "Shape" or "Size" or "RandomNormalLike" or "RandomUniformLike" or "EyeLike"
+        || (node.Operator, input) is ("CastLike", 1);
 
     /// <summary>What one input adds to the map of one output; null for an operator that has no rule.</summary>
     /// <param name="shape">Of the output.</param>
     public static OriginMap? Of(KnownOperands x, int input, OriginMap map, int output, long[] shape) => x.Node.Operator switch
     {
-        var name when Elementwise.Contains(name) => map.Rank <= shape.Length ? map.OfRank(shape.Length) : OriginMap.Uniform(shape.Length, map.Whole),
+        var name when Elementwise.Contains(name) =>
+            map.Rank <= shape.Length ? map.OfRank(shape.Length) : OriginMap.Uniform(shape.Length, map.Whole),
         "Concat" => Concatenated(x, input, map, shape),
         "MatMul" when x.Dimensions(0).Length > 1 && x.Dimensions(1).Length > 1 => map.Merged([map.Rank - 1 - input]).OfRank(shape.Length),
         "Gemm" when input == 2 => map.OfRank(2),
@@ -40,12 +42,14 @@ internal static class DependenceRules
         var (node, input) = (x.Node, x.Dimensions(0));
         int Axis(long fallback) => x.Axis(node.Int("axis", fallback), input.Length);
         OriginMap MergedFrom(int first) => map.Merged(Enumerable.Range(first, input.Length - first));
-        OriginMap Reduced(int[] axes) => map.Merged(axes).Reshaped([.. input.Select((length, axis) => axes.Contains(axis) ? 1 : length)], shape);
+        OriginMap Reduced(int[] axes) =>
+            map.Merged(axes).Reshaped([.. input.Select((length, axis) => axes.Contains(axis) ? 1 : length)], shape);
 
         return node.Operator switch
         {
             "QuantizeLinear" or "DequantizeLinear" => map,
-            "BatchNormalization" when node.Int("training_mode", 0) == 0 && node.Outputs.Count(name => name != "") == 1 && node.Opset >= 7 => map,
+            "BatchNormalization" when node.Int("training_mode", 0) == 0 && node.Outputs.Count(name => name != "") == 1
+                && node.Opset >= 7 => map,
             "BatchNormalization" => MergedFrom(2).Merged([0]),
             "MeanVarianceNormalization" => map.Merged(x.Axes(node.Ints("axes") ?? [0, 2, 3], input.Length)),
             "InstanceNormalization" or "GlobalAveragePool" or "GlobalMaxPool" or "GlobalLpPool" => MergedFrom(2),

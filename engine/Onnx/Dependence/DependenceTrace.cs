@@ -56,7 +56,8 @@ internal sealed class DependenceTrace
             }
 
             int[] reached = [.. node.Inputs.Index()
-                .Where(input => _reached.ContainsKey(input.Item) && !DependenceRules.IgnoresValues(node, input.Index)).Select(input => input.Index)];
+                .Where(input => _reached.ContainsKey(input.Item) && !DependenceRules.IgnoresValues(node, input.Index))
+                .Select(input => input.Index)];
             var captures = node.Subgraphs.SelectMany(subgraph => subgraph.Captured).Any(_reached.ContainsKey);
             foreach (var (output, name) in node.Outputs.Index().Where(output => output.Item != "" && (captures || reached.Length > 0)))
             {
@@ -105,7 +106,8 @@ internal sealed class DependenceTrace
     // Stacked windows may also come to cover a small image, but that is no fault of any one of them.
     private bool Gathers(OnnxNode node, OriginMap? map) => node.Operator switch
     {
-        "GlobalAveragePool" or "GlobalMaxPool" or "GlobalLpPool" or "InstanceNormalization" or "GroupNormalization" when map is null => true,
+        "GlobalAveragePool" or "GlobalMaxPool" or "GlobalLpPool" or "InstanceNormalization" or "GroupNormalization"
+            when map is null => true,
         "DynamicQuantizeLinear" => true,
         "Conv" or "ConvTranspose" => false,
         _ => map is not null && map.Spans(_sourceLength)

@@ -1,6 +1,6 @@
 namespace Certify.Engine.Onnx.Dependence;
 
-/// <summary>The positions, along one axis of a source, from <paramref name="Start"/> up to <paramref name="End"/>. They may be none.</summary>
+/// <summary>The positions from <paramref name="Start"/> up to <paramref name="End"/> along one axis of a source, if any.</summary>
 internal readonly record struct Origin(int Start, int End)
 {
     public bool IsEmpty => End <= Start;
@@ -38,7 +38,8 @@ internal sealed class OriginMap(long[] stored, Origin[] values)
     public static OriginMap Uniform(int rank, Origin origin) => new([.. Enumerable.Repeat(1L, rank)], [origin]);
 
     /// <summary>For each position along one axis, all that its elements depend on.</summary>
-    public Origin[] Along(int axis, long length) => Merged(Enumerable.Range(0, Rank).Where(other => other != axis)).Stretched(axis, length)._values;
+    public Origin[] Along(int axis, long length) =>
+        Merged(Enumerable.Range(0, Rank).Where(other => other != axis)).Stretched(axis, length)._values;
 
     /// <summary>Each element depends on all that any element along these axes did.</summary>
     public OriginMap Merged(IEnumerable<int> axes) =>
@@ -121,7 +122,8 @@ internal sealed class OriginMap(long[] stored, Origin[] values)
     private static int Limited(long count) =>
         count <= MaxElements ? (int)count : throw new OnnxException("A value is too large to follow element by element.");
 
-    private OriginMap Stretched(long[] dimensions) => dimensions.Index().Aggregate(this, (map, axis) => map.Stretched(axis.Index, axis.Item));
+    private OriginMap Stretched(long[] dimensions) =>
+        dimensions.Index().Aggregate(this, (map, axis) => map.Stretched(axis.Index, axis.Item));
 
     private OriginMap Stretched(int axis, long length) => _stored[axis] == length ? this : Gathered(axis, length, _ => [0]);
 

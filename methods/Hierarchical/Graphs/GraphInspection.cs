@@ -86,11 +86,13 @@ internal static class GraphInspection
     }
 
     // A call gives each node one vote, so any draw of the model's own is fresh for every vote.
-    private static void CheckBehaviour(GraphModel model, ModelOptions options, Graph graph, bool indicator, IWorkspace workspace, Findings findings)
+    private static void CheckBehaviour(
+        GraphModel model, ModelOptions options, Graph graph, bool indicator, IWorkspace workspace, Findings findings)
     {
         var own = graph.Attributes with { Width = graph.Attributes.Width + (indicator ? 1 : 0) };
         var blank = own with { Offsets = new int[own.Rows + 1], Columns = [] };
-        static float[] Scores(GraphModel model, SparseRows attributes) => ModelProbe.Watched(model.Run(attributes, check: false).Values.Span);
+        static float[] Scores(GraphModel model, SparseRows attributes) =>
+            ModelProbe.Watched(model.Run(attributes, check: false).Values.Span);
 
         var (draws, _) = new OwnEffects(options, null, workspace).Find(() => Scores(model, own), () => Scores(model, blank), () =>
         {

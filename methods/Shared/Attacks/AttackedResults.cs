@@ -78,7 +78,8 @@ internal sealed class AttackedResults<TClaim>
             Rows = Count,
             Caveat = _candidates.Length == _rows.Length
                 ? null
-                : $"The items were chosen among the {_candidates.Length:N0} certified ones of {_rows.Length:N0}, so no share is the data set's.",
+                : $"The items were chosen among the {_candidates.Length:N0} certified ones of {_rows.Length:N0}, "
+                    + "so no share is the data set's.",
             ForwardPasses = passesPerItem * Count,
             Inputs = _options.Twin is { } twin ? [.. fresh.Inputs, ModelLoader.Hash(twin, _files, Gradients.TwinKey)] : fresh.Inputs,
         };

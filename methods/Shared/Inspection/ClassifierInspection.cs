@@ -74,7 +74,8 @@ internal sealed record ClassifierInspection(ClassifierFacts Facts, ModelFacts Mo
             ClassNames = data.ClassNames,
             Space = space,
         };
-        var found = new ClassifierFacts(shape, facts.Classes) { Scores = facts.Scores, InputKind = data.Kind, OwnDraws = facts.Votes.Draws };
+        var found =
+            new ClassifierFacts(shape, facts.Classes) { Scores = facts.Scores, InputKind = data.Kind, OwnDraws = facts.Votes.Draws };
         return new ClassifierInspection(found, facts, inspection);
     }
 

@@ -32,7 +32,8 @@ internal sealed partial class ModuleState
         foreach (var assignment in function.Body.Select(statement => Assignment().Match(statement.Text)).Where(found => found.Success))
         {
             var name = assignment.Groups[1].Value;
-            _attributes[name] = _attributes.GetValueOrDefault(name, "") is null ? null : AttributeOf(assignment.Groups[2].Value, views: true);
+            _attributes[name] =
+                _attributes.GetValueOrDefault(name, "") is null ? null : AttributeOf(assignment.Groups[2].Value, views: true);
         }
     }
 

@@ -19,7 +19,8 @@ internal static class RandomOperators
         var packed = call.Arguments is [_, _, _, _, "True" or "False", ..] ? 1 : 0;
         var (rate, training) = name switch
         {
-            "dropout" or "feature_dropout" or "alpha_dropout" or "feature_alpha_dropout" => (call.Argument(1, "p"), call.Argument(2, "train")),
+            "dropout" or "feature_dropout" or "alpha_dropout" or "feature_alpha_dropout" =>
+                (call.Argument(1, "p"), call.Argument(2, "train")),
             "native_dropout" => (call.Argument(1, "p"), call.Argument(2, "train") is "False" ? "False" : "True"),
             "lstm" or "gru" or "rnn_tanh" or "rnn_relu" when packed == 1 || call.Arguments is [_, _, _, "True" or "False", ..] =>
                 (call.Argument(5 + packed, "dropout"), call.Argument(6 + packed, "train")),
@@ -29,7 +30,8 @@ internal static class RandomOperators
             _ => Unconditional.Contains(name) ? ("1.", "True") : (null, null),
         };
         var isNumber = double.TryParse(rate, CultureInfo.InvariantCulture, out var number);
-        if (rate is null || (isNumber && number == 0) || training is null or "False" || state.AttributeOf(training, views: false) == "training")
+        if (rate is null || (isNumber && number == 0) || training is null or "False"
+            || state.AttributeOf(training, views: false) == "training")
         {
             return null;
         }

@@ -21,8 +21,8 @@ internal sealed partial class ScriptCode
         _files = archive.Entries.Where(entry => entry.Name.EndsWith(".py", StringComparison.Ordinal))
             .DistinctBy(entry => entry.FullName)
             .ToDictionary(entry => entry.FullName, entry => ScriptArchive.Read(entry).Split('\n'));
-        var read = new Lazy<HashSet<string>>(() =>
-            [.. _files.Values.SelectMany(lines => lines).SelectMany(line => ReadName().Matches(line)).Select(name => name.Groups[1].Value)]);
+        var read = new Lazy<HashSet<string>>(() => _files.Values.SelectMany(lines => lines)
+            .SelectMany(line => ReadName().Matches(line)).Select(name => name.Groups[1].Value).ToHashSet());
         foreach (var (file, lines) in _files)
         {
             // These two run once, while the module is made.
