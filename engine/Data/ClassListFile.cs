@@ -86,7 +86,8 @@ internal static partial class ClassListFile
 
         // The config.json of a Transformers or timm model holds the list among much else.
         static JsonElement ListIn(JsonElement root) =>
-            root.ValueKind == JsonValueKind.Object && (root.TryGetProperty("id2label", out var list) || root.TryGetProperty("label_names", out list))
+            root.ValueKind == JsonValueKind.Object
+                && (root.TryGetProperty("id2label", out var list) || root.TryGetProperty("label_names", out list))
                 ? list
                 : root;
 

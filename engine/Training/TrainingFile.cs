@@ -1,3 +1,5 @@
+using Certify.Core.Sweeps;
+using Certify.Engine.Models.Folders;
 using System.Text.Json.Nodes;
 using Certify.Core;
 using Certify.Core.Contract;
@@ -64,7 +66,13 @@ internal static class TrainingFile
         }
 
         findings.ThrowIfErrors();
-        return new TrainingPlan(catalog, options!, task!, recipe!, architecture);
+        if (options!.Model is { } model)
+        {
+            var completion = new Completion(files, findings, [.. PointCompletion.KeysIn(file)], []);
+            options = options with { Model = ClassifierCompletion.CompleteForTraining(model, completion) };
+        }
+
+        return new TrainingPlan(catalog, options, task!, recipe!, architecture);
     }
 
     private static Entry Canonical(Entry entry)
@@ -93,7 +101,7 @@ internal static class TrainingFile
         {
             var names = string.Join(", ", BuiltInArchitectures.Catalog.All.Select(choice => choice.Name));
             findings.Error(
-                "architecture", $"{file.Origin.Place}: architecture is missing. Use one of {names}, or give a TorchScript file as model.");
+                "architecture", $"{file.Origin.Place}: architecture is missing. Use one of {names}, or give a model to fine-tune.");
         }
 
         return setting is null ? null : BuiltInArchitectures.Catalog.Bind(setting, "architecture", findings);

@@ -1,3 +1,4 @@
+using Certify.Methods.Shared.Inspection;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Summaries;
@@ -40,7 +41,7 @@ internal interface IDeformationOptions
     DctBasis Basis { get; }
 }
 
-internal sealed record DeformationOptions : IRadiusOptions, IDeformationOptions, IThreatOptions
+internal sealed record DeformationOptions : IRadiusOptions, IDeformationOptions, IThreatOptions, IPixelNoiseLevel
 {
     [Option(IDeformationOptions.KindHelp)]
     public DeformationKind Kind { get; init; }
@@ -99,4 +100,7 @@ internal sealed record DeformationOptions : IRadiusOptions, IDeformationOptions,
     });
 
     public IRadiusOptions WithN(int n) => this with { N = n };
+
+    /// <summary>The noise is on the deformation's parameters.</summary>
+    public double? PixelSigma => null;
 }

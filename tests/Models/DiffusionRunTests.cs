@@ -59,7 +59,8 @@ public sealed class DiffusionRunTests : IDisposable
             var noisy = new float[Samples * grey.Length];
             for (var sample = 0; sample < Samples; sample++)
             {
-                GaussianNoise.Add(new NoiseKey(0, 0, (int)VotePhase.Estimation), sample, sigma, grey, noisy.AsSpan(sample * grey.Length, grey.Length));
+                var key = new NoiseKey(0, 0, (int)VotePhase.Estimation);
+                GaussianNoise.Add(key, sample, sigma, grey, noisy.AsSpan(sample * grey.Length, grey.Length));
             }
 
             _folder.Write($"noisy-{sigma}", MemoryMarshal.AsBytes(noisy.AsSpan()).ToArray());

@@ -99,6 +99,19 @@ public sealed class DiffusionStepTests : IDisposable
     }
 
     [Fact]
+    public void A_TorchScript_network_that_returns_a_dict_gets_the_timestep_and_is_no_classifier()
+    {
+        var network = TestModels.Script(
+            """return {"sample": torch.add(torch.mul(x, 0.), torch.reshape(torch.div(t, 2000.), [-1, 1, 1, 1]))}""",
+            returns: "Dict[str, Tensor]", inputs: "x: Tensor,\n    t: Tensor");
+        var (identity, denoiser) = Files(network, Cosine with { Prediction = Prediction.Sample });
+        using var model = ModelLoader.Load(identity, denoiser, new LocalWorkspace());
+
+        Assert.Equal((1 + (1158 / 2000.0)) / 2, model.Answers(new Sample(Image, new float[Image.Length]))[0][0], 1e-6);
+        Assert.Contains("t: Tensor", Assert.Throws<InputException>(() => TestModels.Answers(denoiser with { Diffusion = null })).Message);
+    }
+
+    [Fact]
     public void A_fraction_is_not_rounded_into_an_integer_timestep()
     {
         var (identity, denoiser) = Files(TimestepAsImage(OnnxBuilder.Int64, [-1]), Cosine with { RescaleTimesteps = true });

@@ -1,3 +1,6 @@
+using Certify.Core.Contract;
+using Certify.Methods;
+using Certify.Engine.Training;
 using System.Text.Json.Nodes;
 using Certify.Core;
 using Certify.Core.Options;
@@ -99,6 +102,15 @@ public sealed class ModelFolderTests : IDisposable
         Assert.Equal("[16,16]", settings["model"]["resize"].ToJsonString());
         Assert.Equal("bilinear", settings["model"]["interpolation"].ToString());
         Assert.Null(settings["data"]["resize"]);
+    }
+
+    [Fact]
+    public void Fine_tuning_takes_the_folders_normalisation()
+    {
+        var file = _folder.Write("train.yaml", $"model: {{path: net, std: 1}}\ndata: {Images(16, 16)}");
+        var model = TrainingFile.Read(file, [], BuiltInTraining.Catalog, new LocalFiles()).Options.Model;
+
+        Assert.Equal(TestModels.Options(_folder["net/onnx/model.onnx"]) with { Mean = [0.5, 0.5, 0.5] }, model);
     }
 
     [Fact]

@@ -30,7 +30,8 @@ internal static class ClassifierCompletion
 
         if (folder.ReadPreprocessing() is { } preprocessing)
         {
-            completed = SizeChoice.Choose(Normalised(completed.Model, preprocessing, completion), completed.Data, preprocessing, completion);
+            completed.Model = Normalised(completed.Model, preprocessing, completion);
+            completed = SizeChoice.Choose(completed.Model, completed.Data, preprocessing, completion);
             foreach (var step in preprocessing.Unsupported)
             {
                 completion.Findings.Warn("model", $"{preprocessing.Source} asks for {step}, which is not applied. Accuracy may be lower.");
@@ -39,12 +40,28 @@ internal static class ClassifierCompletion
         else
         {
             completion.Findings.Warn("model",
-                $"{model.Path} has no preprocessor_config.json, and no pretrained_cfg in config.json. Set model.mean and model.std if needed.");
+                $"{model.Path} has no preprocessor_config.json, and no pretrained_cfg in config.json. "
+                + "Set model.mean and model.std if needed.");
         }
 
         var read = Changes("model", model, completed.Model).Concat(Changes("data", data, completed.Data));
         completion.Notes.Add($"Read from the model's folder: {string.Join("; ", read)}.");
         return completed;
+    }
+
+    /// <summary>The folder's model behind its normalisation. Sizes and classes are left to the training file.</summary>
+    /// <exception cref="InputException">The folder holds no model, or a file in it makes no sense.</exception>
+    public static ModelOptions CompleteForTraining(ModelOptions model, Completion completion)
+    {
+        var path = completion.Files.Resolve(model.Path);
+        if (!Directory.Exists(path))
+        {
+            return model;
+        }
+
+        var folder = new ModelFolder(path, completion.Files);
+        model = model with { Path = ModelFolder.Within(model.Path, folder.FindModel()) };
+        return folder.ReadPreprocessing() is { } preprocessing ? Normalised(model, preprocessing, completion) : model;
     }
 
     private static ModelOptions Normalised(ModelOptions model, Preprocessing preprocessing, Completion completion) => model with

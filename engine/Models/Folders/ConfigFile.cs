@@ -53,7 +53,8 @@ internal sealed record ConfigFile(string Path, JsonElement Root)
     public InputException Refuse(string key, string rule) =>
         new($"{Path}: {key} = {Excerpt.Of(Value(key)?.GetRawText() ?? "nothing")} must be {rule}.");
 
-    private JsonElement? Value(string key) => Root.TryGetProperty(key, out var value) && value.ValueKind != JsonValueKind.Null ? value : null;
+    private JsonElement? Value(string key) =>
+        Root.TryGetProperty(key, out var value) && value.ValueKind != JsonValueKind.Null ? value : null;
 
     private T? Read<T>(string key, string kind, Func<JsonElement, T> read)
     {

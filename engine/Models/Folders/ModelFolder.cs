@@ -62,7 +62,8 @@ internal sealed class ModelFolder(string root, IInputFiles files)
 
         // Early versions of timm wrote the same keys at the top of the file.
         var config = ConfigFile.Find(root, ModelConfig, files);
-        var timm = config?.Section("pretrained_cfg") ?? (config is not null && config.Has("architecture") && config.Has("mean") ? config : null);
+        var isEarly = config is not null && config.Has("architecture") && config.Has("mean");
+        var timm = config?.Section("pretrained_cfg") ?? (isEarly ? config : null);
         return timm is null ? null : Preprocessing.OfTimm(timm);
     }
 

@@ -14,7 +14,8 @@ using static TorchSharp.torch;
 namespace Certify.Engine.Models.Torch;
 
 /// <summary>A TorchScript module, whose answer may be a tensor, a tuple, a list or a dict.</summary>
-internal sealed partial class TorchScript(bool returnsDict, ModelOptions options, string key)
+/// <param name="dictInputs">For a module that returns a dict, the number of its inputs.</param>
+internal sealed partial class TorchScript(int? dictInputs, ModelOptions options, string key)
 {
     private const int MaxSourceBytes = 64 << 20;
 
@@ -31,8 +32,8 @@ internal sealed partial class TorchScript(bool returnsDict, ModelOptions options
             var source = ReadSource(path, options);
 
             // By way of the bytes, as TorchSharp cannot pass every path on every system.
-            var amended = DictOutput.Amend(path);
-            var (archive, guarded) = ScriptCode.Adapt(amended ?? File.ReadAllBytes(path), options.Forbidden, device);
+            var amended = DictOutput.Amend(path, options, key);
+            var (archive, guarded) = ScriptCode.Adapt(amended?.Archive ?? File.ReadAllBytes(path), options.Forbidden, device);
             var module = jit.load(archive, target.type, target.index);
             if (ScriptEquilibrium.Of(module, TopClass.Source(path), options.Path) is { } equilibrium)
             {
@@ -40,7 +41,7 @@ internal sealed partial class TorchScript(bool returnsDict, ModelOptions options
                 return new TorchBackend(module, equilibrium.Forward, options, device) { Equilibrium = equilibrium };
             }
 
-            var script = new TorchScript(amended is not null, options, key);
+            var script = new TorchScript(amended?.Inputs, options, key);
             var backend = new TorchBackend(module, input => script.Forward(module, input), options, device);
             if (!gradients && amended is null && device.Kind == DeviceKind.Cpu && backend.Precision == Precision.Float32
                 && !guarded && Freezer.Suits(source))
@@ -112,11 +113,13 @@ internal sealed partial class TorchScript(bool returnsDict, ModelOptions options
 
     private Tensor Choose(jit.ScriptModule module, Tensor input)
     {
-        var outputs = Flatten(returnsDict ? module.invoke(DictOutput.Values, input) : Call(module, input)).ToList();
+        var returnsDict = dictInputs is not null;
+        object[] inputs = dictInputs == 2 ? TwoInputs(input) : [input];
+        var outputs = Flatten(returnsDict ? module.invoke(DictOutput.Values, inputs) : Call(module, input)).ToList();
         if (_chosen < 0)
         {
             var names = returnsDict
-                ? Encoding.UTF8.GetString([.. module.invoke<Tensor>(DictOutput.Keys, input).data<long>().Select(code => (byte)code)])
+                ? Encoding.UTF8.GetString([.. module.invoke<Tensor>(DictOutput.Keys, inputs).data<long>().Select(code => (byte)code)])
                     .Split('\n')
                 : [];
             var candidates = outputs.Select((output, index) => new OutputChoice.Candidate(
