@@ -1,9 +1,9 @@
-using Certify.Core.Sweeps;
-using Certify.Engine.Models.Folders;
 using System.Text.Json.Nodes;
 using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Options;
+using Certify.Core.Sweeps;
+using Certify.Engine.Models.Folders;
 using Certify.Engine.Networks;
 using Certify.Engine.Training.Data;
 

@@ -1,7 +1,7 @@
-using Certify.Methods.Shared.Inspection;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Summaries;
+using Certify.Methods.Shared.Inspection;
 using Certify.Methods.Shared.Voting;
 using Certify.Methods.Shared.Voting.Stopping;
 

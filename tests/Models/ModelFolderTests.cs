@@ -1,12 +1,12 @@
-using Certify.Core.Contract;
-using Certify.Methods;
-using Certify.Engine.Training;
 using System.Text.Json.Nodes;
 using Certify.Core;
+using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Sweeps;
 using Certify.Engine;
 using Certify.Engine.Images;
+using Certify.Engine.Training;
+using Certify.Methods;
 using Certify.Tests.Cluster;
 
 namespace Certify.Tests.Models;

@@ -1,6 +1,6 @@
-using Certify.Core;
 using System.IO.Compression;
 using System.Text.RegularExpressions;
+using Certify.Core;
 using Certify.Core.Files;
 
 namespace Certify.Engine.Models.Torch;
