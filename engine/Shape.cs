@@ -17,7 +17,7 @@ internal readonly record struct Shape(int Channels, int Height, int Width)
 /// <summary>One input; an image's values are in [0, 1].</summary>
 internal sealed record Sample(Shape Shape, float[] Values)
 {
-    /// <summary>The size at which the image is stored, where <c>data.resize</c> has made it larger.</summary>
+    /// <summary>The size at which it is stored, where <c>data.resize</c> or <c>data.points</c> has made it larger.</summary>
     public Shape? EnlargedFrom { get; init; }
 
     /// <summary>In ℓ2, computed in double precision.</summary>

@@ -31,6 +31,10 @@ internal sealed record InputSpace(SpaceKind Kind, int Channels, int Height, int 
     /// <summary>The points of a cloud, where a method counts those. Otherwise it counts their coordinates one by one.</summary>
     public int? Points { get; init; }
 
+    /// <summary>The images tried are grey, and reach the model as three equal channels.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool RepeatsGrey { get; init; }
+
     /// <summary>What a method counts, when it counts the changed parts of an input.</summary>
     [JsonIgnore]
     public string Parts => Kind switch
@@ -52,7 +56,9 @@ internal sealed record InputSpace(SpaceKind Kind, int Channels, int Height, int 
 
     /// <summary>What every claim ends with.</summary>
     [JsonIgnore]
-    public string Sentence => Kind switch
+    public string Sentence => Place + Repeats;
+
+    private string Place => Kind switch
     {
         SpaceKind.Unknown => "The table does not give its inputs' size or scale: radii hold in the space in which its noise was added.",
         SpaceKind.Pixels when After.Count > 0 =>
@@ -66,7 +72,13 @@ internal sealed record InputSpace(SpaceKind Kind, int Channels, int Height, int 
         _ => $"The attacker acts on {Size} features {Source}, before any normalisation for the model.",
     };
 
-    private bool IsNormalised => Points is not null && After.Count > 0;
+    // A value that the reader copies is changed once where it is stored, and several times here.
+    private string Repeats =>
+        RepeatsGrey ? " The images are grey, in three equal channels: a change to a grey level is √3 times as long in ℓ2, and 3 in ℓ1."
+        : After.Contains("data.points") ? " Where data.points repeats a stored point, moving it counts once for each copy."
+        : "";
+
+    private bool IsNormalised => After.Any(key => key.StartsWith("data.normalise", StringComparison.Ordinal));
 
     private string Steps => string.Join(" and ", After);
 

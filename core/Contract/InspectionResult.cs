@@ -50,11 +50,15 @@ internal record InspectionResult
     /// <summary>Where the attacker acts. Null in a sweep that was stored before this was recorded.</summary>
     public InputSpace? Space { get; init; }
 
-    /// <summary>A limit on all of the sampling's figures, as a sentence that ends each claim.</summary>
+    /// <summary>Limits on all of the sampling's figures, such as a premise that cannot be checked. They end each claim.</summary>
     public string? Caveat { get; init; }
 
     /// <summary>Sentences for <c>certify plan</c>, such as the largest possible radius.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
+
+    /// <summary>Adds a sentence, if there is one, to the <see cref="Caveat"/>.</summary>
+    public InspectionResult WithCaveat(string? sentence) =>
+        sentence is null ? this : this with { Caveat = Caveat is null ? sentence : $"{Caveat} {sentence}" };
 }
 
 /// <summary>Points that draw the same samples, and so share one tally an item.</summary>

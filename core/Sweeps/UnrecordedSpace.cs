@@ -33,7 +33,8 @@ internal static class UnrecordedSpace
                 false => [],
                 null => ["data.normalise, where it applied"],
             };
-            return space with { Kind = SpaceKind.Points, Points = space.Width, After = after };
+            string[] picking = data["points"] is null ? [] : ["data.points"];
+            return space with { Kind = SpaceKind.Points, Points = space.Width, After = [.. after, .. picking] };
         }
 
         if ((string?)facts["encoding"] == "points")

@@ -38,6 +38,9 @@ internal static class BayesianInspection
             ForwardPasses = (long)data.Count * points.Max(facts.Boxes),
             Inputs = [PosteriorFile.Hash(shared.Model, workspace.Files), data.Hash("data")],
             Precision = "float64",
+            Caveat = posterior.AssumesRelu
+                ? "The posterior lists no layers, so this assumes ReLU between its dense ones; model.layers can name another activation."
+                : null,
             ClassNames = data.ClassNames,
             Space = InputSpaces.Of(data, shared.Data, [ModelInspection.TrialInputs(data, 1)[0].Input], models: null, findings),
             Notes = [Describe(posterior), .. points.Select(point => Reach(point, facts, findings)).Distinct()],

@@ -4,6 +4,7 @@ using Certify.Methods.Conformal.Prediction;
 using Certify.Methods.Conformal.Scoring;
 using Certify.Methods.Shared.Inspection;
 using Certify.Methods.Shared.PredictionSets;
+using Certify.Methods.Shared.Voting;
 
 namespace Certify.Methods.Conformal;
 
@@ -16,7 +17,7 @@ internal sealed record ItemScore(int Predict, double Score)
 }
 
 /// <summary>Calibrates on each random split and tests on the rest; the threshold that is saved is calibrated on all items.</summary>
-internal sealed class ConformalCertifier(Settings<ConformalOptions> point, ClassifierFacts facts, InspectionResult inspection)
+internal sealed class ConformalCertifier(Settings<ConformalOptions> point, Sampling<Settings<ConformalOptions>, ClassifierFacts> sampling)
     : Certifier<ScoreEvidence, ItemScore>
 {
     private readonly ConformalOptions _options = point.Method;
@@ -27,6 +28,7 @@ internal sealed class ConformalCertifier(Settings<ConformalOptions> point, Class
 
     public override MethodSummary Summarize(IEnumerable<Outcome<ScoreEvidence, ItemScore>> outcomes, IArtifacts artifacts)
     {
+        var (_, facts, inspection) = sampling;
         double[] scores = [.. outcomes.Select(outcome => outcome.Certificate?.Score ?? double.PositiveInfinity)];
         var splits = new RandomSplits(_options, point.Seed, scores.Length);
         var estimates = _options is { Smooths: true, Epsilon: > 0 };
@@ -51,10 +53,11 @@ internal sealed class ConformalCertifier(Settings<ConformalOptions> point, Class
             "The threshold is calibrated on all items, for certify predict. The worst case, where given, estimates what an attacker "
             + "could leave of the coverage of smoothed sets without inflation; it is no bound.");
         var warning = _options.Shortage(scores.Length, _rule.Level) ?? (coverage.All.Size == facts.Classes ? FullSets() : null);
-        return new MethodSummary(SetClaims.Of(_options), metrics, figures) { Warnings = warning is null ? [] : [warning] };
+        var summary = new MethodSummary(SetClaims.Of(_options), metrics, figures) { Warnings = warning is null ? [] : [warning] };
+        return summary.Extended(sampling.EarlierOf(point).Append(point).Select(run => run.Method));
     }
 
-    private string FullSets() => $"Every set holds all {facts.Classes} labels. " + (_options.UsedVariant != Variant.RscpPlus
+    private string FullSets() => $"Every set holds all {sampling.Facts.Classes} labels. " + (_options.UsedVariant != Variant.RscpPlus
         ? "Raise alpha, or use a more accurate model."
         : $"At n = {_options.N}, the Monte Carlo bound of RSCP+ adds {_rule.Hoeffding:0.###} to the quantile. Raise n, or use "
             + (_options.Score == Score.Aps ? "score: hps, whose quantile is lower." : "a model that does better under this noise."));

@@ -36,7 +36,8 @@ internal sealed class ConformalMethod : Method<Point, ClassifierFacts>
             }
         }
 
-        return found;
+        var inspection = CalibrationSample.Check(points[0], found.Inspection, found.Facts, workspace.Files, findings);
+        return (inspection, found.Facts);
     }
 
     public override IEvaluator Prepare(Sampling<Point, ClassifierFacts> sampling, IWorkspace workspace) =>
@@ -45,7 +46,7 @@ internal sealed class ConformalMethod : Method<Point, ClassifierFacts>
     public override ITallier CreateTallier(Sampling<Point, ClassifierFacts> sampling) => Scoring(sampling).Tallier();
 
     public override ICertifier CreateCertifier(Point point, Sampling<Point, ClassifierFacts> sampling) =>
-        new ConformalCertifier(point, sampling.Facts, sampling.Inspection);
+        new ConformalCertifier(point, sampling);
 
     public override Figures Compare(IReadOnlyList<(Point Settings, PointSummary Summary)> points) =>
         NoiseCurves.Of([.. points.Select(point => (point.Settings.Method, point.Summary))]);

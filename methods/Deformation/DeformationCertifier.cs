@@ -53,6 +53,15 @@ internal sealed class DeformationCertifier(
             + (unit == LengthUnit.Pixels ? "pixels" : "half sides"),
     };
 
+    /// <summary>Why a point's rotations of such images are not rigid; null where they are, or it has none.</summary>
+    public static string? Stretching(DeformationOptions options, Engine.Shape image)
+    {
+        var rotates = options.Kind == DeformationKind.Rotation || options.Compose?.Any(family => family.Rotation > 0) == true;
+        return rotates && image.Height != image.Width
+            ? $"On images of {image.Height}×{image.Width} these rotations also stretch, so a true rotation is not covered."
+            : null;
+    }
+
     public override DeformationCertificate Decide(Subject subject, VoteEvidence evidence, IArtifacts artifacts)
     {
         _options.RequireWhole(evidence);
@@ -68,7 +77,8 @@ internal sealed class DeformationCertifier(
     {
         var rows = outcomes.Select(outcome => new RadiusRow(outcome.Subject, outcome.Certificate, outcome.Evidence?.N ?? 0));
         var largest = Radius(_options, _options.Unanimous());
-        var claim = $"{guarantee} Each certificate is wrong with probability at most {_options.Alpha}.";
+        var claim = $"{guarantee} Each certificate is wrong with probability at most {_options.Alpha}."
+            + (Stretching(_options, sampling.Facts.Shape) is { } stretching ? $" {stretching}" : "");
         var table = sampling.Summary(point, claim, RadiusGrid.UpTo(largest)) with
         {
             AxisTitle = AxisTitle(_options, _options.Unit),

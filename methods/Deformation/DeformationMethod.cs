@@ -1,5 +1,6 @@
 using Certify.Core.Contract;
 using Certify.Core.Options;
+using Certify.Engine.Data;
 using Certify.Methods.Shared.Inspection;
 using Certify.Methods.Shared.Voting;
 using Certify.Methods.Shared.Voting.Radii;
@@ -29,7 +30,8 @@ internal sealed class DeformationMethod : SmoothingMethod<DeformationOptions>
         $"For each item that does not abstain, the majority vote over copies of it deformed by {OptionSchema.NameOf(options.Kind)}, "
         + $"with {ParameterNoise.Of(options)} on the parameters, is its prediction while the parameters shift by less than its radius "
         + $"({DeformationCertifier.AxisTitle(options, options.Unit)}). "
-        + "This holds in parameter space: an image that was already deformed and resampled is not covered.";
+        + "This holds in parameter space: an image that was already deformed and resampled is not covered."
+        + (options.Kind == DeformationKind.Scaling ? " A factor above 1 zooms out: radius r covers shrinking to 1/(1 + r)." : "");
 
     public override void CheckNoise(DeformationOptions options, string owner, Findings findings) =>
         ParameterNoise.Check(options, owner, findings);
@@ -66,6 +68,25 @@ internal sealed class DeformationMethod : SmoothingMethod<DeformationOptions>
             findings.Warn("method.compose", $"method.compose has {family}, which needs the radius {family.RequiredRadius():G4}. "
                 + $"The largest reachable radius at {Limits(options)} is {largest:G4}.");
         }
+    }
+
+    protected override (InspectionResult Inspection, ClassifierFacts Facts) InspectModel(
+        IReadOnlyList<Settings<DeformationOptions>> points, long passes, IWorkspace workspace, Findings findings)
+    {
+        var found = base.InspectModel(points, passes, workspace, findings);
+        if (found.Facts.InputKind == InputKind.Points)
+        {
+            findings.Error("data", $"{points[0].Data.Path} holds point clouds, and deformation would warp their arrays as if they were "
+                + "images. segcertify certifies rotations of clouds. For narrow images, set data.layout: nchw.");
+        }
+
+        var stretchings = points.Select(point => DeformationCertifier.Stretching(point.Method, found.Facts.Shape));
+        if (stretchings.OfType<string>().FirstOrDefault() is { } stretching)
+        {
+            findings.Warn("data", $"{stretching} Set data.crop to a square.");
+        }
+
+        return found;
     }
 
     protected override string Limits(DeformationOptions options)

@@ -59,7 +59,7 @@ internal sealed class GaussianCertifier(
     {
         var condition = point.Model is null ? " This assumes that the table's votes are independent draws under that noise."
             : _options is { UsedMargin: Margin.Probability, Lipschitz: { } constant }
-                ? $" This assumes that the logits are {constant}-Lipschitz."
+                ? $" This assumes that the logits are {constant}-Lipschitz in the attacker's values, through any normalisation."
             : "";
         return $"{guarantee} Each certificate is {(Unproved ? "believed, but not proved, to be " : "")}wrong with "
             + $"probability at most {_options.Alpha} ({GainTables.Name(_options)} bound).{condition}";

@@ -3,6 +3,7 @@ using Certify.Core.Options;
 using Certify.Core.Summaries;
 using Certify.Core.Sweeps;
 using Certify.Methods.Gaussian.Bounds;
+using Certify.Methods.Gaussian.Scores;
 using Certify.Methods.Shared.Inspection;
 using Certify.Methods.Shared.Voting;
 using Certify.Methods.Shared.Voting.Radii;
@@ -75,6 +76,14 @@ internal sealed class GaussianMethod : SmoothingMethod<GaussianOptions>
         {
             findings.Error("model", "The sweep names no model. A table of votes needs none, but stop, denoiser, bernstein and betting do.");
         }
+    }
+
+    protected override (InspectionResult Inspection, ClassifierFacts Facts) InspectModel(
+        IReadOnlyList<Settings<GaussianOptions>> points, long passes, IWorkspace workspace, Findings findings)
+    {
+        var found = base.InspectModel(points, passes, workspace, findings);
+        LipschitzTrial.Check(points, found.Facts, workspace, findings);
+        return found;
     }
 
     protected override string Limits(GaussianOptions options) => $"sigma = {options.Sigma}, n = {options.N} and alpha = {options.Alpha}";

@@ -113,6 +113,11 @@ internal sealed class SegCertifyCertifier(SegCertifyOptions options, Segmentatio
         var wrong = options is { Correction: Correction.KFwer, K: > 1 } ? $"{options.K} or more of these are" : "any of these is";
         return $"Each {facts.Element} that does not abstain keeps its class, as the likeliest under "
             + $"{SegCertifyNoise.Needs(options, facts.Clouds).NoiseName}, {change}. In each item, the chance that {wrong} wrong "
-            + $"is at most {options.Alpha} ({OptionSchema.NameOf(options.Correction)}).";
+            + $"is at most {options.Alpha} ({OptionSchema.NameOf(options.Correction)}).{OtherChannels()}";
     }
+
+    private string OtherChannels() =>
+        !facts.Clouds || facts.Largest.Channels <= Engine.Data.Segmentation.Clouds.Coordinates ? ""
+        : options.Noise == SmoothingNoise.Rotation ? " The three values after a point's coordinates are taken for a normal, and turn too."
+        : " Normals, categories and other values beside the coordinates are trusted: they get no noise, and must stay as they are.";
 }

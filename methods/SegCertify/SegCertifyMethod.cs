@@ -48,6 +48,12 @@ internal sealed class SegCertifyMethod : Method<Point, SegmentationFacts>
     {
         var (shared, options) = (points[0], points.Select(point => point.Method).ToList());
         var found = SegmentationInspection.Of(shared, clouds => SegCertifyNoise.Needs(shared.Method, clouds), workspace, findings);
+        if (shared.Method.Noise == SmoothingNoise.Rotation && !found.Trials.All(SegCertifyNoise.HasUnitNormals))
+        {
+            findings.Warn("data", $"The last three values of the points of {shared.Data.Path} are not of length 1, so they may be no "
+                + "normals. A rotation turns them too: if they are colours, its certificates are false. Set data.normals: false.");
+        }
+
         var pixels = found.Facts.Largest.Pixels;
         if (SegCertifyEvaluator.TooManyVotes(shared.Method, pixels) is { } problem)
         {

@@ -11,6 +11,9 @@ internal static class SegCertifyNoise
     public const int SelectionPhase = 0;
     public const int EstimationPhase = 1;
 
+    // Of a normal's squared length. Text files keep as few as three digits.
+    private const double NormalRounding = 0.02;
+
     public static ModelNeeds Needs(SegCertifyOptions options, bool clouds) => (options.Noise, clouds) switch
     {
         (SmoothingNoise.Rotation, false) => throw new Core.InputException(
@@ -32,6 +35,17 @@ internal static class SegCertifyNoise
         },
         _ => ModelNeeds.Gaussian(options.Sigma),
     };
+
+    /// <summary>Whether what <see cref="Rotate"/> turns beside the coordinates is of length 1, or 0 where a normal is missing.</summary>
+    public static bool HasUnitNormals(Sample cloud)
+    {
+        var points = cloud.Shape.Pixels;
+        double SquaredLength(int point) => Enumerable.Range(Clouds.Coordinates, Clouds.Coordinates)
+            .Sum(channel => Math.Pow(cloud.Values[(channel * points) + point], 2));
+
+        return cloud.Shape.Channels < 2 * Clouds.Coordinates
+            || Enumerable.Range(0, points).Select(SquaredLength).All(squared => squared == 0 || Math.Abs(squared - 1) <= NormalRounding);
+    }
 
     /// <summary>
     /// Turns a cloud about one axis. Such turns add up, which the certificate rests on and which Euler angles do not. An object's

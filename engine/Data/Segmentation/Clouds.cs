@@ -47,7 +47,7 @@ internal abstract class Clouds(SegmentationData options, int? channels, bool nor
             values.AsSpan((kept + cloud.Category) * picked.Length, picked.Length).Fill(1);
         }
 
-        return new Sample(shape, values);
+        return new Sample(shape, values) { EnlargedFrom = picked.Length > cloud.Points ? shape with { Width = cloud.Points } : null };
     }
 
     public IndexMask ReadMask(int index)

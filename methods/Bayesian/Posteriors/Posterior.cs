@@ -37,6 +37,9 @@ internal sealed class Posterior : IDisposable
 
     public IReadOnlyList<Layer> Layers { get; }
 
+    /// <summary>Neither its file nor the sweep says what lies between its dense layers.</summary>
+    public bool AssumesRelu { get; init; }
+
     public int Weights { get; }
 
     /// <summary>The weights whose deviation is above 0. With none, the posterior is its samples.</summary>

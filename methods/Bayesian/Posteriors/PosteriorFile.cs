@@ -31,6 +31,7 @@ internal static class PosteriorFile
         LibTorch.MakeRepeatable();
         using var scope = NewDisposeScope();
         using var untracked = no_grad();
+        var listsLayers = true;
         var (stack, weights, std) = InputFile.Start(path, 16) switch
         {
             var head when Safetensors.Matches(head) => NetworkFile.Describe(path) is null
@@ -41,7 +42,7 @@ internal static class PosteriorFile
                 $"{options.Path} is no posterior. The method bayesian reads what certify train writes, or safetensors or .npz with arrays "
                 + "such as fc1.weight_mean and fc1.weight_std. ONNX, TorchScript and pickles hold no distribution that it can read."),
         };
-        return new Posterior(stack, weights, std, device, path);
+        return new Posterior(stack, weights, std, device, path) { AssumesRelu = !listsLayers && stack.Layers.OfType<Relu>().Any() };
 
         (LayerStack, Tensor, Tensor?) Archive()
         {
@@ -75,6 +76,7 @@ internal static class PosteriorFile
             }
 
             var layers = options.Layers is { } given ? string.Join(',', given) : texts.GetValueOrDefault(LayersKey);
+            listsLayers = layers is not null;
             return PosteriorLayout.Assemble(new StoredWeights(tensors, path), layers, options, input);
         }
     }

@@ -73,6 +73,7 @@ internal sealed record ClassifierInspection(ClassifierFacts Facts, ModelFacts Mo
             Choices = facts.Runtimes,
             ClassNames = data.ClassNames,
             Space = space,
+            Caveat = facts.Votes.Caveat,
         };
         var found =
             new ClassifierFacts(shape, facts.Classes) { Scores = facts.Scores, InputKind = data.Kind, OwnDraws = facts.Votes.Draws };

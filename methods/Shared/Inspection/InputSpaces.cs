@@ -23,7 +23,6 @@ internal static class InputSpaces
                 $"{resizer}.resize is for images, and {options.Path} holds {OptionSchema.NameOf(data.Kind)}. Leave it out.");
         }
 
-        WarnOfEnlarging(trials, models is not null, findings);
         var largest = trials.MaxBy(input => input.Shape.Pixels)!.Shape;
         var kind = data.Kind switch
         {
@@ -37,11 +36,33 @@ internal static class InputSpaces
         };
         if (data is SegmentationSet { AreClouds: true } clouds)
         {
-            return space with { Points = largest.Width, After = clouds.AreNormalised ? ["data.normalise"] : [] };
+            WarnOfRepeatedPoints(trials, findings);
+            string?[] changes =
+                [clouds.AreNormalised ? "data.normalise" : null, options is SegmentationData { Points: not null } ? "data.points" : null];
+            return space with { Points = largest.Width, After = [.. changes.OfType<string>()] };
         }
 
+        WarnOfEnlarging(trials, models is not null, findings);
         string?[] steps = [options.Resize is null ? null : "data.resize", options.Crop is null ? null : "data.crop"];
-        return space with { After = [.. steps.OfType<string>()] };
+        return space with { After = [.. steps.OfType<string>()], RepeatsGrey = kind == SpaceKind.Pixels && RepeatGrey(trials) };
+    }
+
+    // An image of one level throughout shows nothing about its data set.
+    private static bool RepeatGrey(IReadOnlyList<Sample> images) =>
+        images.All(HasEqualColours) && images.Any(image => image.Values.AsSpan().ContainsAnyExcept(image.Values[0]));
+
+    private static bool HasEqualColours(Sample image) =>
+        image.Shape.Channels == 3 && image.Values.AsSpan(image.Shape.Pixels).SequenceEqual(image.Values.AsSpan(..^image.Shape.Pixels));
+
+    private static void WarnOfRepeatedPoints(IReadOnlyList<Sample> clouds, Findings findings)
+    {
+        if (clouds.FirstOrDefault(cloud => cloud.EnlargedFrom is not null) is { EnlargedFrom: { } stored, Shape.Width: var taken })
+        {
+            findings.Warn(
+                "data.points",
+                $"data.points = {taken} repeats the points of a cloud that has {stored.Width}. An ℓ2 radius then holds for the copies, "
+                + "and a smaller move of a stored point can break it. Lower it, or leave it out.");
+        }
     }
 
     private static void WarnOfEnlarging(IReadOnlyList<Sample> trials, bool modelCanResize, Findings findings)

@@ -77,6 +77,7 @@ internal sealed record SegmentationInspection(SegmentationFacts Facts, Inspectio
             Rows = data.Count,
             Batch = votes.Batch,
             NeedsBatchOfOne = votes.SharesDraws,
+            Caveat = votes.Caveat,
             ForwardPasses = 0,
             Inputs = [.. model.Hashes, data.Hash("data")],
             Precision = model.Model.Precision,

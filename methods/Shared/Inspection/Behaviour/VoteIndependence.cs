@@ -14,6 +14,9 @@ internal sealed record VoteIndependence(int Batch, bool Draws, bool SharesDraws)
 {
     private const int MostTrialRows = 256;
 
+    /// <summary>What a claim must add for a model that draws; null for one that does not.</summary>
+    public string? Caveat { get; private init; }
+
     /// <param name="batch">The user's batch size, or else the one that suits the input.</param>
     /// <exception cref="InputException">No batch size makes them independent, or the user's does not.</exception>
     public static VoteIndependence Of(
@@ -32,6 +35,13 @@ internal sealed record VoteIndependence(int Batch, bool Draws, bool SharesDraws)
 
         if (draws is null)
         {
+            if (batch > 1 && MixingTrial.DependsOnPlace(probe))
+            {
+                throw new InputException(
+                    $"{settings.Model!.Path} answers one input differently by its place in a batch, so it is not one classifier. The usual "
+                    + "cause is a positional encoding or a mean along the batch's axis. Correct the model, or set batch: 1.");
+            }
+
             return new VoteIndependence(batch, Draws: false, SharesDraws: false);
         }
 
@@ -52,7 +62,13 @@ internal sealed record VoteIndependence(int Batch, bool Draws, bool SharesDraws)
         }
 
         batch = sharing == Sharing.ProvedPerSample ? batch : settings.Batch ?? 1;
-        return new VoteIndependence(batch, Draws: true, SharesDraws: sharing == Sharing.PerCall);
+        var mayShare = batch > 1 && sharing != Sharing.ProvedPerSample;
+        return new VoteIndependence(batch, Draws: true, SharesDraws: sharing == Sharing.PerCall)
+        {
+            Caveat = "The model draws random numbers of its own, and all this is about its average over them."
+                + (mayShare ? $" It assumes that the {batch} samples of a batch share no draw." : "")
+                + (effects.IsSeeded ? " Its draws are seeded, so it assumes one process on a CPU, never resumed or extended." : ""),
+        };
     }
 
     // A trial cannot rule out a small shared draw beneath large ones for each sample. So only a proof or the user keeps a batch.

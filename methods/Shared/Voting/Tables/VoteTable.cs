@@ -108,6 +108,15 @@ internal sealed class VoteTable
                 + "Certificates hold only if each row's number was fixed before sampling.");
         }
 
+        var selectsOnVotes = SelectsOnItsVotes();
+        if (selectsOnVotes)
+        {
+            findings.Warn(
+                "data",
+                $"The pre_votes of {_path} equal its votes in every row. If they are the same samples, certificates are wrong more often "
+                + "than alpha. Select each class on samples of its own.");
+        }
+
         using var hash = new ContentHash();
         hash.Add(Classes);
         foreach (var (subject, votes) in Rows)
@@ -127,8 +136,15 @@ internal sealed class VoteTable
             Inputs = [new InputHash("data", hash.Finish()) { Files = [files.Resolve(_path)], Findings = Findings }],
             Notes = notes,
         };
+        inspection = inspection
+            .WithCaveat(fewest == most ? null : "It assumes that each row's number of votes was fixed before sampling.")
+            .WithCaveat(selectsOnVotes ? "It assumes that the pre-votes are other samples than the votes, although they are equal." : null);
         return (inspection, new ClassifierFacts(new Shape(1, 1, 1), Classes));
     }
+
+    // Unanimous rows are equal by right.
+    private bool SelectsOnItsVotes() => Rows.Any(row => row.Votes.Counts.Entries.Count > 1)
+        && Rows.All(row => row.Votes.SelectionCounts?.Entries.SequenceEqual(row.Votes.Counts.Entries) == true);
 
     private static List<(Subject, VoteEvidence)> Select(List<(Subject Subject, VoteEvidence Votes)> rows, DataOptions data)
     {
