@@ -35,6 +35,8 @@ internal static class BenchmarkList
         SimulatedWorkers.LargeValues(),
         new ManyItems(),
         new Soak(),
+        new Devices.FedDevice(),
+        new Devices.ReturnedBytes(),
         new PublishedLogs(),
         new StoppingTime("near", "[0, 0.25, 0.5]", "union"),
         new StoppingTime("full", "[0, 0.25, 0.5, 0.75]", "union"),

@@ -15,7 +15,7 @@ using Orleans.Configuration;
 
 namespace Certify.Silo;
 
-/// <param name="Workers">Null for one a core, or one a GPU.</param>
+/// <param name="Workers">Null for one a core, or several a GPU.</param>
 /// <param name="HttpPort">Where to serve health and metrics on loopback; null for nowhere.</param>
 internal sealed record EmbeddedOptions(string StateFolder, int? Workers, Device Device, IInputFiles Files, int? HttpPort = null)
 {
@@ -23,6 +23,9 @@ internal sealed record EmbeddedOptions(string StateFolder, int? Workers, Device 
 
     /// <summary>Whether the user asked for <c>cuda</c> and named no GPU.</summary>
     public bool EveryGpu { get; init; }
+
+    /// <summary>The slots, where they do not follow from the device and the number of workers.</summary>
+    public WorkerLayout? Layout { get; init; }
 }
 
 /// <summary>
@@ -44,6 +47,8 @@ internal sealed class EmbeddedSilo : IAsyncDisposable
 
     public IServiceProvider Services => _host.Services;
 
+    public WorkerLayout Workers => Services.GetRequiredService<WorkerLayout>();
+
     public static async Task<EmbeddedSilo> StartAsync(EmbeddedOptions options, CancellationToken cancellation)
     {
         if (options.Workers == 0)
@@ -51,7 +56,7 @@ internal sealed class EmbeddedSilo : IAsyncDisposable
             throw new InputException("--workers 0 leaves nobody to run the model. Use 1 or more.");
         }
 
-        var workers = WorkerLayouts.Choose(options.Workers, options.Device, options.EveryGpu, threads: null);
+        var workers = options.Layout ?? WorkerLayouts.Choose(options.Workers, options.Device, options.EveryGpu, threads: null);
         var builder = CallerLifetime.CreateBuilder();
 
         // A lone silo never dials the port that it advertises, so the system picks the one that it listens on, and none can be taken.

@@ -34,16 +34,17 @@ internal static class HttpEndpoint
         var pool = silo.GetRequiredService<WorkerPool>();
         var app = builder.Build();
         app.MapPrometheusScrapingEndpoint();
-        app.MapGet("/healthz", context => AnswerAsync(context, true));
-        app.MapGet("/readyz", context => AnswerAsync(context, life.ApplicationStarted.IsCancellationRequested && !pool.IsDraining));
+        app.MapGet("/healthz", context => AnswerAsync(context, pool.NoDeviceLeft.IsCompleted ? "no device works" : null));
+        app.MapGet("/readyz", context => AnswerAsync(
+            context, life.ApplicationStarted.IsCancellationRequested && !pool.IsDraining ? null : "joining or draining"));
         await app.StartAsync(cancellation);
         silo.GetRequiredService<GrainMetrics>().Publish();
         return app;
     }
 
-    private static Task AnswerAsync(HttpContext context, bool well)
+    private static Task AnswerAsync(HttpContext context, string? problem)
     {
-        context.Response.StatusCode = well ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable;
-        return context.Response.WriteAsync(well ? "ok\n" : "joining or draining\n");
+        context.Response.StatusCode = problem is null ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable;
+        return context.Response.WriteAsync($"{problem ?? "ok"}\n");
     }
 }

@@ -18,11 +18,12 @@ internal sealed class SiloCommand : Command
         new("--http-port") { Description = "For /metrics, /healthz and /readyz. By default any free one." };
     private readonly Option<bool> _insecure = new("--insecure") { Description = "Allows an address other than loopback without --tls." };
     private readonly Option<string?> _name = new("--name") { Description = "The silo's name in logs and the membership table." };
-    private readonly Option<int?> _workers = new("--workers") { Description = "By default one a core, or one a GPU. 0 only coordinates." };
+    private readonly Option<int?> _workers =
+        new("--workers") { Description = "By default one a core, or a few a GPU. 0 only coordinates." };
     private readonly Option<int> _threads = Described("--threads", "N", "Cores for each worker.", 1);
     private readonly Option<string> _address =
         Described("--address", "IP", "This machine's address, as other silos reach it.", "127.0.0.1");
-    private readonly Option<string> _device = Described("--device", "cpu|cuda[:i]", "Where models run; cuda means every GPU.", "cpu");
+    private readonly Option<string> _device = Described("--device", Device.Choices, "Where models run; cuda means every GPU.", "cpu");
     private readonly Option<string> _cache = Described("--cache", "DIR", "Where uploaded files are kept.", SiloSettings.DefaultCache);
     private readonly Option<LogLevel> _logLevel =
         Described("--log-level", "LEVEL", "debug, information, warning or error.", LogLevel.Information);

@@ -22,7 +22,7 @@ internal sealed class SubmitCommand : Command
     private readonly Option<string?> _device = new("--device")
     {
         Description = "The workers that may run it; by default cuda if the cluster has any. 'any' mixes kinds, and gives up exact repeats.",
-        HelpName = "cpu|cuda|any",
+        HelpName = "cpu|cuda|gpu|any",
     };
 
     public SubmitCommand()
@@ -41,7 +41,8 @@ internal sealed class SubmitCommand : Command
             null or "any" => null,
             "cpu" => DeviceKind.Cpu,
             "cuda" => DeviceKind.Cuda,
-            _ => throw new InputException($"--device {device} is not a kind of device. Use cpu, cuda or any."),
+            "gpu" => DeviceKind.Gpu,
+            _ => throw new InputException($"--device {device} is not a kind of device. Use cpu, cuda, gpu or any."),
         };
 
         using var folder = parsed.GetValue(_out) is { } path ? OutputFolder.Claim(path) : null;

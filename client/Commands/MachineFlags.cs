@@ -10,8 +10,9 @@ internal sealed class MachineFlags
 {
     private const int MaxWorkers = 1024;
 
-    private readonly Option<int?> _workers = new("--workers") { Description = "Units run at once. By default one a core, or one a GPU." };
-    private readonly Option<string?> _device = new("--device") { Description = "Where the model runs.", HelpName = "cpu|cuda[:i]" };
+    private readonly Option<int?> _workers =
+        new("--workers") { Description = "Units run at once. By default one a core, or a few a GPU." };
+    private readonly Option<string?> _device = new("--device") { Description = "Where the model runs.", HelpName = Device.Choices };
     private readonly Option<int?> _httpPort = new("--http-port") { Description = "Serves /metrics, /healthz and /readyz on loopback." };
 
     private readonly Option<string[]> _roots = new("--data-root")

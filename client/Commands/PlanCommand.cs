@@ -5,6 +5,7 @@ using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Sweeps;
+using Certify.Engine.Models.Devices;
 using Certify.Silo;
 
 namespace Certify.Client.Commands;
@@ -45,14 +46,15 @@ internal static class PlanCommand
     private static void Plan(SweepDefinition definition, EmbeddedOptions machine, bool json, CancellationToken cancellation)
     {
         var findings = new Findings();
-        var workspace = new LocalWorkspace { Device = machine.Device, Files = machine.Files, Cancellation = cancellation };
+        var layout = WorkerLayouts.Choose(machine.Workers, machine.Device, machine.EveryGpu, threads: null);
+        var workspace = new LocalWorkspace { Device = layout.Devices[0], Files = machine.Files, Cancellation = cancellation };
         var sweep = new Sweep(SweepPlanner.Plan(definition, machine.Catalog, workspace, findings), machine.Catalog);
         Messages.Notes(sweep.Plan.Notes);
         Messages.Warnings(findings);
 
         var onCpu = machine.Device.Kind == DeviceKind.Cpu;
-        var workers = onCpu ? Math.Min(machine.Workers ?? int.MaxValue, Environment.ProcessorCount) : 1;
-        var costs = Costs(sweep, workspace, workers);
+        var devices = onCpu ? Math.Min(layout.Devices.Count, Environment.ProcessorCount) : layout.Devices.Distinct().Count();
+        var costs = Costs(sweep, workspace, devices, layout.Devices.Count);
         if (json)
         {
             Console.WriteLine(JsonSerializer.Serialize(costs, Json.Compact));
@@ -70,19 +72,26 @@ internal static class PlanCommand
 
         Console.WriteLine(
             $"In all: {Quantities.Count(sweep.Plan.Points.Count, "point")}, {Quantities.Count(passes, "forward pass", "forward passes")}, "
-            + $"about {Quantities.Duration(seconds)} on {Quantities.Count(workers, onCpu ? "core" : "GPU")}.");
+            + $"about {Quantities.Duration(seconds)} on {Quantities.Count(devices, onCpu ? "core" : "GPU")}.");
     }
 
-    private static IEnumerable<Cost> Costs(Sweep sweep, LocalWorkspace workspace, int workers)
+    /// <param name="devices">The cores or GPUs that run the model.</param>
+    private static IEnumerable<Cost> Costs(Sweep sweep, LocalWorkspace workspace, int devices, int workers)
     {
+        var queue = DeviceQueue.Of(workspace.Device);
         var budget = TimeSpan.FromSeconds(Math.Min(PilotSeconds, AllPilotsSeconds / sweep.Plan.Samplings.Count));
         foreach (var (index, (points, inspection, _)) in sweep.Plan.Samplings.Index())
         {
-            var pilot = Pilot.Run(sweep, index, workspace, budget);
+            var pilot = Pilot.Run(sweep, index, workspace, budget, () => queue?.Busy.TotalSeconds ?? 0);
+            Feeding? feeding = pilot.DeviceShare > 0
+                ? new Feeding(pilot.DeviceShare, Math.Max(1, Environment.ProcessorCount / devices), workers / devices)
+                : null;
+            var speed = pilot.PassesPerSecond * devices * (feeding?.Speedup ?? 1);
             var expected = pilot.ExpectedPasses ?? inspection.ForwardPasses;
             yield return new Cost(
                 [.. points.Select(point => sweep.Plan.Points[point].Name)], inspection.Rows, inspection.Batch, inspection.ForwardPasses,
-                expected, expected / (pilot.PassesPerSecond * workers), pilot.PassesPerSecond, pilot.ItemsFinished, inspection.Notes);
+                expected, expected / speed, pilot.PassesPerSecond, pilot.ItemsFinished,
+                feeding?.Starvation is { } starvation ? [.. inspection.Notes, starvation] : inspection.Notes);
         }
     }
 

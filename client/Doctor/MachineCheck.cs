@@ -3,7 +3,6 @@ using System.Net.Sockets;
 using System.Numerics;
 using System.Runtime.InteropServices;
 using Certify.Core.Contract;
-using Certify.Engine.Models;
 using Certify.Engine.Models.Onnx;
 using Certify.Engine.Models.Torch;
 using Microsoft.Data.Sqlite;
@@ -25,7 +24,7 @@ internal sealed record MachineCheck(string Name, CheckStatus Status, string Deta
 {
     private const string Reinstall = "Its native library belongs beside certify: install or publish certify again for this platform.";
 
-    public static IEnumerable<MachineCheck> All()
+    public static IEnumerable<MachineCheck> All(IEnumerable<MachineCheck> devices)
     {
         var version = typeof(MachineCheck).Assembly.GetName().Version!.ToString(3);
         yield return new("certify", CheckStatus.Ok, $"{version} in {AppContext.BaseDirectory}");
@@ -33,9 +32,11 @@ internal sealed record MachineCheck(string Name, CheckStatus Status, string Deta
             + $".NET {Environment.Version}");
         yield return new("cpu", CheckStatus.Ok, $"{Environment.ProcessorCount} cores, {8 * Vector<byte>.Count}-bit vectors, "
             + $"{GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / (double)(1 << 30):0.#} GiB of memory");
-        yield return CudaSupport.IsBuiltIn
-            ? Try("cuda", Gpus, "Check the driver with nvidia-smi.")
-            : new("cuda", CheckStatus.Absent, "this is the CPU build; for GPUs, publish with -p:Cuda=true");
+        foreach (var device in devices)
+        {
+            yield return device;
+        }
+
         yield return Try("onnxruntime", () => $"{OnnxRuntimeSetup.Version}, for ONNX models", Reinstall);
         yield return Try("libtorch", Torch, Reinstall);
         yield return Try("libvips", Vips, Reinstall);
@@ -55,12 +56,6 @@ internal sealed record MachineCheck(string Name, CheckStatus Status, string Deta
         {
             return new MachineCheck(name, CheckStatus.Missing, $"{error.GetBaseException().Message.Split('\n')[0].Trim()} {fix}");
         }
-    }
-
-    private static string Gpus()
-    {
-        LibTorch.Start(new Device(DeviceKind.Cuda));
-        return string.Join(", ", Enumerable.Range(0, torch.cuda.device_count()).Select(index => new Device(DeviceKind.Cuda, index)));
     }
 
     private static string Torch()

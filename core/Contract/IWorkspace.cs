@@ -6,22 +6,33 @@ internal enum DeviceKind
 {
     Cpu,
     Cuda,
+
+    /// <summary>Any maker's GPU, through WebGPU.</summary>
+    Gpu,
 }
 
 internal readonly record struct Device(DeviceKind Kind, int Index = 0)
 {
+    public const string Choices = "cpu|cuda[:i]|gpu";
+
     public static Device Cpu => default;
 
-    /// <summary>Reads <c>cpu</c>, <c>cuda</c> or <c>cuda:i</c>.</summary>
+    /// <summary>Reads <c>cpu</c>, <c>cuda</c>, <c>cuda:i</c> or <c>gpu</c>.</summary>
     public static Device Parse(string text) => text.Trim().ToLowerInvariant().Split(':') switch
     {
         ["cpu"] => Cpu,
         ["cuda"] => new Device(DeviceKind.Cuda),
         ["cuda", var number] when int.TryParse(number, out var index) && index >= 0 => new Device(DeviceKind.Cuda, index),
-        _ => throw new InputException($"--device {text} is not a device. Use cpu, cuda or cuda:0."),
+        ["gpu"] or ["gpu", "0"] => new Device(DeviceKind.Gpu),
+        _ => throw new InputException($"--device {text} is not a device. Use cpu, cuda, cuda:0 or gpu."),
     };
 
-    public override string ToString() => Kind == DeviceKind.Cpu ? "cpu" : $"cuda:{Index}";
+    public override string ToString() => (Kind, Index) switch
+    {
+        (DeviceKind.Cpu, _) => "cpu",
+        (DeviceKind.Gpu, 0) => "gpu",
+        _ => $"{OptionSchema.NameOf(Kind)}:{Index}",
+    };
 }
 
 /// <summary>What a method may use of the machine. A workspace belongs to one worker slot, and one thread uses it at a time.</summary>

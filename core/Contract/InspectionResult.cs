@@ -26,6 +26,10 @@ internal record InspectionResult
     /// <summary>Inputs in a forward pass, settled here once from the input's size and never from timing or load.</summary>
     public required int Batch { get; init; }
 
+    /// <summary>On a GPU, the size to which every batch is padded; null on the CPU. It follows from the plan, so is never stored.</summary>
+    [System.Text.Json.Serialization.JsonIgnore]
+    public int? PaddedBatch { get; init; }
+
     /// <summary>The samples of a larger batch would share a random draw, so a sweep that began with one cannot go on.</summary>
     [System.Text.Json.Serialization.JsonIgnore(Condition = System.Text.Json.Serialization.JsonIgnoreCondition.WhenWritingDefault)]
     public bool NeedsBatchOfOne { get; init; }

@@ -59,8 +59,11 @@ internal sealed class Sweep
         return options is IThreatOptions threat ? threat.ThreatIn(Space(point)) with { Space = Space(point).Name } : null;
     }
 
+    private InspectionResult OnDevice(InspectionResult inspection) =>
+        Plan.Device == DeviceKind.Cpu ? inspection : inspection with { PaddedBatch = inspection.Batch };
+
     private ISampler Bind(SamplingPlan sampling) =>
-        Method(sampling.Points[0]).Bind(new([.. sampling.Points.Select(Settings)], sampling.Facts, sampling.Inspection)
+        Method(sampling.Points[0]).Bind(new([.. sampling.Points.Select(Settings)], sampling.Facts, OnDevice(sampling.Inspection))
         {
             Earlier = [.. Plan.Extends.Select(run => sampling.Points.Select(point => Read(run[point])).ToList())],
         });

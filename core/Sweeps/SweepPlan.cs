@@ -47,6 +47,10 @@ internal sealed record SweepPlan
 
     public required DeviceKind Device { get; init; }
 
+    /// <summary>The model of the GPUs on the machine that planned the sweep; null on the CPU.</summary>
+    [System.Text.Json.Serialization.JsonIgnore(Condition = System.Text.Json.Serialization.JsonIgnoreCondition.WhenWritingNull)]
+    public string? Gpu { get; init; }
+
     /// <summary>The number formats that the models compute in.</summary>
     public string Precision => string.Join(", ", Samplings.Select(sampling => sampling.Inspection.Precision).Distinct());
 

@@ -16,11 +16,20 @@ internal static class BatchSize
     private const int CpuValues = 1 << 17;
     private const int CudaValues = 1 << 24;
 
+    // WebGPU may limit a tensor to 128 MB, and a first layer's output is several times its input.
+    private const int WebGpuValues = 1 << 22;
+
+    // A GPU's batches are padded to the full size, so a larger one would waste more on short runs than it gains on long ones.
+    private const int MostOnCuda = 512;
+    private const int MostOnWebGpu = 128;
+
     /// <summary>The user's batch size, or the default one.</summary>
     /// <exception cref="InputException">The user's is too large.</exception>
     public static int Settle(int? asked, Shape shape, DeviceKind device) => asked switch
     {
-        null => device == DeviceKind.Cpu ? CpuBatch(shape) : Fitting(CudaValues, shape, 2048),
+        null when device == DeviceKind.Cuda => Fitting(CudaValues, shape, MostOnCuda),
+        null when device == DeviceKind.Gpu => Fitting(WebGpuValues, shape, MostOnWebGpu),
+        null => CpuBatch(shape),
         { } batch when (long)batch * shape.Length <= MaxValues => batch,
         _ => throw new InputException($"batch = {asked} is too large for inputs of {shape}. The most is {MaxValues / shape.Length}."),
     };

@@ -5,7 +5,7 @@ namespace Certify.Engine.Models;
 /// <summary>The engine's share of what <c>/metrics</c> serves.</summary>
 internal static class EngineMetrics
 {
-    private static readonly Meter Meter = new("Certify");
+    public static Meter Meter { get; } = new("Certify");
 
     public static Counter<double> ModelSeconds { get; } = Meter.CreateCounter<double>("certify.model", "s", "Time spent inside models.");
 

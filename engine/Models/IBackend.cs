@@ -18,8 +18,17 @@ internal interface IBackend : IDisposable
     /// <summary>Whether the model's answer comes from a solver.</summary>
     bool IsEquilibrium => false;
 
+    /// <summary>The operators that fall back to the CPU, since the model's GPU has no kernel for them.</summary>
+    IReadOnlyList<string> OperatorsOnCpu => [];
+
     /// <exception cref="BackendException">The model failed on this input.</exception>
     BackendOutput Run(Memory<float> input, long[] dimensions);
+
+    /// <summary>Whether <see cref="RunTopClasses"/> works for maps that have their classes on this axis.</summary>
+    bool FindsTopClasses(int axis) => false;
+
+    /// <summary>Like <see cref="Run"/>, with each pixel's top class in place of its scores, or NaN if one of them is not finite.</summary>
+    BackendOutput RunTopClasses(Memory<float> input, long[] dimensions, int axis) => throw new NotSupportedException();
 }
 
 /// <summary>The chosen output in the runtime's own memory, valid until it is disposed.</summary>
@@ -28,6 +37,9 @@ internal readonly ref struct BackendOutput(ReadOnlySpan<float> values, long[] di
     public ReadOnlySpan<float> Values { get; } = values;
 
     public long[] Dimensions { get; } = dimensions;
+
+    /// <summary>For top classes, the number of scores that each was chosen from.</summary>
+    public long Classes { get; init; }
 
     public void Dispose() => owner.Dispose();
 }

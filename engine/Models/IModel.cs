@@ -7,6 +7,9 @@ namespace Certify.Engine.Models;
 /// <param name="Dimensions">Of one input's output: [classes] for a classifier, [classes, height, width] for maps.</param>
 internal readonly record struct ModelOutput(ReadOnlyMemory<float> Values, int Count, int[] Dimensions)
 {
+    /// <summary>Whether the values are each pixel's top class, and not its scores.</summary>
+    public bool IsTopClasses { get; init; }
+
     public int Length => Values.Length / Count;
 
     public ReadOnlySpan<float> this[int row] => Values.Span.Slice(row * Length, Length);
@@ -24,6 +27,14 @@ internal interface IModel : IDisposable
     /// <summary>Runs the batch of the last <see cref="Input"/>, and counts its passes in the workspace.</summary>
     /// <exception cref="Core.ItemFailedException">An output is NaN or infinite.</exception>
     ModelOutput Run();
+
+    /// <summary>Like <see cref="Run"/>, for a caller that needs only each pixel's top class. A GPU returns no more, where it can.</summary>
+    ModelOutput RunForTopClasses(int classes) => Run();
+
+    /// <summary>Makes a GPU get batches of this size alone, with short ones padded. It plans its kernels again for each new size.</summary>
+    void PadTo(int batch)
+    {
+    }
 }
 
 /// <summary>A model in libtorch, which gradients flow through.</summary>

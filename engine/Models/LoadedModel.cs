@@ -18,6 +18,9 @@ internal class LoadedModel(ModelStage model, ModelStage? denoiser, IWorkspace wo
     public int? Channels =>
         Stages.Select(stage => InputForm.ChannelsOf(stage.Options, stage.Backend.InputDimensions)).FirstOrDefault(c => c > 0);
 
+    /// <summary>The operators that fall back to the CPU, since the GPU has no kernel for them.</summary>
+    public IReadOnlyList<string> OperatorsOnCpu => [.. Stages.SelectMany(stage => stage.Backend.OperatorsOnCpu).Distinct()];
+
     /// <summary>The number formats that it computes in, such as <c>float32</c>.</summary>
     public string Precision => string.Join(", ", Stages.Select(stage => stage.Backend.Precision.ToString().ToLowerInvariant()).Distinct());
 
@@ -48,13 +51,18 @@ internal class LoadedModel(ModelStage model, ModelStage? denoiser, IWorkspace wo
         return _pixels.Span;
     }
 
-    public ModelOutput Run()
+    public ModelOutput Run() => RequireFinite(RunUnchecked());
+
+    public ModelOutput RunForTopClasses(int classes)
     {
-        var output = RunUnchecked();
-        return TensorPrimitives.IsFiniteAll(output.Values.Span)
-            ? output
-            : throw new ItemFailedException("The model returned NaN or an infinite value.");
+        var pixels = denoiser is null ? _pixels : Denoise(denoiser);
+        var shape = Denoised(_shape);
+        var topClasses = shape == _shape ? model.RunTopClasses(pixels, _count, shape, classes) : null;
+        workspace.CountPasses(_count);
+        return topClasses ?? RequireFinite(model.Run(pixels, _count, shape));
     }
+
+    public void PadTo(int batch) => Array.ForEach(Stages, stage => stage.PaddedBatch = workspace.Device.Kind == DeviceKind.Cpu ? 0 : batch);
 
     /// <summary>Like <see cref="Run"/>, but the answer may hold NaN.</summary>
     public ModelOutput RunUnchecked()
@@ -83,6 +91,10 @@ internal class LoadedModel(ModelStage model, ModelStage? denoiser, IWorkspace wo
                 + "A denoiser must return an image of the same size.");
         }
     }
+
+    private static ModelOutput RequireFinite(ModelOutput output) => TensorPrimitives.IsFiniteAll(output.Values.Span)
+        ? output
+        : throw new ItemFailedException("The model returned NaN or an infinite value.");
 
     private Memory<float> Denoise(ModelStage stage)
     {

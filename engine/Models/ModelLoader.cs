@@ -3,6 +3,7 @@ using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Engine.Equilibria;
 using Certify.Engine.Lanes;
+using Certify.Engine.Models.Devices;
 using Certify.Engine.Models.Diffusion;
 using Certify.Engine.Models.Onnx;
 using Certify.Engine.Models.OnnxTorch;
@@ -72,8 +73,15 @@ internal static class ModelLoader
                 return gradients ? opened : OnRuntime(opened, options, name, held: files is ModelCopy);
             }
 
-            var shared = !gradients && !exclusive && workspace.Device.Kind == DeviceKind.Cpu;
-            var backend = shared ? SharedBackend.Open(file, options, Backend) : Backend();
+            var device = workspace.Device;
+            if (device.Kind == DeviceKind.Cuda && !CudaBuild.HasOnnxProvider && options.Runtime is null or ModelRuntime.Standard)
+            {
+                // In such a build, only libtorch reaches the GPU.
+                options = options with { Runtime = ModelRuntime.Libtorch };
+            }
+
+            IBackend Adopted() => device.Kind == DeviceKind.Cpu ? Backend() : Accelerator.Of(device).Adopt(Backend(), device.Index);
+            var backend = gradients || exclusive ? Backend() : SharedBackend.Open(file, options, device, Adopted);
             if (options.Solver is not null && !backend.IsEquilibrium)
             {
                 backend.Dispose();

@@ -36,6 +36,9 @@ internal enum Precision
     Float16,
     Bfloat16,
     Float64,
+
+    /// <summary>Float32, but NVIDIA's tensor cores keep only 11 bits of each factor of a product.</summary>
+    Tf32,
 }
 
 /// <summary>A model file and the input that it expects: (pixel × scale − mean) / std, worked out after any noise or mask.</summary>
@@ -68,7 +71,7 @@ internal sealed record ModelOptions
     [Option("Which of several outputs to use: its name, or its position from 0.")]
     public string? Output { get; init; }
 
-    [Option("The number format that a TorchScript model computes in. By default the file's own.")]
+    [Option("The number format to compute in; each is another classifier. By default the file's own.")]
     public Precision? Precision { get; init; }
 
     [Option("What computes the forward passes. By default lanes where it is the fastest, and otherwise standard.")]
@@ -83,6 +86,9 @@ internal sealed record ModelOptions
 
     /// <summary>What a diffusion network gets as its second input.</summary>
     public double? Timestep { get; init; }
+
+    /// <summary>It gives maps of scores, whose top classes a GPU should be ready to find.</summary>
+    public bool Segments { get; init; }
 
     /// <summary>The last channel is a mask, which a model with two inputs gets as its second.</summary>
     public bool TakesMask { get; init; }

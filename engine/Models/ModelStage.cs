@@ -1,7 +1,9 @@
+using System.Numerics.Tensors;
 using System.Runtime.ExceptionServices;
 using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Engine.Lanes;
+using Certify.Engine.Models.Devices;
 using Certify.Engine.Models.Diffusion;
 
 namespace Certify.Engine.Models;
@@ -15,6 +17,9 @@ internal sealed class ModelStage(IBackend backend, ModelOptions options, string 
     private readonly int _fixedBatch = backend.InputDimensions is [> 0 and var batch, ..] ? (int)batch : 0;
     private readonly AlignedBuffer _prepared = new();
     private readonly Lock _gate = new();
+    private readonly DeviceQueue? _queue = DeviceQueue.Of(workspace.Device);
+    private readonly HashSet<Shape> _needScores = [];
+    private long _classes;
     private InputForm? _form;
     private float[] _values = [];
     private int[]? _dimensions;
@@ -28,6 +33,9 @@ internal sealed class ModelStage(IBackend backend, ModelOptions options, string 
 
     /// <summary>Whether a batch goes to the model uncut, as one that continues from the last batch needs.</summary>
     public bool Uncut { get; set; }
+
+    /// <summary>The size to which batches are padded, unless the model's file fixes its own; 0 for none.</summary>
+    public int PaddedBatch { get; set; }
 
     /// <summary>For a diffusion network, the step that makes a denoiser of it.</summary>
     public DiffusionStep? Diffusion { get; init; }
@@ -44,16 +52,18 @@ internal sealed class ModelStage(IBackend backend, ModelOptions options, string 
         _form?.Shape == shape ? _form : _form = new InputForm(options, key, backend.InputDimensions, shape, Advice);
 
     /// <summary>The answers, channels first, and not yet checked to be finite.</summary>
-    public ModelOutput Run(Memory<float> pixels, int count, Shape shape)
+    /// <param name="topClassAxis">If given, the answers are the top classes along this axis.</param>
+    public ModelOutput Run(Memory<float> pixels, int count, Shape shape, int? topClassAxis = null)
     {
         pixels = Resizer.Apply(pixels, count, shape);
         shape = Resized(shape);
         var form = Form(shape);
         var fewest = backend.Runtime == ModelRuntime.Lanes ? LaneRule.FewestSamples : 1;
         var most = Math.Max(fewest, BatchSize.Slice(shape, workspace.Device.Kind));
-        var size = _fixedBatch > 0 ? _fixedBatch : Uncut ? count : Math.Min(count, most);
+        var fixedBatch = _fixedBatch > 0 ? _fixedBatch : PaddedBatch;
+        var size = fixedBatch > 0 ? fixedBatch : Uncut ? count : Math.Min(count, most);
         var slices = (count + size - 1) / size;
-        var padded = _fixedBatch > 0 ? slices * size : count;
+        var padded = fixedBatch > 0 ? slices * size : count;
         var prepared = form.IsIdentity && padded == count ? default : _prepared.Take(padded * shape.Length);
         _dimensions = null;
         Spread(slices, slice =>
@@ -69,9 +79,7 @@ internal sealed class ModelStage(IBackend backend, ModelOptions options, string 
 
             try
             {
-                using var output = Diffusion is null
-                    ? backend.Run(input, form.Dimensions(given))
-                    : Diffusion.Denoise(backend, input, form.Dimensions(given), form.ChannelsLast);
+                using var output = Compute(input, form, given, topClassAxis);
                 Store(output, form, given, first, rows, count);
             }
             catch (BackendException error)
@@ -80,6 +88,28 @@ internal sealed class ModelStage(IBackend backend, ModelOptions options, string 
             }
         });
         return new ModelOutput(_values.AsMemory(0, count * Product(_dimensions!)), count, _dimensions!);
+    }
+
+    /// <summary>Each pixel's top class, as a GPU finds it.</summary>
+    /// <returns>Null where the scores are needed: they are not a finite map of these classes at the input's own size.</returns>
+    public ModelOutput? RunTopClasses(Memory<float> pixels, int count, Shape shape, int classes)
+    {
+        var axis = Form(Resized(shape)).ChannelsLast ? 3 : 1;
+        if (_queue is null || Resized(shape) != shape || _needScores.Contains(shape) || !backend.FindsTopClasses(axis))
+        {
+            return null;
+        }
+
+        var output = Run(pixels, count, shape, axis);
+        if (_classes != classes || !output.Dimensions.SequenceEqual([1, shape.Height, shape.Width]))
+        {
+            _needScores.Add(shape);
+            return null;
+        }
+
+        // NaN fails both comparisons.
+        var inRange = TensorPrimitives.Min(output.Values.Span) >= 0 && TensorPrimitives.Max(output.Values.Span) < classes;
+        return inRange ? output with { IsTopClasses = true } : null;
     }
 
     /// <summary>The dimensions of one input's answer, channels first. Axes of length 1 round a list of scores are dropped.</summary>
@@ -116,6 +146,19 @@ internal sealed class ModelStage(IBackend backend, ModelOptions options, string 
 
         input.Span[pixels.Length..].Clear();
         return input;
+    }
+
+    private BackendOutput Compute(Memory<float> input, InputForm form, int given, int? topClassAxis)
+    {
+        using var turn = _queue?.TakeTurn();
+        workspace.Cancellation.ThrowIfCancellationRequested();
+        var dimensions = form.Dimensions(given);
+        var output = topClassAxis is { } axis ? backend.RunTopClasses(input, dimensions, axis)
+            : Diffusion is null ? backend.Run(input, dimensions)
+            : Diffusion.Denoise(backend, input, dimensions, form.ChannelsLast);
+        _classes = output.Classes;
+        _queue?.CountReturned((long)output.Values.Length * sizeof(float));
+        return output;
     }
 
     private void Spread(int slices, Action<int> run)

@@ -1,9 +1,10 @@
+using Certify.Core.Contract;
 using Certify.Engine.Onnx;
 
 namespace Certify.Engine.Models;
 
 /// <summary>
-/// One worker's hold on a model that all CPU workers of the process use, so that its weights lie once in memory and in the shared
+/// One worker's hold on a model that all workers of a device use, so that its weights lie once in memory and in the shared
 /// cache. The last hold to be disposed unloads it.
 /// </summary>
 internal sealed class SharedBackend : IBackend
@@ -26,12 +27,15 @@ internal sealed class SharedBackend : IBackend
 
     public bool IsEquilibrium => _entry.Backend.Value.IsEquilibrium;
 
-    public static SharedBackend Open(ModelFile file, ModelOptions options, Func<IBackend> open)
+    public IReadOnlyList<string> OperatorsOnCpu => _entry.Backend.Value.OperatorsOnCpu;
+
+    public static SharedBackend Open(ModelFile file, ModelOptions options, Device device, Func<IBackend> open)
     {
         var versions = file.Companions.Prepend(file.Path).Select(Version);
         object key = (
             string.Join('\n', versions), options.Path, options.Output, options.Precision, options.Solver, options.TakesMask,
-            options.Timestep, options.Runtime, file.Format == ModelFormat.TorchScript ? options.Forbidden : Effects.None);
+            options.Timestep, options.Runtime, options.Segments, device,
+            file.Format == ModelFormat.TorchScript ? options.Forbidden : Effects.None);
         SharedBackend hold;
         lock (Loaded)
         {
@@ -53,6 +57,11 @@ internal sealed class SharedBackend : IBackend
     }
 
     public BackendOutput Run(Memory<float> input, long[] dimensions) => _entry.Backend.Value.Run(input, dimensions);
+
+    public bool FindsTopClasses(int axis) => _entry.Backend.Value.FindsTopClasses(axis);
+
+    public BackendOutput RunTopClasses(Memory<float> input, long[] dimensions, int axis) =>
+        _entry.Backend.Value.RunTopClasses(input, dimensions, axis);
 
     public void Dispose()
     {

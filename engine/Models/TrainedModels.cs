@@ -45,9 +45,9 @@ internal static class TrainedModels
     /// <summary>A built-in network: on ONNX Runtime, which is the faster, unless it needs what only libtorch has.</summary>
     public static IBackend Open(string path, ModelOptions options, string key, Device device, bool gradients)
     {
-        LibTorch.Start(device);
+        LibTorch.Start(Device.Cpu);
         var network = NetworkFile.Read(path);
-        if (!gradients && options.Runtime != ModelRuntime.Libtorch && options.Precision is null or Precision.Float32
+        if (!gradients && options.Runtime != ModelRuntime.Libtorch && SuitsOnnx(options.Precision, device)
             && OnnxExport.Of(network) is { } onnx)
         {
             network.Dispose();
@@ -62,4 +62,8 @@ internal static class TrainedModels
             InputDimensions = network.Architecture.AnySize ? [-1, channels, -1, -1] : [-1, channels, height, width],
         };
     }
+
+    // Float16 runs on libtorch wherever there is one, as it always has.
+    private static bool SuitsOnnx(Precision? precision, Device device) =>
+        precision is null or Precision.Float32 or Precision.Tf32 || (precision == Precision.Float16 && device.Kind == DeviceKind.Gpu);
 }

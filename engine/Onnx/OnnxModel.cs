@@ -37,7 +37,7 @@ internal sealed class OnnxModel
 
     public string? Metadata(string key) => Proto.Metadata.LastOrDefault(entry => entry.Key == key)?.Value;
 
-    private static OnnxModel Read(ModelSource source)
+    public static OnnxModel Read(ModelSource source)
     {
         try
         {

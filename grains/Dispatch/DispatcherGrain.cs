@@ -15,6 +15,9 @@ internal sealed partial class DispatcherGrain(
     /// <summary>Units differ in length, and so do machines in speed, but hardly by more than this factor.</summary>
     private const int OverdueFactor = 10;
 
+    /// <summary>A unit that ran out of memory so often, each time alone on a GPU, is too large: the GPUs are not at fault.</summary>
+    private const int MemoryTries = 3;
+
     /// <summary>A little longer than silos take to renew their offers.</summary>
     private static readonly TimeSpan s_timeToHearEverySilo = 1.2 * WorkerAnnouncer.Interval;
 
@@ -22,7 +25,7 @@ internal sealed partial class DispatcherGrain(
     private readonly PolledCalls<Guid, WorkReply> _orders = new();
     private readonly Stopwatch _age = Stopwatch.StartNew();
 
-    public Task OfferAsync(SiloAddress silo, DeviceKind device, int slots)
+    public Task OfferAsync(SiloAddress silo, DeviceKind device, OfferedSlot[] slots)
     {
         _board.Offer(silo, device, slots);
         metrics.QueuedUnits = _board.Waiting;
@@ -70,6 +73,7 @@ internal sealed partial class DispatcherGrain(
     /// </param>
     private async Task<WorkReply> RouteAsync(WorkOrder order, int backoff, CancellationToken withdrawal)
     {
+        List<(SiloAddress, int)> lackedMemory = [];
         while (await _board.TakeAsync(order.Item, withdrawal) is { } slot)
         {
             using var race = CancellationTokenSource.CreateLinkedTokenSource(withdrawal);
@@ -83,14 +87,25 @@ internal sealed partial class DispatcherGrain(
                 // The first goes on beside its copy: it may be merely long.
                 var copy = RouteAsync(order with { Ticket = Guid.NewGuid() }, 2 * backoff, race.Token);
                 var first = await Task.WhenAny((Task)running, copy) == running ? await running : null;
-                var winner = first is { Outcome: not WorkOutcome.Interrupted } ? first : await copy;
+                var winner = first is { Outcome: not (WorkOutcome.Interrupted or WorkOutcome.DeviceFailed or WorkOutcome.OutOfMemory) }
+                    ? first
+                    : await copy;
                 race.Cancel();
                 return winner;
             }
 
-            if (await running is not { } reply)
+            var reply = await running;
+            if (reply is null || reply.Outcome == WorkOutcome.DeviceFailed)
             {
                 order = order with { AfterCrash = true };
+            }
+            else if (IsGpuOutOfMemory(slot, reply))
+            {
+                lackedMemory.Add(slot.DeviceId);
+                if (FitsNowhere(order, lackedMemory))
+                {
+                    return reply;
+                }
             }
             else if (reply.Outcome != WorkOutcome.Interrupted)
             {
@@ -100,6 +115,12 @@ internal sealed partial class DispatcherGrain(
 
         return WorkReply.Interrupted;
     }
+
+    private static bool IsGpuOutOfMemory(Slot slot, WorkReply reply) =>
+        reply.Outcome == WorkOutcome.OutOfMemory && slot.Device != DeviceKind.Cpu;
+
+    private bool FitsNowhere(WorkOrder order, List<(SiloAddress, int)> tried) =>
+        tried.Distinct().Count() >= MemoryTries || (tried.Count >= MemoryTries && !_board.HasDeviceBesides(order.Item.Device, tried));
 
     /// <summary>The limit follows the longest unit of any sweep, which may be the one ahead in the slot, or may end meanwhile.</summary>
     private async Task<bool> IsOverdueAsync(Task running, int backoff)
@@ -138,10 +159,12 @@ internal sealed partial class DispatcherGrain(
             LogLost(order.Item.Sweep, order.Item.Ordinal, slot.Silo, failure.GetType().Name);
         }
 
-        if (reply is null || (reply.Outcome == WorkOutcome.Interrupted && !withdrawal.IsCancellationRequested))
+        var turnedAway = reply?.Outcome == WorkOutcome.Interrupted && !withdrawal.IsCancellationRequested;
+        if (reply is null || turnedAway || reply.Outcome == WorkOutcome.DeviceFailed || IsGpuOutOfMemory(slot, reply))
         {
+            // The silo's next offer says which of its slots still work.
             metrics.CountRetry("unit");
-            _board.Offer(slot.Silo, slot.Device, 0);
+            _board.Offer(slot.Silo, slot.Device, []);
         }
 
         slot.IsStuck = false;

@@ -9,9 +9,9 @@ namespace Certify.Grains.Dispatch;
 [Alias("dispatcher")]
 internal interface IDispatcherGrain : IGrainWithIntegerKey
 {
-    /// <summary>Offers a silo's slots for the next few seconds; none withdraws the offer.</summary>
-    [Alias("offer"), ResponseTimeout("00:00:05")]
-    Task OfferAsync(SiloAddress silo, DeviceKind device, int slots);
+    /// <summary>Offers slots of a silo for the next few seconds, and withdraws its others.</summary>
+    [Alias("offer-slots"), ResponseTimeout("00:00:05")]
+    Task OfferAsync(SiloAddress silo, DeviceKind device, OfferedSlot[] slots);
 
     /// <summary>A silo that can inspect a sweep's files for a kind of device.</summary>
     /// <param name="device">Null for the best kind that the cluster has.</param>
@@ -30,6 +30,10 @@ internal interface IDispatcherGrain : IGrainWithIntegerKey
     [Alias("withdraw")]
     Task WithdrawAsync(Guid ticket);
 }
+
+/// <param name="DeviceIndex">Which of its silo's devices the slot uses.</param>
+[GenerateSerializer, Immutable, Alias("offered-slot")]
+internal sealed record OfferedSlot([property: Id(0)] int Index, [property: Id(1)] int DeviceIndex);
 
 [GenerateSerializer, Immutable, Alias("venue")]
 internal sealed record PlanningSilo([property: Id(0)] SiloAddress Silo, [property: Id(1)] DeviceKind Device);

@@ -5,7 +5,7 @@ using Certify.Grains.Workers;
 namespace Certify.Grains.Dispatch;
 
 /// <summary>What the dispatcher knows of one worker.</summary>
-internal sealed class Slot(SiloAddress silo, int index, DeviceKind device)
+internal sealed class Slot(SiloAddress silo, int index, Device device)
 {
     private readonly ItemAddress?[] _recent = new ItemAddress?[SlotBoard.Depth + 1];
     private int _latest;
@@ -14,7 +14,10 @@ internal sealed class Slot(SiloAddress silo, int index, DeviceKind device)
 
     public int Index => index;
 
-    public DeviceKind Device => device;
+    public DeviceKind Device => device.Kind;
+
+    /// <summary>The same for the slots that share a device.</summary>
+    public (SiloAddress Silo, int Index) DeviceId => (silo, device.Index);
 
     public IWorkerGrain? Worker { get; set; }
 
@@ -29,7 +32,7 @@ internal sealed class Slot(SiloAddress silo, int index, DeviceKind device)
 
     public string? LatestSweep => _recent[_latest]?.Sweep;
 
-    public bool Serves(DeviceKind? wanted) => Offered is not null && !IsStuck && (wanted is null || wanted == device);
+    public bool Serves(DeviceKind? wanted) => Offered is not null && !IsStuck && (wanted is null || wanted == device.Kind);
 
     /// <summary>Whether the worker is likely to have the item decoded already.</summary>
     public bool Knows(ItemAddress item) => Array.Exists(_recent, known => known?.Ordinal == item.Ordinal && known.Sweep == item.Sweep);

@@ -26,16 +26,17 @@ internal sealed class SlotBoard(TimeProvider time)
 
     public TimeSpan LongestUnit => TimeSpan.FromSeconds(_sweeps.Values.Select(sweep => sweep.LongestUnitSeconds).DefaultIfEmpty().Max());
 
-    public void Offer(SiloAddress silo, DeviceKind device, int slots)
+    public void Offer(SiloAddress silo, DeviceKind device, IReadOnlyList<OfferedSlot> slots)
     {
         var own = _slots.FindAll(slot => slot.Silo.Equals(silo));
-        foreach (var index in Enumerable.Range(0, slots).Except(own.Select(slot => slot.Index)).ToList())
+        foreach (var added in slots.ExceptBy(own.Select(slot => slot.Index), slot => slot.Index).ToList())
         {
-            own.Add(new Slot(silo, index, device));
+            own.Add(new Slot(silo, added.Index, new Device(device, added.DeviceIndex)));
             _slots.Add(own[^1]);
         }
 
-        own.ForEach(slot => slot.Offered = slots > 0 ? time.GetTimestamp() : null);
+        var offered = slots.Select(slot => slot.Index).ToHashSet();
+        own.ForEach(slot => slot.Offered = offered.Contains(slot.Index) ? time.GetTimestamp() : null);
         Forget();
         for (var load = 0; load < Depth; load++)
         {
@@ -54,7 +55,11 @@ internal sealed class SlotBoard(TimeProvider time)
 
     /// <summary>The least busy slot of a kind, or of the best kind on offer.</summary>
     public Slot? Find(DeviceKind? device) =>
-        _slots.Where(slot => slot.Serves(device)).MinBy(slot => (slot.Device == DeviceKind.Cpu, slot.Load));
+        _slots.Where(slot => slot.Serves(device)).MinBy(slot => (slot.Device == DeviceKind.Cpu, slot.Device != DeviceKind.Cuda, slot.Load));
+
+    /// <summary>Whether a device of the kind is on offer that is none of these.</summary>
+    public bool HasDeviceBesides(DeviceKind? device, IReadOnlyCollection<(SiloAddress, int)> tried) =>
+        _slots.Exists(slot => slot.Serves(device) && !tried.Contains(slot.DeviceId));
 
     /// <summary>Units run ahead only when items are too few to fill the slots, since a plan that changes wastes them.</summary>
     public int Share(ItemAddress item)

@@ -10,7 +10,8 @@ using Orleans.Placement;
 namespace Certify.Grains.Planning;
 
 [Reentrant, PinnedPlacement, Immovable, GrainType("planner")]
-internal sealed class PlannerGrain(MethodCatalog catalog, ISweepInputs inputs, WorkerLayout workers) : Grain, IPlannerGrain
+internal sealed class PlannerGrain(MethodCatalog catalog, ISweepInputs inputs, WorkerLayout workers, WorkerPool pool)
+    : Grain, IPlannerGrain
 {
     private readonly PolledCalls<Guid, Planned> _requests = new();
 
@@ -21,20 +22,28 @@ internal sealed class PlannerGrain(MethodCatalog catalog, ISweepInputs inputs, W
     private Planned Plan(byte[] definition, DeviceKind kind, CancellationToken cancellation)
     {
         var findings = new Findings();
-        var workspace = new LocalWorkspace
-        {
-            Device = workers.Devices.FirstOrDefault(device => device.Kind == kind),
-            Files = inputs.Files,
-            Cancellation = cancellation,
-        };
+        var device = workers.Devices.Where(device => device.Kind == kind).OrderBy(device => !pool.Health(device).IsAvailable)
+            .FirstOrDefault();
+        var workspace = new LocalWorkspace { Device = device, Files = inputs.Files, Cancellation = cancellation };
         try
         {
-            var plan = SweepPlanner.Plan(Json.Unpack<SweepDefinition>(definition), catalog, workspace, findings);
+            var plan = SweepPlanner.Plan(Json.Unpack<SweepDefinition>(definition), catalog, workspace, findings) with { Gpu = workers.Gpu };
             return new Planned(
                 JsonSerializer.SerializeToUtf8Bytes(plan, Json.Compact), [.. findings.All.Select(finding => finding.Message)]);
         }
         catch (Exception refusal)
         {
+            if (device.Kind != DeviceKind.Cpu && DeviceErrors.DeviceFailure(refusal) is { } reason)
+            {
+                pool.Drop(device, reason);
+            }
+
+            if (pool.DropIfFaulty(device))
+            {
+                // The submitter takes this for a lost call, and asks another silo.
+                throw new IOException($"The device {device} has failed.");
+            }
+
             return new Planned(null, [refusal.Message]);
         }
     }

@@ -16,10 +16,7 @@ internal sealed class ComputeThread : IWorkspace, IDisposable
 {
     private static readonly TimeSpan s_idleBeforeUnloading = TimeSpan.FromMinutes(1);
 
-    private static readonly string[] s_memoryWords =
-        ["out of memory", "not enough memory", "failed to allocate", "can't allocate memory", "bad_alloc", "bad allocation"];
-
-    private readonly BlockingCollection<(Job Job, TaskCompletionSource<WorkReply> Reply)> _jobs = [];
+    private readonly BlockingCollection<Action<EvaluatorCache>> _jobs = [];
     private readonly CancellationTokenSource _closing = new();
     private readonly ISweepInputs _inputs;
     private readonly GrainMetrics _metrics;
@@ -33,7 +30,7 @@ internal sealed class ComputeThread : IWorkspace, IDisposable
         Threads = threads;
         _inputs = inputs;
         _metrics = metrics;
-        Ended = Task.Factory.StartNew(Serve, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Ended = Task.Factory.StartNew(Loop, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
     }
 
     public Device Device { get; }
@@ -64,13 +61,14 @@ internal sealed class ComputeThread : IWorkspace, IDisposable
         _metrics.CountPasses(passes);
     }
 
-    public Task<WorkReply> RunAsync(Job job)
+    public Task<WorkReply> RunAsync(Job job) => EnqueueAsync(evaluators => Serve(job, evaluators));
+
+    /// <summary>Disposes the models that the thread keeps loaded.</summary>
+    public Task UnloadAsync() => EnqueueAsync(evaluators =>
     {
-        var reply = new TaskCompletionSource<WorkReply>(TaskCreationOptions.RunContinuationsAsynchronously);
-        _closing.Token.ThrowIfCancellationRequested();
-        _jobs.Add((job, reply), CancellationToken.None);
-        return reply.Task;
-    }
+        evaluators.Dispose();
+        return true;
+    });
 
     /// <summary>Ends the unit in hand, and sends back those that wait.</summary>
     public void Drain() => _draining = true;
@@ -81,33 +79,43 @@ internal sealed class ComputeThread : IWorkspace, IDisposable
         _jobs.CompleteAdding();
     }
 
-    private static bool IsOutOfMemory(Exception? failure) =>
-        failure is not null && (failure is OutOfMemoryException || IsOutOfMemory(failure.InnerException)
-            || s_memoryWords.Any(words => failure.Message.Contains(words, StringComparison.OrdinalIgnoreCase)));
+    private Task<T> EnqueueAsync<T>(Func<EvaluatorCache, T> work)
+    {
+        var result = new TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously);
+        _closing.Token.ThrowIfCancellationRequested();
+        _jobs.Add(evaluators => result.SetResult(work(evaluators)), CancellationToken.None);
+        return result.Task;
+    }
 
-    private void Serve()
+    private void Loop()
     {
         Thread.CurrentThread.Name = "certify worker";
         using var evaluators = new EvaluatorCache(_inputs, this);
         while (!_jobs.IsCompleted)
         {
-            if (!_jobs.TryTake(out var next, s_idleBeforeUnloading))
+            if (_jobs.TryTake(out var next, s_idleBeforeUnloading))
+            {
+                next(evaluators);
+            }
+            else
             {
                 evaluators.Dispose();
-                continue;
             }
-
-            Clock(_busy.Start);
-            var reply = _draining ? WorkReply.Interrupted : Run(next.Job, evaluators);
-            Clock(_busy.Stop);
-            if (next.Job.Kind == WorkKind.Evaluate)
-            {
-                var outcome = reply.Outcome switch { WorkOutcome.Done => "done", WorkOutcome.Interrupted => "discarded", _ => "failed" };
-                _metrics.CountUnit(outcome, reply.Seconds);
-            }
-
-            next.Reply.SetResult(reply);
         }
+    }
+
+    private WorkReply Serve(Job job, EvaluatorCache evaluators)
+    {
+        Clock(_busy.Start);
+        var reply = _draining ? WorkReply.Interrupted : Run(job, evaluators);
+        Clock(_busy.Stop);
+        if (job.Kind == WorkKind.Evaluate)
+        {
+            var outcome = reply.Outcome switch { WorkOutcome.Done => "done", WorkOutcome.Interrupted => "discarded", _ => "failed" };
+            _metrics.CountUnit(outcome, reply.Seconds);
+        }
+
+        return reply;
     }
 
     private void Clock(Action change)
@@ -164,10 +172,12 @@ internal sealed class ComputeThread : IWorkspace, IDisposable
     private WorkReply Explain(Exception failure, Job job) => failure switch
     {
         ItemFailedException => new WorkReply(WorkOutcome.ItemFailed, failure.Message),
-        _ when IsOutOfMemory(failure) => new WorkReply(
+        _ when DeviceErrors.IsOutOfMemory(failure) => new WorkReply(
             WorkOutcome.OutOfMemory,
             $"{Device} ran out of memory at batch = {job.Sweep.Plan.Samplings[job.Item.Sampling].Inspection.Batch}, "
                 + "even with one unit at a time. Free some memory and resume, or set a smaller batch, which makes a new sweep."),
+        _ when Device.Kind != DeviceKind.Cpu && DeviceErrors.DeviceFailure(failure) is { } reason =>
+            new WorkReply(WorkOutcome.DeviceFailed, reason),
         _ => new WorkReply(WorkOutcome.Fault, failure.Message),
     };
 }

@@ -42,8 +42,11 @@ internal enum WorkOutcome
     /// <summary>The sweep must stop.</summary>
     Fault = 4,
 
-    /// <summary>A <see cref="Fault"/>, unless running fewer units at once cures it.</summary>
+    /// <summary>A <see cref="Fault"/>, unless running fewer units at once, or on another device, cures it.</summary>
     OutOfMemory = 5,
+
+    /// <summary>The device failed while it ran the unit, which can run on another.</summary>
+    DeviceFailed = 6,
 }
 
 /// <param name="Ticket">The same in every repeat of a call, so that the order runs once.</param>

@@ -26,7 +26,7 @@ internal sealed class WorkerAnnouncer(WorkerPool pool, WorkerLayout layout, IGra
         while (layout.Devices.Count > 0 && !stoppingToken.IsCancellationRequested)
         {
             // A failed offer needs no handling: the next one follows.
-            dispatcher.OfferAsync(silo.SiloAddress, layout.Devices[0].Kind, layout.Devices.Count).Ignore();
+            dispatcher.OfferAsync(silo.SiloAddress, layout.Devices[0].Kind, pool.Available).Ignore();
             await Task.Delay(Interval, stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }

@@ -12,6 +12,7 @@ spec:
       labels: { app.kubernetes.io/name: certify-client, certify/member: "true" }
     spec:
       serviceAccountName: certify
+      nodeSelector: { kubernetes.io/os: linux, kubernetes.io/arch: amd64 }
       enableServiceLinks: false
       terminationGracePeriodSeconds: 1
       securityContext:

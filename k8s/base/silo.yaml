@@ -14,6 +14,7 @@ spec:
       labels: { app.kubernetes.io/name: certify-silo, certify/member: "true" }
     spec:
       serviceAccountName: certify
+      nodeSelector: { kubernetes.io/os: linux, kubernetes.io/arch: amd64 }
       # Services would otherwise set variables such as CERTIFY_PORT, which stand in for flags.
       enableServiceLinks: false
       # A silo takes at most 120 s to drain and save.

@@ -58,7 +58,7 @@ internal sealed class GaussianMethod : SmoothingMethod<GaussianOptions>
             : new GaussianEvaluator(sampling, workspace);
 
     public override ITallier CreateTallier(Sampling<Settings<GaussianOptions>, ClassifierFacts> sampling) => new GaussianTallier(
-        new VoteTallier(sampling.Shared.Method.N0, Quotas(sampling), UnitSize(sampling)),
+        new VoteTallier(sampling.Shared.Method.N0, Quotas(sampling), UnitSize(sampling), sampling.Inspection.PaddedBatch),
         [.. sampling.Points.Select(point => point.Method)],
         sampling.Facts.Classes);
 

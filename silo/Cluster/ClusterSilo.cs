@@ -17,7 +17,7 @@ internal static partial class ClusterSilo
 {
     private static readonly TimeSpan s_shutdown = TimeSpan.FromSeconds(120);
 
-    /// <summary>Joins, works until <paramref name="stop"/> is signalled, and then drains and leaves.</summary>
+    /// <summary>Joins, works until <paramref name="stop"/> is signalled or its last GPU fails, and then drains and leaves.</summary>
     public static async Task RunAsync(SiloSettings settings, CancellationToken stop)
     {
         settings.Check();
@@ -48,13 +48,29 @@ internal static partial class ClusterSilo
     private static async Task ServeAsync(IHost host, SiloSettings settings, CancellationToken stop)
     {
         var log = host.Services.GetRequiredService<ILoggerFactory>().CreateLogger(typeof(ClusterSilo));
+        foreach (var reason in settings.Workers.Rejected)
+        {
+            LogRejected(log, reason);
+        }
+
         var endpoint = new IPEndPoint(settings.Address, settings.HttpPort);
         await using var http = await HttpEndpoint.StartAsync(endpoint, host.Services, stop);
         await ((BlobStore)host.Services.GetRequiredService<IStore>()).CreateAsync(stop);
         await host.StartAsync(stop);
         LogReady(log, settings.Cluster.Id, settings.Workers.Devices.Count, settings.Port, settings.GatewayPort, endpoint);
-        await host.WaitForShutdownAsync(stop);
+        var noDeviceLeft = host.Services.GetRequiredService<WorkerPool>().NoDeviceLeft;
+        var shutdown = host.WaitForShutdownAsync(stop);
+        if (await Task.WhenAny(shutdown, noDeviceLeft) == noDeviceLeft)
+        {
+            host.Services.GetRequiredService<IHostApplicationLifetime>().StopApplication();
+        }
+
+        await shutdown;
         LogLeft(log);
+        if (noDeviceLeft.IsCompleted)
+        {
+            throw new IOException($"{await noDeviceLeft} This silo has left the cluster. Its work runs elsewhere.");
+        }
     }
 
     private static IHost Build(SiloSettings settings)
@@ -126,6 +142,9 @@ internal static partial class ClusterSilo
         LogLevel.Information,
         "Ready in cluster {Cluster} with {Workers} workers: silo port {Port}, gateway port {GatewayPort}, http://{Http}/metrics")]
     private static partial void LogReady(ILogger log, string cluster, int workers, int port, int gatewayPort, IPEndPoint http);
+
+    [LoggerMessage(LogLevel.Warning, "A GPU failed its test and is left out. {Reason}")]
+    private static partial void LogRejected(ILogger log, string reason);
 
     [LoggerMessage(LogLevel.Information, "Drained, and left the cluster.")]
     private static partial void LogLeft(ILogger log);

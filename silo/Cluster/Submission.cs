@@ -57,11 +57,13 @@ internal sealed class Submission(ClusterConnection cluster)
         // A second silo covers for a pre-empted one. More would let a model that crashes on loading end them all.
         for (var tries = 1; ; tries++)
         {
-            var venue = await cluster.CallAsync(() => cluster.Grains.GetGrain<IDispatcherGrain>(0).FindAsync(Device), cancellation)
-                ?? throw new InputException("--device cuda needs a silo with a GPU to check the model on, and the cluster has none now.");
+            var silo = await cluster.CallAsync(() => cluster.Grains.GetGrain<IDispatcherGrain>(0).FindAsync(Device), cancellation)
+                ?? throw new InputException(
+                    $"--device {Device?.ToString().ToLowerInvariant()} needs a silo with such a GPU to check the model on, "
+                    + "and the cluster has none now.");
             try
             {
-                return await InspectOnAsync(venue, definition, cancellation);
+                return await InspectOnAsync(silo, definition, cancellation);
             }
             catch (Exception failure) when (GrainCalls.IsLost(failure) && !cancellation.IsCancellationRequested)
             {
@@ -76,14 +78,15 @@ internal sealed class Submission(ClusterConnection cluster)
         }
     }
 
-    private async Task<SweepPlan> InspectOnAsync(PlanningSilo venue, SweepDefinition definition, CancellationToken cancellation)
+    private async Task<SweepPlan> InspectOnAsync(PlanningSilo silo, SweepDefinition definition, CancellationToken cancellation)
     {
-        var (planner, ticket, packed) =
-            (cluster.Grains.GetGrain<IPlannerGrain>(0, venue.Silo.ToParsableString()), Guid.NewGuid(), Json.Pack(definition));
+        var planner = cluster.Grains.GetGrain<IPlannerGrain>(0, silo.Silo.ToParsableString());
+        var ticket = Guid.NewGuid();
+        var packed = Json.Pack(definition);
         Planned? planned;
         do
         {
-            planned = await planner.PlanAsync(ticket, packed, venue.Device).WaitAsync(cancellation);
+            planned = await planner.PlanAsync(ticket, packed, silo.Device).WaitAsync(cancellation);
         }
         while (planned is null);
 

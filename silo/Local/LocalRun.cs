@@ -4,6 +4,7 @@ using Certify.Core.Options;
 using Certify.Core.Results;
 using Certify.Core.Summaries;
 using Certify.Core.Sweeps;
+using Certify.Grains.Workers;
 
 namespace Certify.Silo.Local;
 
@@ -34,13 +35,21 @@ internal sealed class LocalRun(SweepDefinition definition, string outputFolder, 
             Task.Run(() => EmbeddedSilo.StartAsync(machine with { StateFolder = folder.StateFolder }, cancellation), cancellation);
         try
         {
-            var asked = await Task.Run(() => Inspect(begun: folder.Plan is not null, cancellation), cancellation).WaitAsync(cancellation);
+            // GPUs are tested first, so that the model is checked on one that works.
+            var gpus = machine.Device.Kind == DeviceKind.Cpu ? null : (await starting.WaitAsync(cancellation)).Workers;
+            var asked = await Task.Run(() => Inspect(gpus, begun: folder.Plan is not null, cancellation), cancellation)
+                .WaitAsync(cancellation);
             var extending = Extend && folder.Plan is { } stored && PlanComparison.Differences(stored, asked, machine.Catalog).Count > 0;
             var plan = extending ? await SeedAsync(folder, asked, await starting, cancellation) : folder.Reconcile(asked, machine.Catalog);
             var finished = !extending && await Task.Run(() => folder.IsFinished(machine.Catalog), cancellation).WaitAsync(cancellation);
             folder.Begin(plan);
             if (!finished)
             {
+                if (plan.Gpu is not null && plan.Gpu != asked.Gpu)
+                {
+                    OnWarning($"This sweep began on {plan.Gpu} and goes on with {asked.Gpu}, which may round a near tie differently.");
+                }
+
                 var source = await (await starting.WaitAsync(cancellation)).RunAsync(plan, cancellation);
                 if (await folder.FollowAsync(source, s_pollInterval, OnProgress, cancellation) is { Phase: not SweepPhase.Finished } end)
                 {
@@ -66,10 +75,15 @@ internal sealed class LocalRun(SweepDefinition definition, string outputFolder, 
         await (started ? stopping : Task.CompletedTask);
     }
 
-    private SweepPlan Inspect(bool begun, CancellationToken cancellation)
+    private SweepPlan Inspect(WorkerLayout? gpus, bool begun, CancellationToken cancellation)
     {
         var findings = new Findings();
-        var workspace = new LocalWorkspace { Device = machine.Device, Files = machine.Files, Cancellation = cancellation };
+        foreach (var reason in gpus?.Rejected ?? [])
+        {
+            OnWarning($"A GPU failed its test and is left out. {reason}");
+        }
+
+        var workspace = new LocalWorkspace { Device = gpus?.Devices[0] ?? Device.Cpu, Files = machine.Files, Cancellation = cancellation };
         var plan = SweepPlanner.Plan(definition, machine.Catalog, workspace, findings, begun);
         OnNotes(plan.Notes);
         foreach (var warning in findings.All)
@@ -77,7 +91,7 @@ internal sealed class LocalRun(SweepDefinition definition, string outputFolder, 
             OnWarning(warning.Message);
         }
 
-        return plan;
+        return plan with { Gpu = gpus?.Gpu };
     }
 
     /// <summary>Stores each item's earlier rows under the extended plan. The folder changes only once they are all safe.</summary>

@@ -17,6 +17,7 @@ internal sealed class SimulatedSilo : IAsyncDisposable
 
     private readonly CancellationTokenSource _stop = new();
     private readonly Task _running;
+    private bool _failureSeen;
 
     public SimulatedSilo(ClusterAddress cluster, int workers, Func<SiloSettings, SiloSettings>? change = null)
     {
@@ -25,6 +26,8 @@ internal sealed class SimulatedSilo : IAsyncDisposable
     }
 
     public SimulatedMethod Method { get; } = new();
+
+    public Task Ended => _running;
 
     /// <param name="arguments">The connection string, the cluster's id, the workers and the silo's port.</param>
     public static int Run(string[] arguments)
@@ -43,10 +46,18 @@ internal sealed class SimulatedSilo : IAsyncDisposable
         return cluster.Read(plan.Id);
     }
 
+    /// <summary>Waits for the error with which the silo is expected to end by itself.</summary>
+    public async Task<Exception> FailureAsync()
+    {
+        await _running.WaitAsync(TimeSpan.FromMinutes(4)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        _failureSeen = _running.IsFaulted;
+        return _running.Exception?.InnerException ?? throw new InvalidOperationException("The silo has not failed.");
+    }
+
     public async ValueTask DisposeAsync()
     {
         await _stop.CancelAsync();
-        await _running;
+        await (_failureSeen ? Task.CompletedTask : _running);
     }
 
     private static SiloSettings Settings(ClusterAddress cluster, int workers, SimulatedMethod method) =>

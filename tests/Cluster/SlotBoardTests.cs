@@ -19,7 +19,7 @@ public sealed class SlotBoardTests
     [Fact]
     public async Task Sweeps_get_equal_time_whatever_their_units_and_however_late_they_come()
     {
-        _board.Offer(Silo(1), DeviceKind.Cpu, 4);
+        Offer(Silo(1), DeviceKind.Cpu, 4);
         Want("long");
         await PlayAsync(100, (_, _) => 2);
 
@@ -32,15 +32,18 @@ public sealed class SlotBoardTests
     [Fact]
     public async Task A_fast_worker_takes_more_and_a_worker_of_another_kind_takes_none()
     {
-        _board.Offer(Silo(1), DeviceKind.Cpu, 1);
-        _board.Offer(Silo(2), DeviceKind.Cpu, 1);
-        _board.Offer(Silo(3), DeviceKind.Cuda, 1);
+        Offer(Silo(1), DeviceKind.Cpu, 1);
+        Offer(Silo(2), DeviceKind.Cpu, 1);
+        Offer(Silo(3), DeviceKind.Cuda, 1);
         Want("sweep");
 
         var done = await PlayAsync(100, (slot, _) => slot.Silo.Equals(Silo(1)) ? 1 : 4);
 
         Assert.Equal([100, 25, 0], Enumerable.Range(1, 3).Select(port => done.Count(unit => unit.Silo.Equals(Silo(port)))));
     }
+
+    private void Offer(SiloAddress silo, DeviceKind device, int slots) =>
+        _board.Offer(silo, device, [.. Enumerable.Range(0, slots).Select(slot => new OfferedSlot(slot, 0))]);
 
     private static SiloAddress Silo(int port) => SiloAddress.New(IPAddress.Loopback, port, 1);
 

@@ -42,6 +42,10 @@ public sealed class ManifestTests
         Assert.Empty(command.Parse(arguments[1..]).Errors);
         Assert.Contains("--device=cuda", arguments);
         Assert.Equal("1", container.Get<Dictionary<string, string>>("resources.limits")["nvidia.com/gpu"]);
+        Assert.Contains(
+            ("sku", "gpu", "NoSchedule"),
+            Manifests.Of("gpu").Pod("certify-silo").Get<Dictionary<string, string>[]>("tolerations")
+                .Select(toleration => (toleration["key"], toleration.GetValueOrDefault("value"), toleration["effect"])));
         var flags = container.Get<JsonElement[]>("env").Select(variable => variable.Get<string>("name"))
             .Where(name => name.StartsWith("CERTIFY_", StringComparison.Ordinal))
             .Select(name => "--" + name["CERTIFY_".Length..].Replace('_', '-').ToLowerInvariant()).ToList();

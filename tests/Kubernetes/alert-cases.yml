@@ -10,6 +10,7 @@ tests:
       - { series: 'certify_sweep_rows_done{sweep="stuck"}', values: "0x70" }
       - { series: 'certify_sweep_passes{sweep="stuck"}', values: "0+10x30 300x40" }
       - { series: certify_silos, values: "2x50 stale" }
+      - { series: 'certify_device_available{device="cuda:1"}', values: "1x40 0x30" }
       - { series: certify_silos_lost_total, values: "0x55 1x15" }
       - { series: 'certify_items_total{outcome="failed"}', values: "0x55 1x15" }
       - { series: 'certify_sweeps_total{outcome="failed"}', values: "0x55 1x15" }
@@ -25,5 +26,6 @@ tests:
           - { labels: '{alertname="CertifySweepFailed"}', value: 1 }
           - { labels: '{alertname="CertifySiloLost"}', value: 1 }
           - { labels: '{alertname="CertifyNoSilo"}', value: 1 }
+          - { labels: '{alertname="CertifyDeviceOut"}', value: 1 }
           - { labels: '{alertname="CertifyItemsFailing"}', value: 1 }
           - { labels: '{alertname="CertifyStorageAway"}', value: 1 }

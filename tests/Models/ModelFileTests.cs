@@ -99,7 +99,7 @@ public sealed class ModelFileTests : IDisposable
     [InlineData("pt")]
     public void Cuda_on_the_CPU_build_says_how_to_get_the_GPU_build(string extension)
     {
-        Assert.SkipWhen(CudaSupport.IsBuiltIn, "This is the GPU build.");
+        Assert.SkipWhen(Certify.Engine.Models.Devices.CudaBuild.Version is not null, "This is the GPU build.");
         var options = TestModels.Options(Paths.InRepository($"examples/models/fashion-cnn-s025.{extension}"));
         var error = Assert.Throws<InputException>(
             () => ModelLoader.Load(options, null, new LocalWorkspace { Device = Device.Parse("cuda") }));

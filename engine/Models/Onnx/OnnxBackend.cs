@@ -4,6 +4,7 @@ using System.Text.RegularExpressions;
 using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Engine.Onnx;
+using Certify.Engine.Onnx.Reading;
 using Microsoft.ML.OnnxRuntime;
 using Microsoft.ML.OnnxRuntime.Tensors;
 
@@ -12,16 +13,18 @@ namespace Certify.Engine.Models.Onnx;
 /// <summary>An ONNX model in ONNX Runtime. A float32 input is read where it lies.</summary>
 internal sealed partial class OnnxBackend : IBackend
 {
-    private readonly InferenceSession _session;
+    private readonly OnnxSession _session;
+    private readonly Precision _inputFormat;
     private readonly string[] _input;
     private readonly TimestepInput? _timestep;
     private readonly string[] _output;
     private readonly RunOptions _run;
     private readonly Lazy<OnnxGraph>? _graph;
 
-    private OnnxBackend(InferenceSession session, Func<OnnxModel>? read, ModelOptions options, string key)
+    private OnnxBackend(OnnxSession opened, ModelSource source, ModelOptions options, string key)
     {
-        _session = session;
+        _session = opened;
+        var session = opened.Runtime;
         _timestep = TimestepInput.Find(session, options);
         _input = [.. session.InputNames.Where(name => name != _timestep?.Name)
             .OrderBy(name => name.Equals("mask", StringComparison.OrdinalIgnoreCase))];
@@ -33,22 +36,25 @@ internal sealed partial class OnnxBackend : IBackend
         }
 
         var input = session.InputMetadata[_input[0]];
-        Precision = PrecisionOf(input) ?? throw new InputException(
+        _inputFormat = PrecisionOf(input) ?? throw new InputException(
             $"{options.Path} takes {(input.IsTensor ? input.ElementDataType.ToString().ToLowerInvariant() : "no tensor")} as input, "
             + "which cannot hold noisy pixels. Export it with a float32 input.");
+        Precision = opened.Converted ?? _inputFormat;
         if (options.Precision is { } asked && asked != Precision)
         {
             throw new InputException(
                 $"{key}.precision = {asked.ToString().ToLowerInvariant()} cannot apply to {options.Path}: "
-                + "an ONNX model computes in its own "
+                + "only float32 can be changed, to tf32 or float16. Otherwise an ONNX model computes in its own "
                 + $"format, here {Precision.ToString().ToLowerInvariant()}. Remove the option, or export the model in that format.");
         }
 
         InputDimensions = input.Dimensions is [] ? null
             : [.. Lengths(input).Select((length, axis) => axis == 1 && length > 0 ? length + _input.Length - 1 : length)];
-        var outputs = session.OutputNames.Select(output => Describe(output, session.OutputMetadata[output])).ToList();
+        var outputs = opened.Outputs.Select(output => Describe(output, session.OutputMetadata[output])).ToList();
         _output = [outputs[OutputChoice.Pick(outputs, options, key)].Name];
-        _graph = read is null ? null : new(() => read().Graph.For(_output[0]));
+        _graph = opened.Device.Kind != DeviceKind.Cpu || opened.Converted is not null
+            ? null
+            : new(() => OnnxModel.Read(source).Graph.For(_output[0]));
         _run = new RunOptions { LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL };
     }
 
@@ -62,27 +68,26 @@ internal sealed partial class OnnxBackend : IBackend
 
     public OnnxGraph? Graph => _graph?.Value;
 
+    public IReadOnlyList<string> OperatorsOnCpu => _session.OperatorsOnCpu;
+
     public static OnnxBackend Open(string path, ModelOptions options, string key, Device device) =>
-        Open(settings => new InferenceSession(path, settings), () => OnnxModel.Read(path), options, key, device);
+        Open(new ModelSource(path, null), options, key, device);
 
     public static OnnxBackend Open(byte[] model, ModelOptions options, string key, Device device) =>
-        Open(settings => new InferenceSession(model, settings), () => OnnxModel.Read(model), options, key, device);
+        Open(new ModelSource($"{options.Path}", model), options, key, device);
 
     public BackendOutput Run(Memory<float> input, long[] dimensions)
     {
-        try
-        {
-            using var tensor = _input.Length == 1 ? ToTensor(input, dimensions) : Channels(input, dimensions, ..^1);
-            using var second = _input.Length == 1 ? _timestep?.For(dimensions[0]) : Channels(input, dimensions, ^1..);
-            using var time = ModelTime.Start();
-            var results = _session.Run(
-                _run, _timestep is null ? _input : [_input[0], _timestep.Name], second is null ? [tensor] : [tensor, second], _output);
-            return FromTensor(results[0], results);
-        }
-        catch (OnnxRuntimeException error)
-        {
-            throw new BackendException(Cause(error), error);
-        }
+        var results = Fetch(input, dimensions, _output);
+        return FromTensor(results[0], results);
+    }
+
+    public bool FindsTopClasses(int axis) => _session.TopClass == new TopClassOutputs(_output[0], axis);
+
+    public BackendOutput RunTopClasses(Memory<float> input, long[] dimensions, int axis)
+    {
+        var results = Fetch(input, dimensions, [_session.TopClass!.Classes, _session.TopClass.Dimensions]);
+        return FromTensor(results[0], results) with { Classes = results[1].GetTensorDataAsSpan<long>()[axis] };
     }
 
     public void Dispose()
@@ -91,16 +96,14 @@ internal sealed partial class OnnxBackend : IBackend
         _session.Dispose();
     }
 
-    private static OnnxBackend Open(
-        Func<SessionOptions, InferenceSession> load, Func<OnnxModel> read, ModelOptions options, string key, Device device)
+    private static OnnxBackend Open(ModelSource source, ModelOptions options, string key, Device device)
     {
-        RequireWithinLimits(read().Graph, options);
-        using var settings = OnnxRuntimeSetup.Options(device);
-        InferenceSession? session = null;
+        RequireWithinLimits(OnnxModel.Read(source).Graph, options);
+        OnnxSession? session = null;
         try
         {
-            session = load(settings);
-            return new OnnxBackend(session, device.Kind == DeviceKind.Cpu ? read : null, options, key);
+            session = OnnxSession.Open(source, options, key, device);
+            return new OnnxBackend(session, source, options, key);
         }
         catch (OnnxRuntimeException error)
         {
@@ -167,12 +170,29 @@ internal sealed partial class OnnxBackend : IBackend
         }
     }
 
-    private static string Cause(OnnxRuntimeException error) =>
+    /// <summary>The runtime's error, cut down to the part that states its cause.</summary>
+    public static string Cause(OnnxRuntimeException error) =>
         Noise().Replace(error.Message, "").ReplaceLineEndings(" ").Trim(' ', '.') + ".";
 
     // The error code, and places in the runtime's own source with their C++ signatures.
     [GeneratedRegex(@"\[ErrorCode:\w+\]|Load model from .*? failed:|\S+\.(cc|h):\d+ (.*? was false\.)?")]
     private static partial Regex Noise();
+
+    private IDisposableReadOnlyCollection<OrtValue> Fetch(Memory<float> input, long[] dimensions, string[] outputs)
+    {
+        try
+        {
+            using var tensor = _input.Length == 1 ? ToTensor(input, dimensions) : Channels(input, dimensions, ..^1);
+            using var second = _input.Length == 1 ? _timestep?.For(dimensions[0]) : Channels(input, dimensions, ^1..);
+            using var time = ModelTime.Start();
+            return _session.Runtime.Run(
+                _run, _timestep is null ? _input : [_input[0], _timestep.Name], second is null ? [tensor] : [tensor, second], outputs);
+        }
+        catch (OnnxRuntimeException error)
+        {
+            throw new BackendException(Cause(error), error);
+        }
+    }
 
     private OrtValue Channels(Memory<float> input, long[] dimensions, Range channels)
     {
@@ -189,12 +209,12 @@ internal sealed partial class OnnxBackend : IBackend
 
     private OrtValue ToTensor(Memory<float> input, long[] dimensions)
     {
-        if (Precision == Precision.Float32)
+        if (_inputFormat == Precision.Float32)
         {
             return OrtValue.CreateTensorValueFromMemory(OrtMemoryInfo.DefaultInstance, input, dimensions);
         }
 
-        var half = Precision == Precision.Float16;
+        var half = _inputFormat == Precision.Float16;
         var tensor = OrtValue.CreateAllocatedTensorValue(
             OrtAllocator.DefaultInstance, half ? TensorElementType.Float16 : TensorElementType.Double, dimensions);
         if (half)

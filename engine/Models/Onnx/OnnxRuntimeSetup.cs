@@ -1,4 +1,5 @@
 using Certify.Core.Contract;
+using Certify.Engine.Models.Devices;
 using Microsoft.ML.OnnxRuntime;
 
 namespace Certify.Engine.Models.Onnx;
@@ -10,9 +11,11 @@ internal static class OnnxRuntimeSetup
 
     public static string Version => Runtime.Value.GetVersionString();
 
-    public static SessionOptions Options(Device device)
+    public static OrtEnv Environment => Runtime.Value;
+
+    /// <exception cref="Core.InputException">The device cannot be used.</exception>
+    public static SessionOptions Options(Device device, Precision precision = Precision.Float32)
     {
-        CudaSupport.Require(device);
         _ = Runtime.Value;
         var options = new SessionOptions
         {
@@ -21,12 +24,25 @@ internal static class OnnxRuntimeSetup
             InterOpNumThreads = 1,
             LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL,
         };
-        if (device.Kind == DeviceKind.Cuda)
+        if (device.Kind == DeviceKind.Cpu)
         {
-            UseCuda(options, device);
+            return options;
         }
 
-        return options;
+        var accelerator = Accelerator.Of(device);
+        try
+        {
+            accelerator.Require(device);
+            options.AddSessionConfigEntry("session.use_deterministic_compute", "1");
+            options.AddSessionConfigEntry(CpuOperators.Recording, "1");
+            accelerator.Attach(options, device.Index, precision);
+            return options;
+        }
+        catch (OnnxRuntimeException error)
+        {
+            options.Dispose();
+            throw Accelerator.Unavailable($"{device}", $"{accelerator.Advice(device.Index, error.Message)} {error.Message}");
+        }
     }
 
     private static OrtEnv Start()
@@ -37,27 +53,5 @@ internal static class OnnxRuntimeSetup
         var runtime = OrtEnv.IsCreated ? OrtEnv.Instance() : OrtEnv.CreateInstanceWithOptions(ref options);
         runtime.DisableTelemetryEvents();
         return runtime;
-    }
-
-    private static void UseCuda(SessionOptions options, Device device)
-    {
-        try
-        {
-            using var cuda = new OrtCUDAProviderOptions();
-            cuda.UpdateOptions(new Dictionary<string, string>
-            {
-                ["device_id"] = $"{device.Index}",
-
-                // The default picks kernels by timing them, and TF32 is not the float32 that the results state.
-                ["cudnn_conv_algo_search"] = "HEURISTIC",
-                ["use_tf32"] = "0",
-            });
-            options.AppendExecutionProvider_CUDA(cuda);
-        }
-        catch (OnnxRuntimeException error)
-        {
-            options.Dispose();
-            throw CudaSupport.Unavailable(device, error.Message);
-        }
     }
 }

@@ -62,7 +62,13 @@ internal sealed class Segmenter(IModel model, InferenceOptions options, int clas
                 }
             }
 
-            var output = options.Window is null ? model.Run() : Slide(size);
+            var output = options.IsPlain ? model.RunForTopClasses(classes) : options.Window is null ? model.Run() : Slide(size);
+            if (output.IsTopClasses)
+            {
+                TensorPrimitives.ConvertTruncating(output.Values.Span, labels);
+                return labels;
+            }
+
             for (var row = 0; row < _count; row++)
             {
                 Collect(Scores(output, row, size, out var shape), shape, row, mirrored);

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Certify.Core.Contract;
+using Certify.Engine.Models.Devices;
 using Certify.Engine.Networks;
 using TorchSharp;
 
@@ -22,7 +23,17 @@ internal static unsafe class LibTorch
     /// <exception cref="Core.InputException">The device cannot be used.</exception>
     public static torch.Device Start(Device device)
     {
-        CudaSupport.Require(device);
+        if (device.Kind == DeviceKind.Gpu)
+        {
+            throw Accelerator.Unavailable("gpu", "it runs the forward passes of ONNX models and of networks from certify train. This needs "
+                + "libtorch, as TorchScript, gradients and training do. Export the model as ONNX, or use --device cpu or cuda.");
+        }
+
+        if (device.Kind == DeviceKind.Cuda)
+        {
+            Accelerator.Of(device).Require(device);
+        }
+
         _ = Library.Value;
         if (device.Kind == DeviceKind.Cpu)
         {
@@ -31,7 +42,7 @@ internal static unsafe class LibTorch
 
         if (device.Index >= torch.cuda.device_count())
         {
-            throw CudaSupport.Unavailable(device, $"libtorch finds {torch.cuda.device_count()} GPUs.");
+            throw Accelerator.Unavailable($"{device}", $"the driver has this GPU, but libtorch finds {torch.cuda.device_count()}.");
         }
 
         // TF32 is not the float32 that the results state.
@@ -81,6 +92,13 @@ internal static unsafe class LibTorch
             Glibc.SetEnvironmentVariable("GOMP_SPINCOUNT", "3000");
         }
 
+        // TorchSharp would only say that its package is not referenced.
+        var binding = Path.Join(AppContext.BaseDirectory, "libLibTorchSharp.so");
+        if (CudaBuild.Version is not null && CudaBuild.MissingNeedOf(binding) is { } need)
+        {
+            throw new Core.InputException($"libtorch cannot be loaded: {CudaBuild.Explain([need])}");
+        }
+
         torch.InitializeDeviceType(DeviceType.CPU);
         EngineMetrics.WatchTensors(() => LiveTensors.Count);
         NativeLibrary.TryLoad("torch_cpu", typeof(torch).Assembly, null, out var library);
@@ -91,6 +109,12 @@ internal static unsafe class LibTorch
         if (context is not null && enableNnpack is not null)
         {
             enableNnpack(context(), 0);
+        }
+
+        var deterministic = (delegate* unmanaged<nint, byte, void>)Export(library, "_ZN2at7Context21setDeterministicCuDNNEb");
+        if (context is not null && deterministic is not null)
+        {
+            deterministic(context(), 1);
         }
 
         return library;

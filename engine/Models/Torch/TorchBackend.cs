@@ -14,6 +14,12 @@ internal sealed class TorchBackend : IBackend
     /// <param name="forward">Calls the module and picks its output.</param>
     public TorchBackend(nn.Module module, Func<Tensor, Tensor> forward, ModelOptions options, Core.Contract.Device device)
     {
+        if (options.Precision == Precision.Tf32)
+        {
+            // libtorch has one switch for the whole process, which would reach other sweeps too.
+            throw Onnx.OnnxSession.Tf32Unavailable(options);
+        }
+
         (Module, _forward, _device) = (module, forward, LibTorch.Start(device));
         var stored = module.parameters().Select(parameter => parameter.dtype).FirstOrDefault(is_floating_point, ScalarType.Float32);
         Precision = options.Precision ?? Enum.GetValues<Precision>().FirstOrDefault(precision => TypeOf(precision) == stored);
@@ -52,15 +58,27 @@ internal sealed class TorchBackend : IBackend
         return cause.Replace("RuntimeError: ", "").TrimEnd('.', ':') + ".";
     }
 
-    public BackendOutput Run(Memory<float> input, long[] dimensions)
+    public BackendOutput Run(Memory<float> input, long[] dimensions) => Run(input, dimensions, Forward);
+
+    public bool FindsTopClasses(int axis) => true;
+
+    public BackendOutput RunTopClasses(Memory<float> input, long[] dimensions, int axis)
     {
-        LibTorch.MakeRepeatable();
-        using var scope = NewDisposeScope();
-        using var noGradients = no_grad();
-        var tensor = empty(dimensions, ScalarType.Float32);
-        MemoryMarshal.AsBytes(input.Span).CopyTo(tensor.bytes);
-        var output = Forward(tensor).cpu().contiguous().DetachFromDisposeScope();
-        return new BackendOutput(MemoryMarshal.Cast<byte, float>(output.bytes), output.shape, output);
+        var classes = 0L;
+        var output = Run(input, dimensions, pixels =>
+        {
+            var scores = Forward(pixels);
+            if (scores.ndim != 4)
+            {
+                return scores;
+            }
+
+            // A sum minus itself is 0 if every term is finite, and otherwise NaN.
+            classes = scores.shape[axis];
+            var sums = scores.sum(axis, keepdim: true);
+            return scores.argmax(axis, keepdim: true).to(ScalarType.Float32) + (sums - sums);
+        });
+        return output with { Classes = classes };
     }
 
     /// <summary>From float32 to float32, with gradients where they are on.</summary>
@@ -83,6 +101,17 @@ internal sealed class TorchBackend : IBackend
         Frozen?.Dispose();
         Companion?.Dispose();
         Module.Dispose();
+    }
+
+    private static BackendOutput Run(Memory<float> input, long[] dimensions, Func<Tensor, Tensor> forward)
+    {
+        LibTorch.MakeRepeatable();
+        using var scope = NewDisposeScope();
+        using var noGradients = no_grad();
+        var tensor = empty(dimensions, ScalarType.Float32);
+        MemoryMarshal.AsBytes(input.Span).CopyTo(tensor.bytes);
+        var output = forward(tensor).cpu().contiguous().DetachFromDisposeScope();
+        return new BackendOutput(MemoryMarshal.Cast<byte, float>(output.bytes), output.shape, output);
     }
 
     private static ScalarType TypeOf(Precision precision) => precision switch

@@ -25,6 +25,12 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: No silo is in the cluster. Sweeps go on when one returns.
+      - alert: CertifyDeviceOut
+        expr: avg_over_time(certify_device_available[10m]) < 0.5
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: The device {{ $labels.device }} of {{ $labels.instance }} has failed or lacks memory. Its units run elsewhere.
       - alert: CertifyItemsFailing
         expr: sum(increase(certify_items_total{outcome="failed"}[15m])) > 0
         labels: { severity: warning }

@@ -1,6 +1,6 @@
 - { op: replace, path: /spec/template/spec/containers/0/image, value: "certify-cuda:0.1.0" }
 - { op: add, path: /spec/template/spec/containers/0/args/-, value: --device=cuda }
-# A silo runs one worker for each GPU of its limit.
+# A silo uses each GPU of its limit. It has no limit on cores, so that spare ones can fill batches.
 - op: replace
   path: /spec/template/spec/containers/0/resources
   value:
@@ -10,4 +10,5 @@
   path: /spec/template/spec/tolerations
   value:
     - { key: nvidia.com/gpu, operator: Exists, effect: NoSchedule }
+    - { key: sku, operator: Equal, value: gpu, effect: NoSchedule }
     - { key: kubernetes.azure.com/scalesetpriority, operator: Equal, value: spot, effect: NoSchedule }

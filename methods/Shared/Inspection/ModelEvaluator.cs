@@ -36,6 +36,7 @@ internal abstract class ModelEvaluator<TLabel, TTally, TUnit, TPartial> : Evalua
         {
             var (model, denoiser) = settings.Guarded(facts.OwnDraws);
             Model = load(model, denoiser, workspace);
+            Model.PadTo(batch);
         }
         catch
         {

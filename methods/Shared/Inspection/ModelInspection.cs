@@ -135,8 +135,16 @@ internal sealed class ModelInspection : IDisposable
     public void Dispose() => Model.Dispose();
 
     /// <inheritdoc cref="VoteIndependence.Of"/>
-    public VoteIndependence CheckBehaviour(Sample input, int batch, Findings findings) =>
-        VoteIndependence.Of(Model, _settings, _needs.Deterministic, input, batch, _workspace, findings);
+    public VoteIndependence CheckBehaviour(Sample input, int batch, Findings findings)
+    {
+        foreach (var stage in Model.Stages.Where(stage => stage.Backend.OperatorsOnCpu.Count > 0))
+        {
+            findings.Warn(stage.Key, $"These operators of {stage.Options.Path} fall back to the CPU: "
+                + $"{string.Join(", ", stage.Backend.OperatorsOnCpu)}. That is slow if they work on images, and harmless on shapes.");
+        }
+
+        return VoteIndependence.Of(Model, _settings, _needs.Deterministic, input, batch, _workspace, findings);
+    }
 
     private static void RequireFitForLanes(ModelNeeds needs)
     {

@@ -40,7 +40,8 @@ internal sealed class SegmentationWorker : IDisposable
         try
         {
             var guarded = settings.Guarded(facts.OwnDraws);
-            var model = ModelLoader.Load(guarded.Model with { Layout = facts.Layout }, guarded.Denoiser, workspace);
+            var options = guarded.Model with { Layout = facts.Layout, Segments = !facts.Clouds };
+            var model = ModelLoader.Load(options, guarded.Denoiser, workspace);
             return new SegmentationWorker(data, model, settings.Inference, facts, batch, workspace);
         }
         catch
@@ -83,6 +84,7 @@ internal sealed class SegmentationWorker : IDisposable
     public void Segment(Shape shape, int first, int end, InputWriter write, MapReader read)
     {
         var batch = (int)Math.Clamp((long)_batch * _facts.Largest.Pixels / shape.Pixels, 1, _batch);
+        _model.PadTo(batch);
         for (; first < end; first += batch)
         {
             _workspace.Cancellation.ThrowIfCancellationRequested();

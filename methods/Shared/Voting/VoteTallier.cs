@@ -12,7 +12,8 @@ internal sealed record VoteQuota(int N, StoppingRule? Stop = null);
 /// </summary>
 /// <param name="n0">0 for a method without selection, whose stopping rules follow the true class.</param>
 /// <param name="unitSize">The most samples in a unit; see <see cref="UnitSize"/>.</param>
-internal sealed class VoteTallier(int n0, IReadOnlyList<VoteQuota> points, int unitSize)
+/// <param name="paddedBatch">On a GPU, the batch size: fewer samples cost as much.</param>
+internal sealed class VoteTallier(int n0, IReadOnlyList<VoteQuota> points, int unitSize, int? paddedBatch = null)
     : Tallier<VoteTally, VoteUnit, VoteCounts[], VoteEvidence>
 {
     // A unit of this many input values takes from tens of milliseconds to a few seconds.
@@ -144,7 +145,12 @@ internal sealed class VoteTallier(int n0, IReadOnlyList<VoteQuota> points, int u
             var size = Math.Clamp(start / GrowthFraction, smallest, unitSize);
             var end = start + size;
             var lastWholeChunk = end / chunk * chunk;
-            if (horizon - end < size / 2)
+            if (paddedBatch is { } batch)
+            {
+                var wholeBatches = Math.Max(1, size / batch) * batch;
+                end = Math.Min(start + wholeBatches, open.Max(point => point.N));
+            }
+            else if (horizon - end < size / 2)
             {
                 // What is left would be too small for a unit of its own.
                 end = horizon;

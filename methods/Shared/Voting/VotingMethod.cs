@@ -58,7 +58,7 @@ internal abstract class VotingMethod<TOptions, TFacts> : Method<Settings<TOption
 
     /// <summary>Counts votes on so many selection samples, and then as the quotas ask.</summary>
     public virtual ITallier Tallier(Sampling<Settings<TOptions>, TFacts> sampling, int n0, IReadOnlyList<VoteQuota> quotas) =>
-        new VoteTallier(n0, quotas, UnitSize(sampling));
+        new VoteTallier(n0, quotas, UnitSize(sampling), sampling.Inspection.PaddedBatch);
 
     /// <summary>The noise in words that follow "under".</summary>
     public abstract string NoiseName(TOptions options, TFacts facts);
