@@ -1,5 +1,4 @@
 using Certify.Core;
-using Certify.Engine.Lanes;
 using Certify.Engine.Lanes.Lowering;
 
 namespace Certify.Engine.Models;

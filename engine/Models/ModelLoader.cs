@@ -2,7 +2,6 @@ using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Engine.Equilibria;
-using Certify.Engine.Lanes;
 using Certify.Engine.Models.Devices;
 using Certify.Engine.Models.Diffusion;
 using Certify.Engine.Models.Onnx;

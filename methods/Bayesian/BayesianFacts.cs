@@ -19,7 +19,9 @@ internal sealed record BayesianFacts(Shape Shape, int? Channels, int Outputs, in
     [JsonIgnore]
     public bool IsGaussian => RandomWeights > 0;
 
-    /// <summary>Whether the box stops at 0 and 1. A sweep that recorded no kind went by the shape, and its claim says what it did.</summary>
+    /// <summary>
+    /// Whether the box stops at 0 and 1. A sweep that recorded no kind went by the shape, and its claim says what it did.
+    /// </summary>
     public bool Clips(BayesianSettings point) => InputKind is { } kind
         ? InputBox.IsClipped(point.Method, kind)
         : point.Method.Clip ?? (Shape.Height > 1 && point.Data.Layout != ArrayLayout.Features);

@@ -44,7 +44,8 @@ internal sealed record SaliencyRecipe : Recipe
     public override Graded Loss(Batch batch, TrainingStep at)
     {
         var graded = at.Grade(batch);
-        return graded with { Loss = graded.Loss + (Lambda * at.Model.Evaluating(() => Change(at.Model.Forward, batch.Inputs, at.Data.Kind))) };
+        var change = at.Model.Evaluating(() => Change(at.Model.Forward, batch.Inputs, at.Data.Kind));
+        return graded with { Loss = graded.Loss + (Lambda * change) };
     }
 
     private Tensor Change(Func<Tensor, Tensor> model, Tensor inputs, InputKind kind)

@@ -7,7 +7,7 @@ namespace Certify.Tests.Client;
 /// <summary>Finished output folders of each format, with a point for every method, as a user has kept them.</summary>
 public sealed class StoredFolderTests
 {
-    public static TheoryData<int> Formats { get; } = [1];
+    public static TheoryData<int> Formats { get; } = [.. Enumerable.Range(1, SweepPlan.CurrentFormat)];
 
     [Theory]
     [MemberData(nameof(Formats))]
@@ -16,7 +16,7 @@ public sealed class StoredFolderTests
         var stored = ResultFolder.Open(Fixture(format, "results"), BuiltInMethods.Catalog);
 
         Assert.True(stored.Complete);
-        Assert.Equal(15, stored.Plan.Points.DistinctBy(point => point.Method).Count());
+        Assert.Equal(format == 1 ? 15 : 16, stored.Plan.Points.DistinctBy(point => point.Method).Count());
         Assert.Empty(Verification.Differences(stored));
     }
 

@@ -109,7 +109,7 @@ public sealed class FeedingTests : IDisposable
     [InlineData(0.5, 2, 3, 1.0, null)]
     [InlineData(0.2, 2, 3, 0.5, "Too few cores")]
     [InlineData(0.2, 16, 2, 0.4, "Too few workers")]
-    public void Starvation_is_foreseen_from_a_lone_workers_time(double deviceShare, int cores, int workers, double busy, string note)
+    public void Starvation_is_foreseen_from_a_lone_workers_time(double deviceShare, int cores, int workers, double busy, string? note)
     {
         var feeding = new Feeding(deviceShare, cores, workers);
 

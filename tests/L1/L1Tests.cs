@@ -3,7 +3,6 @@ using Certify.Core.Options;
 using Certify.Core.Statistics;
 using Certify.Core.Sweeps;
 using Certify.Engine;
-using Certify.Engine.Data;
 using Certify.Engine.Noise;
 using Certify.Methods;
 using Certify.Methods.L1;

@@ -80,7 +80,7 @@ public sealed class ModelFolderTests : IDisposable
     [InlineData("""{"pretrained_cfg": {"input_size": [3, 16, 16], "mean": [0.5], "std": [0.5]}}""", "[18]", "[16,16]", "bicubic")]
     [InlineData("""{"pretrained_cfg": {"input_size": [3, 16, 16], "mean": [0], "std": [1], "crop_pct": 1.0, "crop_mode": "squash"}}""",
         "[16,16]", "[16,16]", "bicubic")]
-    public void Photographs_are_reduced_and_cropped_before_the_noise(string config, string resize, string crop, string filter)
+    public void Photographs_are_reduced_and_cropped_before_the_noise(string config, string resize, string? crop, string filter)
     {
         File.Delete(_folder["net/preprocessor_config.json"]);
         _folder.Write(config.Contains("pretrained_cfg") ? "net/config.json" : "net/preprocessor_config.json", config);
@@ -138,7 +138,7 @@ public sealed class ModelFolderTests : IDisposable
     [InlineData("net/preprocessor_config.json", """{"size": "big"}""", "size = \"big\" must be")]
     [InlineData("net/preprocessor_config.json", """{"size": """, "is not valid JSON")]
     [InlineData("net/onnx/model.onnx", null, "no ONNX file")]
-    public void A_folder_that_makes_no_sense_is_refused(string file, string content, string expected)
+    public void A_folder_that_makes_no_sense_is_refused(string file, string? content, string expected)
     {
         File.Delete(_folder[file]);
         if (content is not null)

@@ -19,7 +19,7 @@ public sealed class InputKindTests : IDisposable
     [InlineData("Features", null, 16)]
     [InlineData("Features", "Features", 4, 4)]
     [InlineData("Points", null, 8, 3)]
-    public void The_reader_settles_what_an_array_holds(string kind, string layout, params int[] shape)
+    public void The_reader_settles_what_an_array_holds(string kind, string? layout, params int[] shape)
     {
         var options = new DataOptions
         {

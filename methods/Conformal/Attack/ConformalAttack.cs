@@ -3,7 +3,6 @@ using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Results;
 using Certify.Core.Summaries;
-using Certify.Methods.Conformal.Scoring;
 using Certify.Methods.Shared.Attacks;
 using Certify.Methods.Shared.Inspection;
 using Certify.Methods.Shared.PredictionSets;
