@@ -7,6 +7,9 @@ namespace Certify.Core.Results;
 internal sealed record PassLedger(IReadOnlyList<long> Points, long Discarded)
 {
     public int Format { get; init; } = 1;
+
+    /// <summary>The rows that had been written when the run was interrupted. Null for one that ended, was killed or is going.</summary>
+    public long? InterruptedAtRow { get; init; }
 }
 
 /// <summary>The names in an output folder, and reading and writing its JSON files.</summary>

@@ -16,6 +16,8 @@ internal sealed class OutputFolder : IDisposable
     private readonly bool _created;
     private long[] _passes = [];
     private long _items;
+    private long _rows;
+    private long _discarded;
     private bool _caughtUp;
 
     private OutputFolder(string root, FileStream @lock, bool created) => (Root, _lock, _created) = (root, @lock, created);
@@ -104,24 +106,38 @@ internal sealed class OutputFolder : IDisposable
             }
         }
 
-        (Plan, _passes, _items, _caughtUp) = (plan, new long[plan.Points.Count], 0, false);
+        Plan = plan;
+        _passes = new long[plan.Points.Count];
+        _items = 0;
+        _rows = 0;
+        _caughtUp = false;
     }
 
     /// <summary>Writes results as they come, until the sweep is no longer running.</summary>
     public async Task<SweepProgress> FollowAsync(
         ISweepSource source, TimeSpan interval, Action<SweepProgress> observe, CancellationToken cancellation)
     {
-        for (var clock = System.Diagnostics.Stopwatch.StartNew(); ;)
+        try
         {
-            var progress = await CatchUpAsync(source, cancellation);
-            observe(progress.Against(Plan!));
-            if (progress.Phase != SweepPhase.Running)
+            for (var clock = System.Diagnostics.Stopwatch.StartNew(); ;)
             {
-                return progress;
-            }
+                var progress = await CatchUpAsync(source, cancellation);
+                observe(progress.Against(Plan!));
+                if (progress.Phase != SweepPhase.Running)
+                {
+                    return progress;
+                }
 
-            // A short run ends without waiting out a long interval, and a long one is asked seldom.
-            await Task.Delay(TimeSpan.FromTicks(Math.Clamp(clock.Elapsed.Ticks / 50, interval.Ticks / 10, interval.Ticks)), cancellation);
+                // A short run ends without waiting out a long interval, and a long one is asked seldom.
+                var pause = Math.Clamp(clock.Elapsed.Ticks / 50, interval.Ticks / 10, interval.Ticks);
+                await Task.Delay(TimeSpan.FromTicks(pause), cancellation);
+            }
+        }
+        catch (OperationCanceledException) when (_caughtUp)
+        {
+            // This tells verify that the rows which follow were never there, and have not been lost.
+            FolderFiles.Write(Path.Join(Root, FolderFiles.Passes), new PassLedger(_passes, _discarded) { InterruptedAtRow = _rows });
+            throw;
         }
     }
 
@@ -147,6 +163,7 @@ internal sealed class OutputFolder : IDisposable
                 {
                     _passes[point.Point] += point.Passes;
                     rows.Write(Encoding.UTF8.GetBytes(string.Concat(point.Rows.Select(row => row + '\n'))));
+                    _rows += point.Rows.Count;
                 }
 
                 _items++;
@@ -158,10 +175,10 @@ internal sealed class OutputFolder : IDisposable
             File.Move(target, RowsPath, overwrite: true);
         }
 
+        _discarded = Math.Max(0, progress.PassesRun - progress.PassesUsed);
         if (!_caughtUp || _items > before || progress.Phase != SweepPhase.Running)
         {
-            FolderFiles.Write(
-                Path.Join(Root, FolderFiles.Passes), new PassLedger(_passes, Math.Max(0, progress.PassesRun - progress.PassesUsed)));
+            FolderFiles.Write(Path.Join(Root, FolderFiles.Passes), new PassLedger(_passes, _discarded));
         }
 
         _caughtUp = true;

@@ -46,6 +46,8 @@ internal sealed class ResultFolder
 
     public int RowsStored(int point) => _rows.Totals(Plan.Points[point].Name).Rows;
 
+    public PassLedger? StoredPasses() => FolderFiles.Read<PassLedger>(Path.Join(Root, FolderFiles.Passes), format: 1);
+
     public int RowsPlanned(int point) => Plan.Samplings[Sweep.SamplingOf(point)].Inspection.Rows;
 
     /// <summary>A point's rows by rising index, streamed from the file.</summary>
@@ -80,7 +82,7 @@ internal sealed class ResultFolder
     /// <summary>The summary of the rows so far, computed afresh.</summary>
     public SweepSummary Summarize()
     {
-        var ledger = FolderFiles.Read<PassLedger>(Path.Join(Root, FolderFiles.Passes), format: 1);
+        var ledger = StoredPasses();
         var points = Plan.Points.Select((point, index) =>
         {
             var ((rows, failed, seconds), summary) = (_rows.Totals(point.Name), Summarize(index));

@@ -14,6 +14,8 @@ internal static class Verification
     public static IEnumerable<string> Differences(ResultFolder folder)
     {
         var summary = folder.StoredSummary();
+        var rows = Enumerable.Range(0, folder.Plan.Points.Count).Sum(point => (long)folder.RowsStored(point));
+        var asInterrupted = folder.StoredPasses()?.InterruptedAtRow == rows;
         foreach (var (point, plan) in folder.Plan.Points.Index())
         {
             var (certifier, last, sound) = (folder.Sweep.Certifier(point), -1, true);
@@ -34,10 +36,10 @@ internal static class Verification
             {
                 yield return $"{plan.Name}: {FolderFiles.Rows} has {stored} rows, and the sweep has {planned}";
             }
-            else if (stored < (summary?.Points.ElementAtOrDefault(point)?.Items ?? planned))
+            else if (!asInterrupted && stored < (summary?.Points.ElementAtOrDefault(point)?.Items ?? planned))
             {
-                // Only the summary of an interrupted run vouches that rows were never there.
-                yield return $"{plan.Name}: {FolderFiles.Rows} has {stored} of {planned} rows, and no {FolderFiles.Summary} says that the "
+                // A summary of the rows so far, or a recorded interruption, would show that the others were never there.
+                yield return $"{plan.Name}: {FolderFiles.Rows} has {stored} of {planned} rows, and nothing says that the "
                     + "run stopped there. If it was killed or is still going, verify it once it has finished";
             }
             else if (sound && summary is { Complete: true })

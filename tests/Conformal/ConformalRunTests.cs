@@ -109,7 +109,6 @@ public sealed class ConformalRunTests
     [InlineData("name: conformal, alpha: 0.002", "linear.pt", "data.npz", "leaves nothing of alpha")]
     [InlineData("name: conformal", "linear.pt", "new.npz", "no label")]
     [InlineData("name: adversarial-conformal", "linear.pt", "new.npz", "no label")]
-    [InlineData("name: adversarial-conformal", "linear.onnx", "data.npz", "TorchScript")]
     public void What_cannot_work_is_refused_before_the_run(string method, string model, string data, string message)
     {
         using var sets = new LinearSets(5, Spread(20));

@@ -1,10 +1,11 @@
 using System.Text;
+using System.Text.RegularExpressions;
 using Certify.Core.Summaries;
 
 namespace Certify.Client.Reports.Tables;
 
 /// <summary>A float that needs only the booktabs package, under pdfLaTeX too.</summary>
-internal static class LatexTable
+internal static partial class LatexTable
 {
     public const string Preamble = "% Needs \\usepackage{booktabs}\n";
 
@@ -38,7 +39,14 @@ internal static class LatexTable
 
     private static string Row(IEnumerable<string> cells) => string.Join(" & ", cells) + " \\\\\n";
 
-    private static string Escape(string text) => string.Concat(text.Select(character => character switch
+    // A norm's order is a subscript.
+    private static string Escape(string text) =>
+        Norm().Replace(EscapeLetters(text), norm => $"$\\ell_{{{norm.Groups["order"].Value}}}$");
+
+    [GeneratedRegex(@"\$\\ell\$(?:(?<order>[012])|\$(?<order>\\infty)\$)")]
+    private static partial Regex Norm();
+
+    private static string EscapeLetters(string text) => string.Concat(text.Select(character => character switch
     {
         '#' or '$' or '%' or '&' or '_' or '{' or '}' => $"\\{character}",
         '\\' => @"\textbackslash{}",

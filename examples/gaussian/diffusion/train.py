@@ -1,6 +1,6 @@
 """Trains the example's diffusion network on Fashion-MNIST, and writes model.onnx beside this file.
 
-    python train.py /usr/share/datasets/fashion-mnist/train-images-idx3-ubyte.gz
+python train.py /usr/share/datasets/fashion-mnist/train-images-idx3-ubyte.gz
 """
 
 import gzip

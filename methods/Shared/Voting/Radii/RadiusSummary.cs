@@ -192,7 +192,7 @@ internal sealed record RadiusSummary(string Claim)
                 + "or use less noise or a model trained under this noise.";
         }
 
-        if (StopRadii is not null && radii.Except(StopRadii).ToList() is [_, ..] between)
+        if (StopRadii is not null && radii.Except(StopRadii).Where(radius => !(radius > Largest)).ToList() is [_, ..] between)
         {
             yield return $"Sampling stopped for other radii, so certified accuracy is understated at {string.Join(", ", between)}.";
         }
