@@ -24,7 +24,11 @@ internal sealed class DeviceHealth(Device device, int workers, TimeProvider time
 
     public Device Device => device;
 
-    public ComputeGate Gate { get; } = new() { Limit = workers };
+    /// <summary>
+    /// It has no limit until memory runs short. A unit that waits behind another in its slot holds a turn too, so even a limit of one
+    /// turn a slot would leave slots idle.
+    /// </summary>
+    public ComputeGate Gate { get; } = new();
 
     /// <summary>Why the device is out for good; null while it is not.</summary>
     public string? Failure => Volatile.Read(ref _failure);
@@ -50,7 +54,7 @@ internal sealed class DeviceHealth(Device device, int workers, TimeProvider time
     {
         lock (_lock)
         {
-            Gate.Limit = Math.Max(1, Gate.Limit / 2);
+            Gate.Limit = Math.Max(1, Math.Min(Gate.Limit, workers) / 2);
             _limitedAt = time.GetTimestamp();
         }
     }
@@ -74,9 +78,9 @@ internal sealed class DeviceHealth(Device device, int workers, TimeProvider time
         lock (_lock)
         {
             _pause = TimeSpan.Zero;
-            if (Gate.Limit < workers && time.GetElapsedTime(_limitedAt) >= RecoveryInterval)
+            if (Gate.Limit < int.MaxValue && time.GetElapsedTime(_limitedAt) >= RecoveryInterval)
             {
-                Gate.Limit = Math.Min(workers, 2 * Gate.Limit);
+                Gate.Limit = 2 * Gate.Limit < workers ? 2 * Gate.Limit : int.MaxValue;
                 _limitedAt = time.GetTimestamp();
             }
         }

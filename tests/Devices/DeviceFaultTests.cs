@@ -120,7 +120,7 @@ public sealed class DeviceFaultTests : IDisposable
         health.Recover();
         Assert.Equal(2, health.Gate.Limit);
 
-        foreach (var limit in new[] { 4, 8, 8 })
+        foreach (var limit in new[] { 4, int.MaxValue, int.MaxValue })
         {
             clock.Now += DeviceHealth.RecoveryInterval;
             health.Recover();
