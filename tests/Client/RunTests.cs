@@ -28,7 +28,7 @@ public sealed class RunTests : IDisposable
             entry.Get<double>("accuracy")));
 
         var plan = JsonElement.Parse(File.ReadAllBytes(_folder["out/sweep.json"]));
-        Assert.Equal((1, 0.01), (plan.Get<int>("format"), plan.GetProperty("points")[0].Get<double>("settings.method.alpha")));
+        Assert.Equal((2, 0.01), (plan.Get<int>("format"), plan.GetProperty("points")[0].Get<double>("settings.method.alpha")));
         Assert.Contains("0.25", run.Output);
         Assert.Contains("10/10 items", run.Error);
         Assert.DoesNotContain('\u001b', run.Output + run.Error);

@@ -129,6 +129,6 @@ public sealed class RunReportTests(ReportedRun run) : IClassFixture<ReportedRun>
 
         // The page states a value that all points share only once, even where the first file swept it.
         static IReadOnlyList<PointPlan> Points(string file) =>
-            [.. LocalSweeps.Define(file).Points.Select(point => point with { Swept = null })];
+            [.. LocalSweeps.Define(file).Points.Select(point => point with { Swept = null, Written = null })];
     }
 }
