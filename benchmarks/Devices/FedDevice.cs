@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using System.Runtime.InteropServices;
 using Certify.Core.Contract;
 using Certify.Core.Sweeps;
 using Certify.Engine;
@@ -17,7 +18,8 @@ namespace Certify.Benchmarks.Devices;
 /// Real sweeps on a simulated GPU that only waits. It takes batches faster than one core can fill them with noise and normalise them.
 /// Only its planned wait counts as busy, and not the time that it takes to wake up.
 /// </summary>
-internal sealed class FedDevice() : Benchmark("gpu/fed", "How busy this machine's cores keep a simulated GPU, on ImageNet-size inputs.")
+internal sealed partial class FedDevice()
+    : Benchmark("gpu/fed", "How busy this machine's cores keep a simulated GPU, on ImageNet-size inputs.")
 {
     private const double SpeedOverOneCore = 1.3;
     private const int Batch = 64;
@@ -39,9 +41,9 @@ internal sealed class FedDevice() : Benchmark("gpu/fed", "How busy this machine'
             batch: {{Batch}}
             """);
         var fill = TimeOneCore(model, bench.Window / 2);
-        var wait = TimeSpan.FromMilliseconds(Math.Floor(fill.TotalMilliseconds / SpeedOverOneCore));
+        var wait = fill / SpeedOverOneCore;
         Report("one core fills a batch in", $"{fill.TotalMilliseconds:0.0} ms");
-        Report("the GPU takes one in", $"{wait.TotalMilliseconds:0} ms, {fill / wait:0.00} times as fast");
+        Report("the GPU takes one in", $"{wait.TotalMilliseconds:0.0} ms, {fill / wait:0.00} times as fast");
         Report("one worker, fixed n", await MeasureAsync(bench, sweep, [], workers: 1, wait));
         Report("default workers, fixed n", await MeasureAsync(bench, sweep, [], workers: null, wait));
 
@@ -49,6 +51,25 @@ internal sealed class FedDevice() : Benchmark("gpu/fed", "How busy this machine'
         string[] stop = ["method.stop={radii: [0, 0.25, 0.5, 0.75], skip_wrong: false}"];
         Report("default workers, stop", await MeasureAsync(bench, sweep, stop, workers: null, wait));
     }
+
+    // Thread.Sleep takes whole milliseconds, which is up to a twentieth of a batch's time.
+    private static void Sleep(TimeSpan time)
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            Thread.Sleep(time);
+            return;
+        }
+
+        // A signal ends the sleep early.
+        for (var clock = Stopwatch.StartNew(); time - clock.Elapsed is var left && left > TimeSpan.Zero;)
+        {
+            _ = SleepMicroseconds((uint)Math.Ceiling(left.TotalMicroseconds));
+        }
+    }
+
+    [LibraryImport("libc", EntryPoint = "usleep")]
+    private static partial int SleepMicroseconds(uint microseconds);
 
     /// <summary>A threshold on one pixel, so that images differ in their votes and in when they stop.</summary>
     private static float[] Scores(Memory<float> input, long[] dimensions)
@@ -96,7 +117,7 @@ internal sealed class FedDevice() : Benchmark("gpu/fed", "How busy this machine'
         var batches = new ConcurrentQueue<(long Size, bool Padded)>();
         gpu.Answer = (input, dimensions) =>
         {
-            Thread.Sleep(wait);
+            Sleep(wait);
             batches.Enqueue((dimensions[0], Padded: input.Span[^1] == 0));
             return Scores(input, dimensions);
         };
