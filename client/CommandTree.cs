@@ -24,6 +24,7 @@ internal static class CommandTree
             CatalogCommands.Methods(),
             DoctorCommand.Create(),
             PredictCommand.Create(),
+            new TlsCommand(),
             new SiloCommand(),
             new SubmitCommand(),
             SweepCommands.List(),

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using System.Net;
+using System.Runtime.InteropServices;
 using Certify.Client.Commands;
 using Certify.Core;
 using Certify.Core.Contract;
@@ -11,6 +11,9 @@ namespace Certify.Client.Cluster;
 
 internal sealed class SiloCommand : Command
 {
+    /// <summary>Its number on Linux, where Slurm runs. On macOS, .NET keeps this signal for itself.</summary>
+    private const PosixSignal UserSignal1 = (PosixSignal)10;
+
     private readonly ClusterFlags _cluster;
     private readonly Option<int> _port = new("--port") { Description = "For other silos. By default any free one." };
     private readonly Option<int> _gatewayPort = new("--gateway-port") { Description = "For clients. By default any free one." };
@@ -21,8 +24,16 @@ internal sealed class SiloCommand : Command
     private readonly Option<int?> _workers =
         new("--workers") { Description = "By default one a core, or a few a GPU. 0 only coordinates." };
     private readonly Option<int> _threads = Described("--threads", "N", "Cores for each worker.", 1);
-    private readonly Option<string> _address =
-        Described("--address", "IP", "This machine's address, as other silos reach it.", "127.0.0.1");
+    private readonly Option<string> _address = Described(
+        "--address",
+        "IP|auto|INTERFACE|CIDR",
+        "This machine's address, as other silos reach it. auto takes the one that routes to storage.",
+        "127.0.0.1");
+    private readonly Option<string?> _idleExit = new("--idle-exit")
+    {
+        Description = "Drains and exits with 0 after this long without work, such as 90s or 10m.",
+        HelpName = "DURATION",
+    };
     private readonly Option<string> _device = Described("--device", Device.Choices, "Where models run; cuda means every GPU.", "cpu");
     private readonly Option<string> _cache = Described("--cache", "DIR", "Where uploaded files are kept.", SiloSettings.DefaultCache);
     private readonly Option<LogLevel> _logLevel =
@@ -36,11 +47,8 @@ internal sealed class SiloCommand : Command
         _cluster = new ClusterFlags(this, connects: false);
         Array.ForEach<Option>(
             [_insecure, _address, _port, _gatewayPort, _httpPort, _workers, _threads, _device, _roots, _cache, _name, _logLevel], Add);
-        SetAction(async (parsed, stop) =>
-        {
-            await ClusterSilo.RunAsync(Read(parsed), stop);
-            return ExitCode.Done;
-        });
+        Add(_idleExit);
+        SetAction(RunAsync);
     }
 
     private static Option<T> Described<T>(string name, string value, string description, T fallback) => new(name)
@@ -50,15 +58,39 @@ internal sealed class SiloCommand : Command
         DefaultValueFactory = _ => fallback,
     };
 
+    /// <summary>SIGUSR1 is a scheduler's early warning. Unlike SIGTERM, it may come twice, or before SIGTERM, and still only drain.</summary>
+    private async Task<int> RunAsync(ParseResult parsed, CancellationToken interrupt)
+    {
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(interrupt);
+        using var onWarning = OperatingSystem.IsLinux() ? PosixSignalRegistration.Create(UserSignal1, Drain) : null;
+        try
+        {
+            await ClusterSilo.RunAsync(Read(parsed), stop.Token);
+        }
+        catch (OperationCanceledException) when (stop.IsCancellationRequested && !interrupt.IsCancellationRequested)
+        {
+            // It was warned before it had joined, and so has nothing to drain.
+        }
+
+        return ExitCode.Done;
+
+        void Drain(PosixSignalContext context)
+        {
+            context.Cancel = true;
+            _ = stop.CancelAsync();
+        }
+    }
+
     private SiloSettings Read(ParseResult parsed)
     {
-        var (address, device, threads) = (parsed.GetRequiredValue(_address), parsed.GetRequiredValue(_device), parsed.GetValue(_threads));
+        var device = parsed.GetRequiredValue(_device);
+        var threads = parsed.GetValue(_threads);
         var workers = WorkerLayouts.Choose(parsed.GetValue(_workers), Device.Parse(device), everyGpu: !device.Contains(':'), threads);
-        return new SiloSettings(_cluster.Read(parsed), workers)
+        var cluster = _cluster.Read(parsed);
+        return new SiloSettings(cluster, workers)
         {
-            Address = address == "localhost" ? IPAddress.Loopback
-                : IPAddress.TryParse(address, out var number) ? number
-                : throw new InputException($"--address {address} is not an IP address. Give one of this machine's, such as 10.0.0.5."),
+            Address = OwnAddress.Find(parsed.GetRequiredValue(_address), cluster.Container.Uri.IdnHost),
+            IdleExit = parsed.GetValue(_idleExit) is { } idle ? Durations.Parse(idle, _idleExit.Name) : null,
             Port = parsed.GetValue(_port),
             GatewayPort = parsed.GetValue(_gatewayPort),
             HttpPort = parsed.GetValue(_httpPort),

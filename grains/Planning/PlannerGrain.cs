@@ -21,6 +21,8 @@ internal sealed class PlannerGrain(MethodCatalog catalog, ISweepInputs inputs, W
 
     private Planned Plan(byte[] definition, DeviceKind kind, CancellationToken cancellation)
     {
+        // Hashing a large data set takes minutes, in which the silo is not idle.
+        using var presence = pool.Admit();
         var findings = new Findings();
         var device = workers.Devices.Where(device => device.Kind == kind).OrderBy(device => !pool.Health(device).IsAvailable)
             .FirstOrDefault();

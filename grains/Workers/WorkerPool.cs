@@ -14,6 +14,7 @@ internal sealed partial class WorkerPool : IDisposable
     private readonly WorkerLayout _layout;
     private readonly ILogger _log;
     private int _orders;
+    private long _admitted;
     private volatile bool _draining;
 
     public WorkerPool(WorkerLayout layout, ISweepInputs inputs, GrainMetrics metrics, ILogger<WorkerPool> log)
@@ -41,6 +42,11 @@ internal sealed partial class WorkerPool : IDisposable
 
     public bool IsDraining => _draining;
 
+    public bool HasOrders => Volatile.Read(ref _orders) > 0;
+
+    /// <summary>How many orders the silo has ever taken.</summary>
+    public long Admitted => Interlocked.Read(ref _admitted);
+
     /// <summary>Ends, with the last failure, once every device has failed.</summary>
     public Task<string> NoDeviceLeft => _noDeviceLeft.Task;
 
@@ -64,6 +70,7 @@ internal sealed partial class WorkerPool : IDisposable
             return null;
         }
 
+        Interlocked.Increment(ref _admitted);
         Interlocked.Increment(ref _orders);
         return new Scope(() => Interlocked.Decrement(ref _orders));
     }
@@ -108,7 +115,7 @@ internal sealed partial class WorkerPool : IDisposable
     {
         _draining = true;
         Array.ForEach(_threads, thread => thread.Drain());
-        while (Volatile.Read(ref _orders) > 0 && !cancellation.IsCancellationRequested)
+        while (HasOrders && !cancellation.IsCancellationRequested)
         {
             await Task.Delay(20, CancellationToken.None);
         }

@@ -81,7 +81,9 @@ internal static partial class ClusterSilo
         builder.Services
             .Configure<HostOptions>(options => options.ShutdownTimeout = s_shutdown)
             .AddCertifyGrains(settings.Grains, settings.Workers, settings.Catalog)
+            .AddSingleton(settings)
             .AddHostedService<MembershipWatch>()
+            .AddHostedService<IdleWatch>()
             .AddSingleton<IFatalErrorHandler, FatalSiloError>()
             .AddSingleton<IStore>(services => OpenStore(settings.Cluster, services))
             .AddSingleton<ISweepInputs>(services =>

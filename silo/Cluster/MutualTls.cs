@@ -12,8 +12,6 @@ namespace Certify.Silo.Cluster;
 /// </summary>
 internal sealed class MutualTls
 {
-    private static readonly string[] s_files = ["tls.crt", "tls.key", "ca.crt"];
-
     private readonly string _folder;
     private Material _material;
 
@@ -49,28 +47,31 @@ internal sealed class MutualTls
     }
 
     // In a Kubernetes secret the files are links, whose own times never change.
-    private DateTime Written() => s_files.Max(name => FileStamp.Follow(Path.Join(_folder, name)).LastWriteTimeUtc);
+    private DateTime Written() => TlsFolder.Files.Max(name => FileStamp.Follow(Path.Join(_folder, name)).LastWriteTimeUtc);
 
     private Material Load()
     {
-        var paths = Array.ConvertAll(s_files, name => Path.Join(_folder, name));
+        var certificate = Path.Join(_folder, TlsFolder.CertificateFile);
+        var authority = Path.Join(_folder, TlsFolder.AuthorityFile);
         try
         {
             var written = Written();
             var authorities = new X509Certificate2Collection();
-            authorities.ImportFromPemFile(paths[2]);
-            using var own = X509Certificate2.CreateFromPemFile(paths[0], paths[1]);
+            authorities.ImportFromPemFile(authority);
+            using var own = X509Certificate2.CreateFromPemFile(certificate, Path.Join(_folder, TlsFolder.KeyFile));
 
             // Windows cannot use a key that has only ever been in memory.
             var material = new Material(X509CertificateLoader.LoadPkcs12(own.Export(X509ContentType.Pkcs12), null), authorities, written);
             return material.Trusts(material.Own)
                 ? material
-                : throw new InputException($"{paths[0]} has expired, or was not signed by the authority in {paths[2]}.");
+                : throw new InputException($"{certificate} has expired, or was not signed by the authority in {authority}.");
         }
         catch (Exception failure)
             when (failure is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
         {
-            throw new InputException($"--tls {_folder} must be a folder with {string.Join(", ", s_files)} in PEM form: {failure.Message}");
+            throw new InputException(
+                $"--tls {_folder} must be a folder with {string.Join(", ", TlsFolder.Files)} in PEM form, as 'certify tls DIR' makes: "
+                + failure.Message);
         }
     }
 

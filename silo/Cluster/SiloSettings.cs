@@ -34,6 +34,9 @@ internal sealed record SiloSettings(ClusterAddress Cluster, WorkerLayout Workers
     /// <summary>Where uploaded files are kept. Silos may share it.</summary>
     public string Cache { get; init; } = DefaultCache;
 
+    /// <summary>The time without work after which the silo leaves; null for never.</summary>
+    public TimeSpan? IdleExit { get; init; }
+
     public LogLevel LogLevel { get; init; } = LogLevel.Information;
 
     public MethodCatalog Catalog { get; init; } = BuiltInMethods.Catalog;
@@ -46,14 +49,15 @@ internal sealed record SiloSettings(ClusterAddress Cluster, WorkerLayout Workers
         if (Address.Equals(IPAddress.Any) || Address.Equals(IPAddress.IPv6Any))
         {
             throw new InputException(
-                $"--address {Address} does not tell other silos where this one is. Give one of this machine's own addresses.");
+                $"--address {Address} does not tell other silos where this one is. Give one of this machine's own addresses, or auto.");
         }
 
         if (!IPAddress.IsLoopback(Address) && Cluster.Tls is null && !Insecure)
         {
             throw new InputException(
                 $"--address {Address} is not loopback, and whoever can reach a silo can run code on it. "
-                + "Add --tls DIR for mutual TLS, or --insecure if the network admits only people whom you trust.");
+                + "Add --tls DIR for mutual TLS ('certify tls DIR' makes it), "
+                + "or --insecure if the network admits only people whom you trust.");
         }
 
         if (new[] { Port, GatewayPort, HttpPort }.Where(port => port != 0).CountBy(port => port).Any(port => port.Value > 1))
