@@ -13,7 +13,11 @@ internal static class SettledOptions
 
     /// <summary>The point with what its inspection chose for the options that were still open.</summary>
     public static PointPlan WithChoices(PointPlan point, InspectionResult inspection, MethodCatalog catalog) =>
-        Settle(point, catalog, (key, _) => inspection.Choices.GetValueOrDefault(key));
+        WithValues(point, inspection.Choices, catalog);
+
+    /// <summary>The point with those of the values that are for options which it has and leaves open.</summary>
+    public static PointPlan WithValues(PointPlan point, IReadOnlyDictionary<string, string> values, MethodCatalog catalog) =>
+        Settle(point, catalog, (key, _) => values.GetValueOrDefault(key));
 
     /// <summary>A stored point with all that it keeps, also for options that came after it was stored.</summary>
     public static PointPlan AsStored(PointPlan point, SweepPlan plan, MethodCatalog catalog) =>

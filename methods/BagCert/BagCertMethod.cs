@@ -17,25 +17,23 @@ internal sealed class BagCertMethod : Method<Settings<BagCertOptions>, BagCertFa
 {
     public const string Name = "bagcert";
 
-    // A block is large enough to hide the cost of storing it, and small enough to end within seconds.
-    private const int BlockImages = 256;
-    private const int BlockValues = 1 << 22;
 
     private const int LeakImages = 3;
+
+    public static ModelNeeds Needs { get; } = new() { Deterministic = true, Maps = true, ExactFields = true };
 
     public override MethodDescription Description { get; } = new(
         Name, "classification", "one adversarial patch", "Metzen and Yatsura, 2021");
 
     public override IReadOnlyList<string> Recipes => ["bagcert"];
 
-    public override IReadOnlyList<IMethod> Companions => [new BagCertAttack(this)];
+    public override IReadOnlyList<IMethod> Companions => [new BagCertAttack(this), new BagCertPredictor(this)];
 
     public override (InspectionResult Inspection, BagCertFacts Facts) Inspect(
         IReadOnlyList<Settings<BagCertOptions>> points, IWorkspace workspace, Findings findings)
     {
         var settings = points[0];
-        var needs = new ModelNeeds { Deterministic = true, Maps = true, ExactFields = true };
-        var inspection = ClassifierInspection.Of(settings, needs, workspace, findings);
+        var inspection = ClassifierInspection.Of(settings, Needs, workspace, findings);
         var (shape, batch, model) = (inspection.Facts.Shape, inspection.Base.Batch, $"{settings.Model!.Path}");
         var cells = new Extent(inspection.Model.Dimensions[1], inspection.Model.Dimensions[2]);
         using var loaded = ModelLoader.Load(settings.Model!, settings.Denoiser, workspace);
@@ -52,7 +50,7 @@ internal sealed class BagCertMethod : Method<Settings<BagCertOptions>, BagCertFa
             ? FieldDeclaration.Settle(settings.Method, graph, Extent.Of(seen), cells, model)
             : (FieldDeclaration.Settle(settings.Method, layers, Extent.Of(seen), cells, model), null);
         var derived = layers is not null || graph.Cells is not null;
-        var block = Math.Max(1, Math.Min(BlockImages, BlockValues / shape.Length) / batch) * batch;
+        var block = BlockSize.Of(shape, batch);
         var facts = inspection.Facts.Into(
             new BagCertFacts(shape, inspection.Facts.Classes, cells, field, derived, block) { Resized = resized, Exact = exact });
         var notes = points.Select(point => Reach(point.Method.Patch.Within(Extent.Of(shape)), facts, findings)).Distinct().ToList();
@@ -68,7 +66,7 @@ internal sealed class BagCertMethod : Method<Settings<BagCertOptions>, BagCertFa
                 "model", $"{model} returns values in [0, 1], but bagcert needs logits: a class scores where its value is at least 0.");
         }
 
-        return (inspection.Result(1, notes).Inspection with { Items = ((inspection.Items - 1) / block) + 1 }, facts);
+        return (BlockSize.Group(inspection.Result(1, notes).Inspection, shape), facts);
     }
 
     public override IEvaluator Prepare(Sampling<Settings<BagCertOptions>, BagCertFacts> sampling, IWorkspace workspace) =>

@@ -1,7 +1,6 @@
 using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Options;
-using Certify.Core.Summaries;
 using Certify.Methods.Shared.Inspection;
 using Certify.Methods.Shared.Voting;
 using Certify.Methods.Shared.Voting.Prediction;
@@ -29,7 +28,7 @@ internal sealed class GaussianPredictor : VotePredictor<PredictOptions, Classifi
     public override MethodDescription Description { get; } =
         new("gaussian/predict", "classification", "none", "Cohen, Rosenfeld and Kolter, 2019");
 
-    public override object SettingsFor(object point, PointSummary? finished)
+    public override object SettingsFor(object point, StoredRun? run)
     {
         var settings = (Settings<GaussianOptions>)point;
         if (settings.Method.AveragesScores)

@@ -16,7 +16,7 @@ internal sealed class PatchCleanserMethod : Method<Settings<MaskingOptions>, Cla
 
     public override IReadOnlyList<string> Recipes => ["standard", "cutout", "greedy-cutout"];
 
-    public override IReadOnlyList<IMethod> Companions => [new PatchCleanserAttack(this)];
+    public override IReadOnlyList<IMethod> Companions => [new PatchCleanserAttack(this), new PatchCleanserPredictor(this)];
 
     public override void Check(Settings<MaskingOptions> settings, Findings findings) => settings.Method.Check(findings);
 

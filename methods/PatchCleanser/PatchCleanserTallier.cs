@@ -37,6 +37,9 @@ internal sealed record MaskEvidence(int[] OneMask, int[] Agreeing, int[]? Dissen
 /// </summary>
 internal sealed class PatchCleanserTallier(MaskPairs pairs, int unitViews) : Tallier<MaskTally, ViewUnit, ViewLabels, MaskEvidence>
 {
+    /// <summary>False to stop once the prediction is known.</summary>
+    public bool Certifies { get; init; } = true;
+
     public override IEnumerable<ViewUnit> Plan(MaskTally tally)
     {
         var run = tally.Passes;
@@ -53,7 +56,7 @@ internal sealed class PatchCleanserTallier(MaskPairs pairs, int unitViews) : Tal
 
         var agreed = tally.Labels[0];
         var lost = (tally.Label >= 0 && agreed != tally.Label) || tally.Labels.AsSpan().ContainsAnyExcept(agreed, MaskTally.NotRun);
-        return lost
+        return lost || !Certifies
             ? []
             : WeakestFirst(tally, run).Chunk(unitViews)
                 .Select((views, i) => new ViewUnit(views, agreed, Probe: i == 0 && run == pairs.Masks));

@@ -48,12 +48,12 @@ internal sealed class SerializedPredictor() : PlainCompanion<Settings<PredictOpt
 {
     private static readonly GaussianPredictor Plain = new();
 
-    public IReadOnlyList<string> Fields => Plain.Fields;
+    public PredictionFields Fields(object settings) => Plain.Fields(settings);
 
-    public object SettingsFor(object point, PointSummary? finished)
+    public object SettingsFor(object point, StoredRun? run)
     {
         var own = (Settings<SerializedOptions>)point;
-        return Plain.SettingsFor(own.CopyTo(new Settings<GaussianOptions> { Data = own.Data, Method = own.Method.Plain() }), finished);
+        return Plain.SettingsFor(own.CopyTo(new Settings<GaussianOptions> { Data = own.Data, Method = own.Method.Plain() }), run);
     }
 }
 

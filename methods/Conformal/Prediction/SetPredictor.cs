@@ -64,12 +64,12 @@ internal sealed class SetPredictor : Method<Point, ClassifierFacts>, IPredictor
     public override MethodDescription Description { get; } =
         new("conformal/predict", "prediction sets", "any change of bounded ℓ2 norm", "Gendler, Weng, Daniel and Romano, 2022");
 
-    public IReadOnlyList<string> Fields { get; } = ["set", "size"];
+    public PredictionFields Fields(object settings) => new("set", "size");
 
-    public object SettingsFor(object point, PointSummary? finished)
+    public object SettingsFor(object point, StoredRun? run)
     {
         var settings = (Settings<ConformalOptions>)point;
-        var metrics = finished?.Metrics ?? throw new InputException(
+        var metrics = run?.Summarize()?.Metrics ?? throw new InputException(
             "Prediction sets need a calibrated threshold. Finish certify run SWEEP.yaml --out DIR on labelled data, "
             + "and then use certify predict DIR --data INPUTS.");
         return new Point
@@ -83,9 +83,11 @@ internal sealed class SetPredictor : Method<Point, ClassifierFacts>, IPredictor
         };
     }
 
-    public SortedDictionary<string, string>? Settled(JsonElement? facts) => facts?.Deserialize<ClassifierFacts>(Json.Compact) is { } run
-        ? new(StringComparer.Ordinal) { ["method.outputs"] = run.Scores == ScoreKind.Probabilities ? "probabilities" : "logits" }
-        : null;
+    public SortedDictionary<string, string>? Settled(StoredRun run) => new(StringComparer.Ordinal)
+    {
+        ["method.outputs"] =
+            run.Facts.Deserialize<ClassifierFacts>(Json.Compact)!.Scores == ScoreKind.Probabilities ? "probabilities" : "logits",
+    };
 
     public override JsonObject Sampled(Point settings, Func<string, InputPath, string>? path)
     {

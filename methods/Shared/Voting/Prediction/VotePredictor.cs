@@ -1,6 +1,5 @@
 using Certify.Core.Contract;
 using Certify.Core.Options;
-using Certify.Core.Summaries;
 using Certify.Methods.Shared.Inspection;
 
 namespace Certify.Methods.Shared.Voting.Prediction;
@@ -10,9 +9,9 @@ internal abstract class VotePredictor<TOptions, TFacts> : Method<Settings<TOptio
     where TOptions : IVotingOptions
     where TFacts : ClassifierFacts
 {
-    public IReadOnlyList<string> Fields { get; } = ["predict", "p_value"];
+    public PredictionFields Fields(object settings) => new("predict", "p_value");
 
-    public abstract object SettingsFor(object point, PointSummary? finished);
+    public abstract object SettingsFor(object point, StoredRun? run);
 
     public override void Check(Settings<TOptions> settings, Findings findings)
     {
@@ -44,7 +43,7 @@ internal sealed class SmoothedPredictor<TOptions, TFacts>(VotingMethod<TOptions,
     public override MethodDescription Description =>
         method.Description with { Name = $"{method.Description.Name}/predict", Threat = "none" };
 
-    public override object SettingsFor(object point, PointSummary? finished) => point;
+    public override object SettingsFor(object point, StoredRun? run) => point;
 
     public override (InspectionResult Inspection, TFacts Facts) Inspect(
         IReadOnlyList<Settings<TOptions>> points, IWorkspace workspace, Findings findings)
