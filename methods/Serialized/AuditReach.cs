@@ -61,7 +61,7 @@ internal static class AuditReach
     private static long FastSteps(SerializedOptions options, SolverOptions reference, int batch)
     {
         var chains = (long)SerializedTallier.Chains(options, batch);
-        var warmUp = options.WarmUpSolver(reference).Steps;
+        var warmUp = options.WarmUpSolve(reference).Steps;
         var lastChain = options.N - ((chains - 1) * SerializedTallier.ChainLength(options, batch));
         var warmed = ((chains - 1) * batch) + Math.Min(batch, lastChain);
         return options.Start == WarmStart.Clean

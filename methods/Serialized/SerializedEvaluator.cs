@@ -48,8 +48,8 @@ internal sealed class SerializedEvaluator(Sampling<Settings<SerializedOptions>, 
 
     private int[] Chain(NoiseKey key, Sample input, int[] samples)
     {
-        var fast = _options.FastSolver(Warm.Reference);
-        var warmUp = _options.WarmUpSolver(Warm.Reference);
+        var fast = _options.FastSolve(Warm.Reference);
+        var warmUp = _options.WarmUpSolve(Warm.Reference);
         if (_options.Start == WarmStart.Previous)
         {
             return Vote(key, input, samples, batch => Warm.Run(batch == 0 ? warmUp : fast, warm: batch > 0, keep: true));

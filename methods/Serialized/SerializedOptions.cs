@@ -45,6 +45,9 @@ internal sealed record SerializedOptions : IVotingOptions, IThreatOptions
     [Option("Solver steps of a warm-up, which starts from zero. By default those of model.solver.", Min = 1, Max = SolverOptions.MaxSteps)]
     public int? WarmUp { get; init; }
 
+    [Option("The solver of warm-ups. By default that of fast predictions.")]
+    public SolverKind? WarmUpSolver { get; init; }
+
     [Option("Batches from one warm-up to the next.", Min = 1, Max = 10_000)]
     public int Restart { get; init; } = 100;
 
@@ -60,9 +63,10 @@ internal sealed record SerializedOptions : IVotingOptions, IThreatOptions
     /// <summary>Plain smoothing of the same classifier.</summary>
     public GaussianOptions Plain() => new() { Sigma = Sigma, N0 = N0, N = N, Alpha = Alpha };
 
-    public SolverOptions FastSolver(SolverOptions reference) => reference with { Name = Solver ?? reference.Name, Steps = Steps };
+    public SolverOptions FastSolve(SolverOptions reference) => reference with { Name = Solver ?? reference.Name, Steps = Steps };
 
-    public SolverOptions WarmUpSolver(SolverOptions reference) => FastSolver(reference) with { Steps = WarmUp ?? reference.Steps };
+    public SolverOptions WarmUpSolve(SolverOptions reference) =>
+        reference with { Name = WarmUpSolver ?? Solver ?? reference.Name, Steps = WarmUp ?? reference.Steps };
 
     public ThreatModel ThreatIn(InputSpace space) => ThreatModel.L2;
 }

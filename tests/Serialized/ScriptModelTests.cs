@@ -62,6 +62,30 @@ public sealed class ScriptModelTests
         Assert.Contains(summary.Points[0].Warnings, warning => warning.Contains("Raise method.steps"));
     }
 
+    [Fact]
+    public async Task The_warm_up_solver_makes_the_warm_ups_and_leaves_the_reference_alone()
+    {
+        // The fixed point of z = 2.5u − 1.5z is u. Anderson finds it, and an even number of naive steps ends on the other side of 0.
+        // Every batch is a warm-up.
+        using var sweep = new LinearSweep(6);
+        var (results, _) = await RunAsync(sweep, Module("torch.sub(torch.mul(u, 2.5), torch.mul(z, 1.5))"), """
+            method: {name: serialized, sigma: 0.25, n: 400, alpha: 1e-4, restart: 1, warm_up: 6, compare: true}
+            batch: 100
+            points:
+              - {method.solver: naive, method.warm_up_solver: anderson}
+              - {method.solver: anderson, method.warm_up_solver: naive}
+              - {method.solver: naive}
+            """);
+
+        List<double> Field(int point, string name) => [.. results.Rows(point).Select(row => row.Fields.Get<double>(name))];
+
+        Assert.All(Field(0, "radius").Index(), radius => Assert.InRange(radius.Item, 0, sweep.Distance(radius.Index)));
+        Assert.InRange(Field(0, "radius").Sum() / Field(0, "plain_radius").Sum(), 0.7, 1);
+        Assert.Equal(Field(0, "audited"), Field(0, "confirmed"));
+        Assert.All([.. Field(1, "radius"), .. Field(2, "radius")], radius => Assert.Equal(0, radius));
+        Assert.Equal(Field(0, "plain_radius"), Field(1, "plain_radius"));
+    }
+
     [Theory]
     [InlineData("torch.cat([z, u], 1)", "Tensor", "It must keep the shape")]
     [InlineData("[z, u]", "List[Tensor]", "must be cell(z, u), from tensors to one tensor")]
