@@ -94,7 +94,7 @@ internal sealed class GraphModel : IDisposable
     private nn.Module Load(ModelFile file)
     {
         var refusal = $"{_options.Path} is no model for graphs. "
-            + "Train one with architecture: gcn or gat, or give TorchScript with forward(x, edge_index).";
+            + "Train one with architecture: gcn, gat, gatv2 or appnp, or give TorchScript with forward(x, edge_index).";
         if (file.Format == ModelFormat.TorchScript)
         {
             try

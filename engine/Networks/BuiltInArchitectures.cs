@@ -21,5 +21,7 @@ internal static class BuiltInArchitectures
         new("inpainter", typeof(InpaintingUNet)),
         new("gcn", typeof(Graphs.Gcn)),
         new("gat", typeof(Graphs.Gat)),
+        new("gatv2", typeof(Graphs.GatV2)),
+        new("appnp", typeof(Graphs.Appnp)),
     ]);
 }

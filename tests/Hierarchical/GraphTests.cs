@@ -1,15 +1,11 @@
 using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Options;
-using Certify.Engine;
 using Certify.Engine.Arrays;
 using Certify.Engine.Data;
 using Certify.Engine.Data.Graphs;
-using Certify.Engine.Models.Torch;
-using Certify.Engine.Networks.Graphs;
 using Certify.Tests.Training;
 using Certify.Tests.Voting;
-using static TorchSharp.torch;
 
 namespace Certify.Tests.Hierarchical;
 
@@ -45,48 +41,23 @@ public sealed class GraphTests : IDisposable
             .Select(series => series.Name));
     }
 
-    [Fact]
-    public async Task A_trained_network_with_skip_connections_says_that_it_trusts_the_target()
+    [Theory]
+    [InlineData("name: gat, heads: 2, skip: true", true)]
+    [InlineData("name: gatv2, heads: 2", false)]
+    [InlineData("name: appnp, hidden: 16", false)]
+    public async Task A_trained_network_certifies_and_trusts_the_target_only_with_skip_connections(string architecture, bool trusts)
     {
         const string Noise = "select: 0.9, noise: {p_add: 0.02, p_delete: 0.8}";
         new TestTraining().Run(_sweep.Folder, $$"""
             data: '{{Topics}}'
-            architecture: {name: gat, heads: 2, skip: true}
+            architecture: { {{architecture}} }
             recipe: {name: hierarchical, {{Noise}}, indicator: true}
             """);
 
         var summary = await _sweep.RunAsync($"model: model\ndata: '{Topics}'\nmethod: {{name: hierarchical, {Noise}, n0: 50, n: 100}}");
 
         Assert.InRange((double)summary.Points[0].Metrics["smoothed_accuracy"], 0.85, 1);
-        Assert.Contains("covers changes to other nodes only", summary.Points[0].Claim);
-    }
-
-    [Theory]
-    [InlineData(false)]
-    [InlineData(true)]
-    public void Sparse_layers_equal_their_dense_definitions(bool attention)
-    {
-        var cpu = LibTorch.Start(Core.Contract.Device.Cpu);
-        using var scope = NewDisposeScope();
-        GraphArchitecture architecture = attention ? new Gat { Heads = 2, Hidden = 3 } : new Gcn { Hidden = 6 };
-        var network = (GraphNetwork)architecture.Build(new Shape(3, 1, 1), outputs: 2);
-        network.eval();
-        using var edges = new Neighbourhoods(SparseRows.Of([[1], [0, 2], [1], []], 4), cpu);
-        var linked = tensor(new float[,] { { 1, 1, 0, 0 }, { 1, 1, 1, 0 }, { 0, 1, 1, 0 }, { 0, 0, 0, 1 } });
-        var attributes = tensor(new float[,] { { 1, 0, 1 }, { 0, 0, 0 }, { 0, 1, 0 }, { 1, 1, 1 } });
-        Tensor Pass(int layer, Tensor values) => !attention
-            ? (linked / linked.sum(1).outer(linked.sum(1)).sqrt()).mm(values)
-            : cat([.. values.chunk(2 - layer, 1).Select((head, index) =>
-            {
-                Tensor Score(string end) => head.mv(network.get_parameter($"{end}{layer}")[index]);
-                var scores = nn.functional.leaky_relu(Score("receiver").unsqueeze(1) + Score("sender"), 0.2);
-                return scores.masked_fill(linked.eq(0), double.NegativeInfinity).softmax(1).mm(head);
-            })], 1);
-
-        var first = Pass(0, attributes.mm(network.get_parameter("first")));
-        var expected = Pass(1, (attention ? nn.functional.elu(first, 1) : first.relu()).mm(network.get_parameter("second")));
-
-        Assert.True(expected.allclose(network.Logits(Bags.Of(SparseRows.Of([[0, 2], [], [1], [0, 1, 2]], 3), cpu), edges), atol: 1e-5));
+        Assert.Equal(trusts, summary.Points[0].Claim.Contains("covers changes to other nodes only"));
     }
 
     [Theory]

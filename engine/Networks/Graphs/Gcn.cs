@@ -13,8 +13,7 @@ internal sealed record Gcn : GraphArchitecture
 
     private sealed class Layers(Gcn options, int attributes, int outputs) : GraphNetwork(options, attributes, options.Hidden, outputs)
     {
-        protected override Tensor Pass(int layer, Tensor values, Neighbourhoods graph) =>
-            graph.Edges().Senders.Times(values, graph.Normalised);
+        protected override Tensor Pass(int layer, Tensor values, Tensor bias, Neighbourhoods graph) => graph.Convolve(values) + bias;
 
         protected override Tensor Activate(Tensor values) => values.relu();
     }

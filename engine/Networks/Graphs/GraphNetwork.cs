@@ -20,14 +20,15 @@ internal abstract record GraphArchitecture : Architecture
     public override bool Normalises => false;
 }
 
-/// <summary>Two rounds of message passing over binary attributes. The first layer costs only the attributes that are 1.</summary>
+/// <summary>Two layers over the binary attributes of a graph. The first layer costs only the attributes that are 1.</summary>
 internal abstract class GraphNetwork : Block
 {
     private readonly GraphArchitecture _options;
 
-    protected GraphNetwork(GraphArchitecture options, int attributes, int hidden, int outputs)
+    /// <param name="projections">The linear maps that a layer applies to each node. Their weights lie side by side.</param>
+    protected GraphNetwork(GraphArchitecture options, int attributes, int hidden, int outputs, int projections = 1)
     {
-        if ((long)Math.Max(attributes, outputs) * hidden > Architecture.MaxDenseWeights)
+        if ((long)Math.Max(attributes, outputs) * hidden * projections > Architecture.MaxDenseWeights)
         {
             throw new InputException(
                 $"architecture has {hidden:N0} hidden units for {attributes:N0} attributes and {outputs:N0} classes, and the limit is "
@@ -35,9 +36,9 @@ internal abstract class GraphNetwork : Block
         }
 
         _options = options;
-        Register("first", nn.init.xavier_uniform_(empty(attributes, hidden)));
+        Register("first", nn.init.xavier_uniform_(empty(attributes, projections * hidden)));
         Register("first_bias", zeros(hidden));
-        Register("second", nn.init.xavier_uniform_(empty(hidden, outputs)));
+        Register("second", nn.init.xavier_uniform_(empty(hidden, projections * outputs)));
         Register("second_bias", zeros(outputs));
     }
 
@@ -48,15 +49,15 @@ internal abstract class GraphNetwork : Block
     public Tensor Logits(Bags attributes, Neighbourhoods graph)
     {
         using var scope = NewDisposeScope();
-        var hidden = Activate(Pass(0, attributes.Times(Weight("first")), graph) + Weight("first_bias"));
-        return (Pass(1, Drop(hidden).mm(Weight("second")), graph) + Weight("second_bias")).MoveToOuterDisposeScope();
+        var hidden = Activate(Pass(0, attributes.Times(Weight("first")), Weight("first_bias"), graph));
+        return Pass(1, Drop(hidden).mm(Weight("second")), Weight("second_bias"), graph).MoveToOuterDisposeScope();
     }
 
     public override Tensor forward(Tensor input) =>
         throw new InputException("This model classifies the nodes of a graph. Use it with the method hierarchical and a graph as data.");
 
-    /// <summary>Gives each node a weighted sum of its own and its neighbours' values.</summary>
-    protected abstract Tensor Pass(int layer, Tensor values, Neighbourhoods graph);
+    /// <summary>What a layer does after its linear maps: it passes the nodes' values along the edges, and adds its bias.</summary>
+    protected abstract Tensor Pass(int layer, Tensor values, Tensor bias, Neighbourhoods graph);
 
     protected abstract Tensor Activate(Tensor values);
 

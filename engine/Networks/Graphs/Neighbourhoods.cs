@@ -9,6 +9,7 @@ internal sealed class Neighbourhoods : IDisposable
     private readonly Dictionary<int, (Bags Senders, Tensor Receivers)> _byHeads = [];
     private readonly SparseRows _edges;
     private readonly Device _device;
+    private readonly Tensor _normalised;
 
     public Neighbourhoods(SparseRows neighbours, Device device)
     {
@@ -18,14 +19,14 @@ internal sealed class Neighbourhoods : IDisposable
         _device = device;
         var weights =
             _edges.RowOfEach().Zip(_edges.Columns, (to, from) => (float)(1 / Math.Sqrt((double)_edges[to].Length * _edges[from].Length)));
-        Normalised = tensor(weights.ToArray(), device: device).DetachFromDisposeScope();
+        _normalised = tensor(weights.ToArray(), device: device).DetachFromDisposeScope();
     }
-
-    /// <summary>For each edge, 1/√(dᵢdⱼ) (Kipf and Welling, 2017).</summary>
-    public Tensor Normalised { get; }
 
     /// <summary>So many nodes that only hear themselves.</summary>
     public static Neighbourhoods Isolated(int nodes, Device device) => new(new SparseRows(new int[nodes + 1], [], nodes), device);
+
+    /// <summary>For each node i, the sum over itself and its neighbours j of their values ÷ √(dᵢdⱼ) (Kipf and Welling, 2017).</summary>
+    public Tensor Convolve(Tensor values) => Edges().Senders.Times(values, _normalised);
 
     /// <summary>The edges of as many copies of the graph as there are heads. Node i of head h is number i × heads + h.</summary>
     public (Bags Senders, Tensor Receivers) Edges(int heads = 1)
@@ -46,7 +47,7 @@ internal sealed class Neighbourhoods : IDisposable
 
     public void Dispose()
     {
-        Normalised.Dispose();
+        _normalised.Dispose();
         foreach (var (senders, receivers) in _byHeads.Values)
         {
             senders.Columns.Dispose();

@@ -54,7 +54,8 @@ internal sealed class NodeSet(GraphFile file) : TrainingSet
         if (model.Module is not Network { Body: GraphNetwork network } built || batch is not GraphBatch nodes
             || built.Input.Channels != nodes.Attributes.Width)
         {
-            throw new InputException("A graph needs architecture: gcn or gat, or a model that was trained so on the same attributes.");
+            throw new InputException(
+                "A graph needs architecture: gcn, gat, gatv2 or appnp, or a model that was trained so on the same attributes.");
         }
 
         var device = batch.Inputs.device;
