@@ -128,7 +128,12 @@ internal sealed record Plot(string Id, string Title, Axis X, Axis Y, IReadOnlyLi
 }
 
 /// <summary>One image: a PNG among the artifacts, the input whose idx is <paramref name="Input"/>, or the first over the second.</summary>
-internal sealed record Picture(string Caption, string? Artifact = null, int? Input = null);
+internal sealed record Picture(string Caption, string? Artifact = null, int? Input = null)
+{
+    /// <summary>Turns the input's thumbnail into the image that is shown in its place, such as a deformed copy.</summary>
+    [JsonIgnore]
+    public Func<byte[], byte[]>? Redraw { get; init; }
+}
 
 internal sealed record PictureRow(string Caption, IReadOnlyList<Picture> Pictures);
 

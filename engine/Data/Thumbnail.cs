@@ -42,7 +42,16 @@ internal static class Thumbnail
         return reduced.PngsaveBuffer();
     }
 
-    private static byte[] Of(Sample sample)
+    /// <summary>The input that a thumbnail shows, at its own size again, as well as the thumbnail has kept it.</summary>
+    /// <exception cref="ItemFailedException">The thumbnail is damaged.</exception>
+    public static Sample Restore(byte[] thumbnail, Shape shape)
+    {
+        var shown = new ImageTransform(Channels: shape.Channels).Apply(ImageDecoder.Decode(thumbnail).Pixels);
+        return shown.Shape == shape ? shown : new PlaneResizer(shown.Shape, shape.Height, shape.Width, Interpolation.Bilinear).Apply(shown);
+    }
+
+    /// <summary>A PNG of a small image, or a JPEG of a large one.</summary>
+    public static byte[] Of(Sample sample)
     {
         var png = Png.Encode(sample);
         if (Math.Max(sample.Shape.Width, sample.Shape.Height) <= MaxLosslessSide)

@@ -92,6 +92,12 @@ internal sealed class DeformationCertifier(
         }
 
         summary = _options.Compose is { } families ? WithCompositions(summary, rows, families, largest) : summary;
+        var edges = new DeformationPictures(_options, sampling.Facts.Shape, sampling.Inspection.ClassNames).Of(rows);
+        if (edges.Rows.Count > 0)
+        {
+            summary = summary with { Figures = summary.Figures with { Galleries = [edges, .. summary.Figures.Galleries] } };
+        }
+
         return summary.Extended(point, sampling);
     }
 

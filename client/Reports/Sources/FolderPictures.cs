@@ -39,7 +39,7 @@ internal sealed class FolderPictures(ResultFolder folder)
 
     /// <inheritdoc cref="ReportRun.Layers"/>
     public IReadOnlyList<byte[]> Layers(int point, Picture picture) =>
-        [.. new[] { picture.Input is { } idx ? Input(_owners[point], idx) : null, Artifact(picture.Artifact) }.OfType<byte[]>()];
+        [.. new[] { Shown(point, picture), Artifact(picture.Artifact) }.OfType<byte[]>()];
 
     private static IEnumerable<int> Inputs(Figures figures) =>
         figures.Galleries.SelectMany(gallery => gallery.Rows).SelectMany(row => row.Pictures)
@@ -62,6 +62,20 @@ internal sealed class FolderPictures(ResultFolder folder)
     private static bool IsPng(byte[] image) => image is [0x89, (byte)'P', (byte)'N', (byte)'G', ..] && image.Length > 24;
 
     private string Stem(int owner, int idx) => Path.Join(folder.Root, Thumbnails, $"{owner}-{idx}");
+
+    private byte[]? Shown(int point, Picture picture)
+    {
+        var thumbnail = picture.Input is { } idx ? Input(_owners[point], idx) : null;
+        try
+        {
+            return thumbnail is null || picture.Redraw is null ? thumbnail : picture.Redraw(thumbnail);
+        }
+        catch (ItemFailedException)
+        {
+            // A damaged thumbnail leaves the caption alone; the numbers do not depend on a picture.
+            return null;
+        }
+    }
 
     private byte[]? Input(int owner, int idx) =>
         new[] { Stem(owner, idx) + ".png", Stem(owner, idx) + ".jpg" }.Where(File.Exists).Select(File.ReadAllBytes)
