@@ -30,6 +30,7 @@ internal static class BuiltInTraining
         new("vogn", typeof(Bayesian.Training.VognRecipe), "bayesian"),
         new("noisy-adam", typeof(Bayesian.Training.NoisyAdamRecipe)),
         new("hmc", typeof(Bayesian.Training.HmcRecipe)),
+        new("laplace", typeof(SegCertify.LaplaceRecipe)),
         new("rotation", typeof(SegCertify.RotationRecipe)),
         new("demasked", typeof(Demasked.DemaskedRecipe)),
         new("inpainter", typeof(Demasked.InpainterRecipe)),

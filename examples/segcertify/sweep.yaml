@@ -1,4 +1,4 @@
-# ℓ2 certificates for each pixel of 8 generated scenes. The three thresholds share 880 forward passes.
+# ℓ2 certificates for each pixel of 8 generated scenes. The three thresholds share 888 forward passes.
 model: scenes-s025.safetensors
 data: { path: ../data/fashion-scenes/test.npz, max: 8 }
 method: { name: segcertify, sigma: 0.25, n0: 10, n: 100, alpha: 0.001 }

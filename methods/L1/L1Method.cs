@@ -27,8 +27,8 @@ internal sealed record L1Options : SmoothingOptions
 
     public override string Norm => "ℓ1";
 
-    /// <summary>λ: the scale at which the noise has the standard deviation σ.</summary>
-    public double Lambda => Noise == L1Noise.Uniform ? Sigma * Math.Sqrt(3) : Sigma / Math.Sqrt(2);
+    /// <summary>λ: the half width at which uniform noise has the standard deviation σ.</summary>
+    public double Lambda => Sigma * Math.Sqrt(3);
 }
 
 /// <summary>
@@ -41,24 +41,23 @@ internal sealed class L1Method : SmoothingMethod<L1Options>
     public override MethodDescription Description { get; } =
         new("l1", "classification", "any change of bounded ℓ1 norm", "Yang, Duan, Hu, Salman, Razenshteyn and Li, 2020");
 
-    public override ModelNeeds Noise(L1Options options) => new()
+    public override ModelNeeds Noise(L1Options options) => options.Noise == L1Noise.Laplace ? ModelNeeds.Laplace(options.Sigma) : new()
     {
-        NoiseName = $"{(options.Noise == L1Noise.Uniform ? "uniform" : "Laplace")} noise of sigma {options.Sigma:G6}",
+        NoiseName = $"uniform noise of sigma {options.Sigma:G6}",
         Noise = (key, sample, input, noisy) =>
         {
             var random = new RandomStream(key, sample);
             var lambda = options.Lambda;
             for (var i = 0; i < noisy.Length; i++)
             {
-                var noise = options.Noise == L1Noise.Uniform ? random.NextUniform(-lambda, lambda) : random.NextLaplace(lambda);
-                noisy[i] = (float)(input.Values[i] + noise);
+                noisy[i] = (float)(input.Values[i] + random.NextUniform(-lambda, lambda));
             }
         },
     };
 
     public override RadiusMap Radius(L1Options options) => options.Noise == L1Noise.Uniform
         ? RadiusMap.Of(p => 2 * options.Lambda * (p - 0.5))
-        : RadiusMap.Of(p => -options.Lambda * Math.Log(2 * (1 - p)));
+        : RadiusMap.Laplace(options.Sigma);
 
     public override string Claim(L1Options options) =>
         $"For each item that does not abstain, the majority vote under {Noise(options).NoiseName} "

@@ -41,8 +41,15 @@ internal sealed class DenseAttackEvaluator(
         }
         else if (Guide is null)
         {
-            Estimate(map, radius, key, found);
+            var slope = Estimate(map, key);
+            found = method.Noise == SmoothingNoise.Laplace
+                ? FrankWolfe.Ascend(found, radius, steps: 1, (_, _) => slope)
+                : StepInL2(found, radius, slope);
             passes *= views;
+        }
+        else if (method.Noise == SmoothingNoise.Laplace)
+        {
+            found = FrankWolfe.Ascend(found, radius, attack.Steps, (step, moved) => Gradient(map, moved, key, step));
         }
         else
         {
@@ -62,14 +69,47 @@ internal sealed class DenseAttackEvaluator(
         return -((-(-margins).logsumexp(1, keepdim: true)).logsumexp(0, keepdim: true) * claimed).sum();
     }
 
-    /// <summary>Without gradients, it moves towards the draws of noise that cost more certified pixels than the mean.</summary>
-    private void Estimate(AttackedMap map, double radius, NoiseKey key, float[] found)
+    private static float[] StepInL2(float[] input, double radius, float[] direction)
+    {
+        var moved = new float[input.Length];
+        var length = Math.Sqrt(direction.Sum(value => (double)value * value));
+        TensorPrimitives.MultiplyAdd(direction, (float)(length > 0 ? radius / length : 0), input, moved);
+        return moved;
+    }
+
+    /// <summary>The direction in which <see cref="Doubt"/> rises under one step's noise. It is 0 for values that get no noise.</summary>
+    private float[] Gradient(AttackedMap map, float[] moved, NoiseKey key, int step)
+    {
+        Workspace.Cancellation.ThrowIfCancellationRequested();
+        using var scope = NewDisposeScope();
+        var (shape, draws) = (map.Input.Shape, Point.Attack.Draws);
+        var copies = new float[draws * shape.Length];
+        for (var draw = 0; draw < draws; draw++)
+        {
+            _noise(key, ((long)step * draws) + draw, new Sample(shape, moved), copies.AsSpan(draw * shape.Length, shape.Length));
+        }
+
+        var target = device(Workspace.Device.ToString());
+        var noisy = tensor(copies, [draws, shape.Channels, shape.Height, shape.Width], device: target);
+        var steepest = Pgd.Fgsm(Norm.L2)
+            .Steepest(zeros_like(noisy.narrow(0, 0, 1)), change => Doubt(Guide!.Forward(noisy + change), map.Certified));
+        float[] gradient = [.. steepest.cpu().data<float>()];
+        if (Facts.Clouds)
+        {
+            gradient.AsSpan(Clouds.Coordinates * shape.Pixels).Clear();
+        }
+
+        return gradient;
+    }
+
+    /// <summary>Without gradients, the direction of the draws of noise that cost more certified pixels than the mean.</summary>
+    private float[] Estimate(AttackedMap map, NoiseKey key)
     {
         var (input, lost) = (map.Input, new double[Point.Attack.Steps * Point.Attack.Draws]);
         Worker.Segment(input.Shape, 0, lost.Length, (sample, noisy) => _noise(key, sample, input, noisy), (sample, labels) =>
             lost[sample] = TensorPrimitives.HammingDistance<ushort>(labels, map.Certified));
 
-        var (direction, draw, mean) = (new float[found.Length], new float[found.Length], lost.Average());
+        var (direction, draw, mean) = (new float[input.Shape.Length], new float[input.Shape.Length], lost.Average());
         for (var sample = 0; sample < lost.Length; sample++)
         {
             _noise(key, sample, input, draw);
@@ -77,8 +117,7 @@ internal sealed class DenseAttackEvaluator(
             TensorPrimitives.MultiplyAdd(draw, (float)(lost[sample] - mean), direction, direction);
         }
 
-        var length = Math.Sqrt(direction.Sum(value => (double)value * value));
-        TensorPrimitives.MultiplyAdd(direction, (float)(length > 0 ? radius / length : 0), input.Values, found);
+        return direction;
     }
 
     /// <summary>

@@ -1,10 +1,11 @@
 using Certify.Core.Statistics;
+using Certify.Methods.Shared.Voting.Radii;
 
 namespace Certify.Methods.SegCertify;
 
 /// <summary>
 /// Which pixels of one item are certified, and how far. Each keeps its class, as the likeliest under the noise, at every input closer
-/// than the radius (Cohen, Rosenfeld and Kolter, 2019, Theorem 1, for each pixel).
+/// than the radius (<see cref="RadiusMap.GaussianRadius"/> or <see cref="RadiusMap.LaplaceRadius"/>, for each pixel).
 /// </summary>
 /// <param name="LeastCount">The pixels with at least this count are certified; null for none.</param>
 internal sealed record PixelCertificate(int? LeastCount, double Radius)
@@ -20,18 +21,23 @@ internal sealed record PixelCertificate(int? LeastCount, double Radius)
         }
 
         var weakest = Array.FindIndex(histogram, pixels => pixels > 0);
-        var probit = options.Correction == Correction.JointClass
-            ? ClopperPearson.LowerProbit(wholeMaps, options.N, options.Alpha)
-            : ClopperPearson.LowerProbit(weakest, options.N, options.Alpha / histogram.Sum());
-        return probit > 0 ? new PixelCertificate(weakest, options.Sigma * probit) : new PixelCertificate(null, 0);
+        var lower = options.Correction == Correction.JointClass
+            ? ClopperPearson.PreciseLower(wholeMaps, options.N, options.Alpha)
+            : ClopperPearson.PreciseLower(weakest, options.N, options.Alpha / histogram.Sum());
+        var radius = RadiusAt(options, lower);
+        return radius > 0 ? new PixelCertificate(weakest, radius) : new PixelCertificate(null, 0);
     }
 
-    /// <summary>σΦ⁻¹(τ), rounded down.</summary>
+    /// <summary>The radius of the probability τ, rounded down.</summary>
     public static double ThresholdRadius(SegCertifyOptions options) =>
-        Math.Abs(options.Sigma * Normal.Quantile(1 - options.Tau)) * (1 - 1e-14);
+        Math.Abs(RadiusAt(options, new(options.Tau, Complement: 1 - options.Tau))) * (1 - 1e-14);
 
     /// <summary>The smallest n at which anything can be certified in an item of so many pixels.</summary>
     public static long SmallestN(SegCertifyOptions options, long pixels) => ClopperPearson.SmallestSample(
         options.IsBaseline ? 0.5 : options.Tau,
         MultipleTesting.Level(1, options.Correction == Correction.JointClass ? 1 : pixels, options.Alpha, options.Correction, options.K));
+
+    private static double RadiusAt(SegCertifyOptions options, PreciseProbability p) => options.Noise == SmoothingNoise.Laplace
+        ? RadiusMap.LaplaceRadius(options.Sigma, p)
+        : RadiusMap.GaussianRadius(options.Sigma, p);
 }

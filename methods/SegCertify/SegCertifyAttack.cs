@@ -32,7 +32,7 @@ internal sealed record DenseAttackOptions : AttackOptions
 internal sealed class SegCertifyAttack : MapAttack<SegCertifyOptions, DenseAttackOptions>
 {
     public override MethodDescription Description { get; } =
-        new("segcertify/attack", "segmentation", "dense PGD in ℓ2 on the smoothed segmenter", "Salman et al., 2019");
+        new("segcertify/attack", "segmentation", "dense PGD in ℓ2, or Frank-Wolfe in ℓ1, on the smoothed segmenter", "Salman et al., 2019");
 
     public override void Check(Point settings, Findings findings) => RadiusMultiples.Check(settings.Attack.Multiples, findings);
 
@@ -40,7 +40,8 @@ internal sealed class SegCertifyAttack : MapAttack<SegCertifyOptions, DenseAttac
         new DenseAttackEvaluator(sampling.Shared, sampling.Facts, sampling.Inspection.Batch, workspace);
 
     public override ICertifier CreateCertifier(Point point, Sampling<Point, SegmentationFacts> sampling) => new MapAttackCertifier(
-        $"The attack looked for certified {sampling.Facts.Element}s that lose their majority inside the radius, and at its multiples.",
+        $"The attack looked for certified {sampling.Facts.Element}s that lose their majority inside the "
+            + $"{(point.Method.Noise == SmoothingNoise.Laplace ? "ℓ1 " : "")}radius, and at its multiples.",
         point.Method.Alpha + FlipTest.Alpha,
         point.Method.Correction == Correction.KFwer ? point.Method.K : 1);
 

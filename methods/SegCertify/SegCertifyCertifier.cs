@@ -10,7 +10,13 @@ namespace Certify.Methods.SegCertify;
 /// <param name="Radius">0 where no pixel is certified.</param>
 /// <param name="Map">The path of the certified classes, with 255 (or 65535) for abstention.</param>
 internal sealed record SegCertifyCertificate(
-    double Radius, string Map, int CertifiedPixels, int? LeastCount, IReadOnlyList<ClassPixels> Classes);
+    double Radius, string Map, int CertifiedPixels, int? LeastCount, IReadOnlyList<ClassPixels> Classes)
+{
+    /// <summary>The share of the labelled pixels that the model gets right without noise.</summary>
+    public double? NoiseFreePixelAccuracy { get; init; }
+
+    public IReadOnlyList<NoiseFreePixels>? NoiseFreeClasses { get; init; }
+}
 
 /// <summary>Applies <see cref="PixelCertificate"/> to each item, and scores the maps.</summary>
 internal sealed class SegCertifyCertifier(SegCertifyOptions options, SegmentationFacts facts, IReadOnlyList<string>? names)
@@ -39,26 +45,39 @@ internal sealed class SegCertifyCertifier(SegCertifyOptions options, Segmentatio
             throw new InvalidDataException("the counts do not add up to the samples of the sweep");
         }
 
+        if (options.NoiseFree == true && evidence.NoiseFreeMap is null)
+        {
+            throw new InvalidDataException("it has no noise_free_map");
+        }
+
+        var noiseFree = NoiseFreePixels.Of(evidence, facts.Classes, artifacts);
         var (least, radius) = PixelCertificate.Of(options, histogram, evidence.WholeMaps);
         var (certified, map) = Apply(least, labels, counts);
         var path = artifacts.Write($"maps/{subject.Idx}.png", MapFile.EncodeLabels(map, evidence.Size[1], facts.Classes));
         return new SegCertifyCertificate(
-            radius, path, certified.AsSpan().Count(true), least, evidence.Score(labels, certified, facts.Classes, artifacts));
+            radius, path, certified.AsSpan().Count(true), least, evidence.Score(labels, certified, facts.Classes, artifacts))
+        {
+            NoiseFreePixelAccuracy =
+                noiseFree is [_, ..] ? (double)noiseFree.Sum(own => own.Correct) / noiseFree.Sum(own => own.Truth) : null,
+            NoiseFreeClasses = noiseFree,
+        };
     }
 
     public override MethodSummary Summarize(IEnumerable<Outcome<SegCertifyEvidence, SegCertifyCertificate>> outcomes, IArtifacts artifacts)
     {
         var (totals, report) = (new MapTotals(facts.Classes), new MapReport(facts, names, artifacts));
+        var noiseFree = new MapTotals(facts.Classes);
         var items = new List<(double Radius, double Certified, long Correct, long Pixels)>();
         foreach (var (subject, evidence, certificate) in outcomes)
         {
             totals.Add(certificate?.Classes);
+            noiseFree.Add(certificate?.NoiseFreeClasses?.Select(own => own.Uncertified()).ToList());
             var pixels = evidence is null ? 1 : (long)evidence.Size[0] * evidence.Size[1];
             var correct = certificate?.Classes.Sum(count => (long)count.CertifiedCorrect) ?? 0;
             items.Add((certificate?.Radius ?? 0, (double)(certificate?.CertifiedPixels ?? 0) / pixels, correct, pixels));
             if (certificate is not null)
             {
-                report.Add(subject, evidence!, certificate.CertifiedPixels, certificate.Map, isMask: false);
+                report.Add(subject, evidence!, certificate.CertifiedPixels, certificate.Map, isMask: false, evidence!.NoiseFreeMap);
             }
         }
 
@@ -97,6 +116,7 @@ internal sealed class SegCertifyCertifier(SegCertifyOptions options, Segmentatio
             Stacked = true,
             Note = $"An abstaining {facts.Element} counts as wrong. The majority is that of the n0 samples, without abstention.",
         };
+        table = options.NoiseFree == true ? WithNoiseFree(table, metrics, noiseFree) : table;
         var tooLarge = items.Count(item => PixelCertificate.SmallestN(options, item.Pixels) > options.N);
         return new MethodSummary(Claim(), metrics, new Figures { Tables = [table, report.ByClass(totals)], Galleries = [report.Gallery] })
         {
@@ -106,10 +126,23 @@ internal sealed class SegCertifyCertifier(SegCertifyOptions options, Segmentatio
         };
     }
 
+    private static Table WithNoiseFree(Table table, JsonObject metrics, MapTotals noiseFree)
+    {
+        var miou = noiseFree.Mean(own => own.Iou);
+        metrics["noise_free_pixel_accuracy"] = noiseFree.PixelAccuracy;
+        metrics["noise_free_miou"] = miou;
+        return table with
+        {
+            Columns = [.. table.Columns, new("Noise-free accuracy", ValueFormat.Percent), new("Noise-free mIoU", ValueFormat.Percent)],
+            Rows = [[.. table.Rows[0], noiseFree.PixelAccuracy, miou]],
+            Note = $"{table.Note} Noise-free figures are of one pass on the unchanged input, and are not certified.",
+        };
+    }
+
     private string Claim()
     {
         var change = options.Noise == SmoothingNoise.Rotation ? "after every rotation about that axis by fewer degrees than the radius"
-            : $"at every input closer than the radius in the ℓ2 norm{(facts.Clouds ? " of the coordinates" : "")}";
+            : $"at every input closer than the radius in the {options.Norm} norm{(facts.Clouds ? " of the coordinates" : "")}";
         var wrong = options is { Correction: Correction.KFwer, K: > 1 } ? $"{options.K} or more of these are" : "any of these is";
         return $"Each {facts.Element} that does not abstain keeps its class, as the likeliest under "
             + $"{SegCertifyNoise.Needs(options, facts.Clouds).NoiseName}, {change}. In each item, the chance that {wrong} wrong "

@@ -1,5 +1,6 @@
 using Certify.Core;
 using Certify.Core.Contract;
+using Certify.Engine;
 using Certify.Engine.Noise;
 using Certify.Methods.Shared.Inspection;
 using Certify.Methods.Shared.Segmentation;
@@ -46,8 +47,20 @@ internal sealed class SegCertifyEvaluator(
             Agreement.Add(labels, selected, counts);
             whole += labels.SequenceEqual(selected) ? 1 : 0;
         });
-        return new SegCertifyPartial(maps, counts, whole);
+        var isFirst = unit is { First: 0, Selected: null };
+        return new SegCertifyPartial(maps, counts, whole)
+        {
+            NoiseFree = isFirst && sampling.Shared.Method.NoiseFree == true ? WithoutNoise(input) : null,
+        };
     }
 
     public override void Dispose() => _worker.Dispose();
+
+    private byte[] WithoutNoise(Sample input)
+    {
+        byte[] map = [];
+        _worker.Segment(input.Shape, 0, 1, (_, copy) => input.Values.CopyTo(copy), (_, labels) =>
+            map = MapFile.EncodeLabels(labels, input.Shape.Width, sampling.Facts.Classes));
+        return map;
+    }
 }

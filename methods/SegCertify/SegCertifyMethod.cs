@@ -16,10 +16,10 @@ namespace Certify.Methods.SegCertify;
 internal sealed class SegCertifyMethod : Method<Point, SegmentationFacts>
 {
     public override MethodDescription Description { get; } =
-        new("segcertify", "segmentation", "any change of bounded ℓ2 norm, or a rotation of a point cloud",
+        new("segcertify", "segmentation", "any change of bounded ℓ2 or ℓ1 norm, or a rotation of a point cloud",
             "Fischer, Baader and Vechev, 2021");
 
-    public override IReadOnlyList<string> Recipes => [.. TrainingMatch.GaussianNoise, "rotation"];
+    public override IReadOnlyList<string> Recipes => [.. TrainingMatch.GaussianNoise, "laplace", "rotation"];
 
     public override IReadOnlyList<IMethod> Companions { get; } = [new SegCertifyAttack()];
 
@@ -27,7 +27,7 @@ internal sealed class SegCertifyMethod : Method<Point, SegmentationFacts>
     {
         var options = settings.Method;
         settings.Inference.Check(findings);
-        if (options.Noise == SmoothingNoise.Gaussian)
+        if (options.Noise != SmoothingNoise.Rotation)
         {
             VotingChecks.CheckSigma("method.sigma", options.Sigma, findings);
         }
@@ -54,6 +54,7 @@ internal sealed class SegCertifyMethod : Method<Point, SegmentationFacts>
                 + "normals. A rotation turns them too: if they are colours, its certificates are false. Set data.normals: false.");
         }
 
+        CheckTrainedNoise(shared, workspace.Files, findings);
         var pixels = found.Facts.Largest.Pixels;
         if (SegCertifyEvaluator.TooManyVotes(shared.Method, pixels) is { } problem)
         {
@@ -68,10 +69,11 @@ internal sealed class SegCertifyMethod : Method<Point, SegmentationFacts>
         }
 
         var radii = options.Where(point => !point.IsBaseline)
-            .Select(point => $"The radius is {RadiusGrid.Text(PixelCertificate.ThresholdRadius(point))} "
+            .Select(point => $"The {(point.Noise == SmoothingNoise.Laplace ? "ℓ1 " : "")}radius is "
+                + $"{RadiusGrid.Text(PixelCertificate.ThresholdRadius(point))} "
                 + $"at sigma = {point.Sigma} and tau = {point.Tau}.");
         return found.Result(
-            shape => (shared.Method.N0 + options.Max(point => point.N)) * shared.Inference.Passes(shape), [.. radii.Distinct()]);
+            shape => options.Max(point => point.Inputs) * shared.Inference.Passes(shape), [.. radii.Distinct()]);
     }
 
     public override IEvaluator Prepare(Sampling<Point, SegmentationFacts> sampling, IWorkspace workspace) =>
@@ -90,4 +92,18 @@ internal sealed class SegCertifyMethod : Method<Point, SegmentationFacts>
         new Plot("accuracy-by-radius", "Certified accuracy by radius", new("Radius"), new("Certified accuracy", ValueFormat.Percent), []),
         "radius",
         "certified_pixel_accuracy");
+
+    // Each of the method's recipes suits one of its noises.
+    private void CheckTrainedNoise(Point point, IInputFiles files, Findings findings)
+    {
+        var model = point.Denoiser ?? point.Model!;
+        var recipe = TrainingMatch.RecipeName(model, files);
+        var trained = TrainingMatch.GaussianNoise.Contains(recipe) ? "gaussian" : recipe;
+        var noise = OptionSchema.NameOf(point.Method.Noise);
+        if (Recipes.Contains(recipe) && trained != noise)
+        {
+            findings.Warn("method.noise", $"{model.Path} was trained with the recipe {recipe}, but method.noise is {noise}. "
+                + "A model does best under the noise that it was trained with.");
+        }
+    }
 }

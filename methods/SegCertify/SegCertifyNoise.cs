@@ -17,22 +17,16 @@ internal static class SegCertifyNoise
     public static ModelNeeds Needs(SegCertifyOptions options, bool clouds) => (options.Noise, clouds) switch
     {
         (SmoothingNoise.Rotation, false) => throw new Core.InputException(
-            "method.noise = rotation applies to point clouds, and the data holds images. Use noise: gaussian."),
+            "method.noise = rotation applies to point clouds, and the data holds images. Use noise: gaussian or laplace."),
         (SmoothingNoise.Rotation, _) => new ModelNeeds
         {
             Noise = (key, sample, cloud, destination) =>
                 Rotate(cloud, options.Axis, options.Sigma * new RandomStream(key, sample).NextNormal(), destination),
             NoiseName = $"rotations about the {options.Axis.ToString().ToLowerInvariant()} axis with sigma {options.Sigma:G4}°",
         },
-        (_, true) => ModelNeeds.Gaussian(options.Sigma) with
-        {
-            Noise = (key, sample, cloud, destination) =>
-            {
-                var coordinates = Clouds.Coordinates * cloud.Shape.Pixels;
-                GaussianNoise.Add(key, sample, (float)options.Sigma, cloud.Values.AsSpan(0, coordinates), destination[..coordinates]);
-                cloud.Values.AsSpan(coordinates).CopyTo(destination[coordinates..]);
-            },
-        },
+        (SmoothingNoise.Laplace, true) => OnCoordinates(ModelNeeds.Laplace(options.Sigma)),
+        (SmoothingNoise.Laplace, false) => ModelNeeds.Laplace(options.Sigma),
+        (_, true) => OnCoordinates(ModelNeeds.Gaussian(options.Sigma)),
         _ => ModelNeeds.Gaussian(options.Sigma),
     };
 
@@ -65,4 +59,14 @@ internal static class SegCertifyNoise
             }
         }
     }
+
+    private static ModelNeeds OnCoordinates(ModelNeeds noise) => noise with
+    {
+        Noise = (key, sample, cloud, destination) =>
+        {
+            var shape = cloud.Shape with { Channels = Clouds.Coordinates };
+            noise.Noise!(key, sample, new Sample(shape, cloud.Values[..shape.Length]), destination[..shape.Length]);
+            cloud.Values.AsSpan(shape.Length).CopyTo(destination[shape.Length..]);
+        },
+    };
 }

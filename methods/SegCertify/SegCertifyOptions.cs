@@ -27,6 +27,7 @@ internal enum SmoothingNoise
 {
     Gaussian,
     Rotation,
+    Laplace,
 }
 
 internal enum RotationAxis
@@ -43,7 +44,11 @@ internal sealed record SegCertifyOptions : IThreatOptions
     [SigmaOption("The noise's standard deviation: for pixels in [0, 1], for a cloud's coordinates, or in degrees.")]
     public double Sigma { get; init; } = 0.25;
 
-    [Option("The probability that a pixel's class must be shown to exceed. The radius is sigma × Φ⁻¹(tau).", Min = 0.5, Below = 1)]
+    [Option(
+        "The probability that a pixel's class must be shown to exceed. "
+            + "The radius is sigma × Φ⁻¹(tau), or for laplace −(sigma/√2) ln(2(1 − tau)).",
+        Min = 0.5,
+        Below = 1)]
     [OnlyDecides]
     public double Tau { get; init; } = 0.75;
 
@@ -66,19 +71,29 @@ internal sealed record SegCertifyOptions : IThreatOptions
     [OnlyDecides]
     public int K { get; init; } = 1;
 
-    [Option("Gaussian noise on pixels or coordinates, or for point clouds a rotation by a Gaussian angle.")]
+    [Option("On pixels or coordinates, gaussian for an ℓ2 radius or laplace for an ℓ1 radius; or a cloud's rotation by a Gaussian angle.")]
     public SmoothingNoise Noise { get; init; } = SmoothingNoise.Gaussian;
 
     [Option("The axis of rotations, through the origin.")]
     public RotationAxis Axis { get; init; } = RotationAxis.Z;
 
+    [Option("Also segments each input once without noise, to report that accuracy and mIoU. True by default.")]
+    [Settled("false", Default = "true")]
+    public bool? NoiseFree { get; init; }
+
+    /// <summary>What the radius of noise on pixels or coordinates is measured in.</summary>
+    public string Norm => Noise == SmoothingNoise.Laplace ? "ℓ1" : "ℓ2";
+
     public bool IsBaseline => Correction is Correction.JointClass or Correction.IndivClass;
+
+    /// <summary>The inputs that are segmented for one item.</summary>
+    public long Inputs => N0 + N + (NoiseFree == true ? 1 : 0);
 
     public ThreatModel ThreatIn(InputSpace space)
     {
         var threat = Noise == SmoothingNoise.Rotation
             ? ThreatModel.Named($"rotation about {OptionSchema.NameOf(Axis)} in degrees")
-            : ThreatModel.L2;
+            : ThreatModel.Named($"{Norm} change");
         return IsBaseline ? threat : threat.Of(RadiusGrid.Text(PixelCertificate.ThresholdRadius(this)));
     }
 }

@@ -8,6 +8,9 @@ namespace Certify.Methods.SegCertify;
 
 internal sealed record SegCertifyTally(int Idx, Scene Scene)
 {
+    /// <inheritdoc cref="SegCertifyPartial.NoiseFree"/>
+    public byte[]? NoiseFree { get; init; }
+
     /// <summary>The selection samples' maps, until all are in.</summary>
     public IReadOnlyList<LabelRuns> Votes { get; init; } = [];
 
@@ -34,7 +37,11 @@ internal sealed record CountsAt(int N, byte[] Counts, int WholeMaps);
 internal sealed record SegCertifyUnit(int First, int End, LabelRuns? Selected = null);
 
 /// <summary>A selection unit's maps, or an estimation unit's counts.</summary>
-internal sealed record SegCertifyPartial(IReadOnlyList<LabelRuns> Maps, byte[] Counts, int WholeMaps);
+internal sealed record SegCertifyPartial(IReadOnlyList<LabelRuns> Maps, byte[] Counts, int WholeMaps)
+{
+    /// <summary>A <see cref="MapFile"/> of the model's answer without noise, where it is asked for. An item's first unit makes it.</summary>
+    public byte[]? NoiseFree { get; init; }
+}
 
 internal sealed record SegCertifyEvidence : MapEvidence
 {
@@ -52,6 +59,9 @@ internal sealed record SegCertifyEvidence : MapEvidence
 
     /// <summary>The samples in which every pixel took its selected class.</summary>
     public int WholeMaps { get; init; }
+
+    /// <summary>The path of the model's answer without noise; null where it was not asked for.</summary>
+    public string? NoiseFreeMap { get; init; }
 }
 
 /// <summary>Selects each pixel's class on n0 samples, and then counts it on fresh ones.</summary>
@@ -84,6 +94,7 @@ internal sealed class SegCertifyTallier(IReadOnlyList<SegCertifyOptions> points,
     {
         if (tally.Selected is null)
         {
+            tally = tally with { NoiseFree = tally.NoiseFree ?? partial.NoiseFree };
             LabelRuns[] votes = [.. tally.Votes, .. partial.Maps];
             return votes.Length < _n0 ? tally with { Votes = votes } : tally with
             {
@@ -105,14 +116,19 @@ internal sealed class SegCertifyTallier(IReadOnlyList<SegCertifyOptions> points,
         return unit.End < _sizes[^1] && _sizes.Contains(unit.End) ? tally with { Earlier = [.. tally.Earlier, Current(tally)] } : tally;
     }
 
-    public override long Passes(SegCertifyTally tally, int point) => (_n0 + points[point].N) * inference.Passes(tally.Scene.Shape);
+    public override long Passes(SegCertifyTally tally, int point) => points[point].Inputs * inference.Passes(tally.Scene.Shape);
 
     public override SegCertifyEvidence Evidence(SegCertifyTally tally, int point, int row, IArtifacts artifacts)
     {
         var counts = tally.Earlier.FirstOrDefault(earlier => earlier.N == points[point].N) ?? Current(tally);
         var selected = MapFile.EncodeLabels(tally.Selected!.ToArray(), tally.Scene.Shape.Width, classes);
         var files = tally.Scene.Store(tally.Idx, selected, counts.Counts, artifacts);
-        return new SegCertifyEvidence(files) { N = counts.N, WholeMaps = counts.WholeMaps };
+        return new SegCertifyEvidence(files)
+        {
+            N = counts.N,
+            WholeMaps = counts.WholeMaps,
+            NoiseFreeMap = tally.NoiseFree is null ? null : artifacts.Write($"evidence/{tally.Idx}-noise-free.png", tally.NoiseFree),
+        };
     }
 
     private static CountsAt Current(SegCertifyTally tally) =>

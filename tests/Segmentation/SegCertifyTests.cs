@@ -30,7 +30,7 @@ public sealed class SegCertifyTests : IDisposable
         Assert.InRange(wrong, 0.08 * Images, 0.2 * Images);
         Assert.All(maps, map => Assert.Equal([0, 1, 0, 1], map[4..]));
         Assert.All(_sweep.Rows, row => Vectors.Close(0.16862243754902043, row.Get<double>("radius"), 1e-12));
-        Assert.Equal(Images * 430, summary.Points[0].ForwardPasses);
+        Assert.Equal(Images * 431, summary.Points[0].ForwardPasses);
     }
 
     [Fact]
@@ -44,7 +44,7 @@ public sealed class SegCertifyTests : IDisposable
             + "method: {name: segcertify, n0: 30, n: 600}\npoints: [{method.n: 100}, {method.tau: 0.6}, {method.tau: 0.97}, "
             + "{method.correction: indiv-class}, {method.correction: joint-class}]";
         var summary = await _sweep.RunAsync(Shared);
-        Assert.Equal(4 * 630, Assert.Single(_sweep.Plan(Shared).Plan.Samplings).Inspection.ForwardPasses);
+        Assert.Equal(4 * 631, Assert.Single(_sweep.Plan(Shared).Plan.Samplings).Inspection.ForwardPasses);
         Assert.Equal(alone, _sweep.Rows.Take(4).Select(row => _sweep.Map(row, "counts_map")));
         Assert.Equal([1, 0.5, 1, 1], summary.Points.Skip(1).Select(point => (double)point.Metrics["certified_pixel_accuracy"]));
 
@@ -55,6 +55,27 @@ public sealed class SegCertifyTests : IDisposable
 
         _sweep.Folder.Write($"out/{_sweep.Rows[0].Get<string>("counts_map")}", Png.EncodeGrey(new byte[8], 2, 4));
         Assert.Contains(_sweep.Differences(), difference => difference.StartsWith("n=100, idx 0", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public async Task Noise_free_figures_are_the_bare_models_and_change_no_certificate()
+    {
+        // Every pixel is too near the threshold to be certified. The model gives 0 1 0 1 and 1 1 1 0, and one pixel is ignored.
+        _sweep.Data([0.499f, 0.501f, 0.499f, 0.501f, 0.501f, 0.501f, 0.501f, 0.499f], [2, 1, 2, 2], [0, 1, 1, 1, 1, 0, -1, 0], 2, 2, 2);
+        var summary = await _sweep.RunAsync(Files + "method: segcertify\npoints: [{seed: 0}, {method.noise_free: false}]");
+
+        var (with, without) = (summary.Points[0], summary.Points[1]);
+        Assert.Equal([0, 1, 0, 1], _sweep.Map(_sweep.Rows[0], "noise_free_map"));
+        Assert.Equal([3 / 4.0, 2 / 3.0], _sweep.Rows.Take(2).Select(row => row.Get<double>("noise_free_pixel_accuracy")));
+        Assert.Equal(5 / 7.0, (double)with.Metrics["noise_free_pixel_accuracy"], 12);
+        Assert.Equal(((2 / 4.0) + (3 / 5.0)) / 2, (double)with.Metrics["noise_free_miou"], 12);
+        Assert.Equal(0, (double)with.Metrics["certified_pixel_accuracy"]);
+        Assert.Equal(without.ForwardPasses + 2, with.ForwardPasses);
+        Assert.DoesNotContain("noise_free_miou", without.Metrics.Select(metric => metric.Key));
+        Assert.Equal(_sweep.Map(_sweep.Rows[0], "counts_map"), _sweep.Map(_sweep.Rows[2], "counts_map"));
+
+        _sweep.Folder.Write($"out/{_sweep.Rows[0].Get<string>("noise_free_map")}", Png.EncodeGrey([0, 1, 1, 1], 2, 2));
+        Assert.Contains(_sweep.Differences(), difference => difference.Contains("noise_free_pixel_accuracy is 0.75"));
     }
 
     [Fact]
@@ -89,7 +110,7 @@ public sealed class SegCertifyTests : IDisposable
                 + $"z = torch.cat([torch.neg(y), y], 1)\nreturn torch.add({answer}, torch.mul(torch.sum(w), 0.0))"));
             var summary = await _sweep.RunAsync($"model: model{channel}\ndata: data.npz\nmethod: segcertify");
             Assert.Equal(accuracy, (double)summary.Points[0].Metrics["certified_pixel_accuracy"]);
-            Assert.Equal(3, summary.Points[0].Figures.Galleries[0].Rows[0].Pictures.Count);
+            Assert.Equal(4, summary.Points[0].Figures.Galleries[0].Rows[0].Pictures.Count);
         }
     }
 

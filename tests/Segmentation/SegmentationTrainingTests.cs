@@ -43,6 +43,7 @@ public sealed class SegmentationTrainingTests : IDisposable
 
     [Theory]
     [InlineData("{name: gaussian, sigma: 0.05}", "sigma: 0.05")]
+    [InlineData("{name: laplace, sigma: 0.05}", "sigma: 0.05, noise: laplace")]
     [InlineData("{name: rotation, sigma: 20}", "sigma: 20, noise: rotation")]
     public async Task A_trained_PointNet_finds_parts(string recipe, string noise)
     {
@@ -52,6 +53,11 @@ public sealed class SegmentationTrainingTests : IDisposable
         Train($"architecture: {{name: pointnet-parts, width: 8}}\nrecipe: {recipe}");
         var summary = await _sweep.RunAsync($"model: model\ndata: {{path: data.npz, max: 4}}\nmethod: {{name: segcertify, {noise}}}");
         Assert.InRange((double)summary.Points[0].Metrics["certified_pixel_accuracy"], 0.7, 1);
+        Assert.DoesNotContain(_sweep.Findings.All, finding => finding.Message.Contains("was trained with"));
+
+        var other = noise.Contains("laplace") ? "gaussian" : "laplace";
+        _sweep.Plan($"model: model\ndata: data.npz\nmethod: {{name: segcertify, noise: {other}}}");
+        Assert.Contains(_sweep.Findings.All, finding => finding.Message.Contains($"but method.noise is {other}"));
     }
 
     private void Train(string rest) => new TestTraining().Run(_sweep.Folder, $"data: data.npz\nepochs: 10\nbatch: 8\nlr: 0.02\n{rest}");

@@ -40,4 +40,11 @@ internal sealed record ModelNeeds
         Noise = (key, sample, input, destination) => GaussianNoise.Add(key, sample, (float)sigma, input.Values, destination),
         NoiseName = $"Gaussian noise of sigma {sigma:G4}",
     };
+
+    /// <param name="sigma">The standard deviation, and not the scale.</param>
+    public static ModelNeeds Laplace(double sigma) => new()
+    {
+        Noise = (key, sample, input, destination) => LaplaceNoise.Add(key, sample, sigma, input.Values, destination),
+        NoiseName = $"Laplace noise of sigma {sigma:G6}",
+    };
 }

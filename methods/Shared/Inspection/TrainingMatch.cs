@@ -21,6 +21,9 @@ internal static class TrainingMatch
             ? (TRecipe?)OptionBinder.Bind(typeof(TRecipe), OptionWriter.ToSetting(stored, "model"), "recipe", new Findings(), "name")
             : null;
 
+    /// <summary>Null for a model that <c>certify train</c> did not make.</summary>
+    public static string? RecipeName(ModelOptions model, IInputFiles files) => (string?)Stored(model, files)?["name"];
+
     /// <summary>Behind a denoiser the classifier meets no noise, so then it is the denoiser's training that counts.</summary>
     public static void Check(IMethod method, object point, IInputFiles files, Findings findings)
     {

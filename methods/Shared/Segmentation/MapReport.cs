@@ -34,7 +34,8 @@ internal sealed class MapReport(SegmentationFacts facts, IReadOnlyList<string>? 
 
     /// <summary>Pictures the first few items.</summary>
     /// <param name="map">The path of a map that is <see cref="MapFile.None"/> where not certified, or of one that is 0 there.</param>
-    public void Add(Subject subject, MapEvidence evidence, long certifiedPixels, string map, bool isMask)
+    /// <param name="noiseFree">The path of the model's map without noise, where there is one.</param>
+    public void Add(Subject subject, MapEvidence evidence, long certifiedPixels, string map, bool isMask, string? noiseFree = null)
     {
         if (_rows.Count == Pictured)
         {
@@ -53,9 +54,10 @@ internal sealed class MapReport(SegmentationFacts facts, IReadOnlyList<string>? 
             var certified = isMask ? [.. predicted.Select((label, pixel) => marks[pixel] == 0 ? MapFile.None : label)] : marks;
             Picture[] image = facts.Clouds ? [] : [new("Image", Input: subject.Idx)];
             Picture[] truth = evidence.TruthMap is null ? [] : [Drawn("Truth", "truth", Labels(evidence.TruthMap), none: 0)];
+            Picture[] plain = noiseFree is null ? [] : [Drawn("Without noise", "noise-free", Labels(noiseFree), none: 0)];
             _rows.Add(new PictureRow(
                 $"{subject.Id}: {100.0 * certifiedPixels / height / width:0.0}% of the {facts.Element}s are certified",
-                [.. image, .. truth, Drawn("Prediction", "prediction", predicted, none: 0),
+                [.. image, .. truth, .. plain, Drawn("Prediction", "prediction", predicted, none: 0),
                     Drawn("Certified (white is not)", "certified", certified, byte.MaxValue)]));
         }
         catch (Exception error) when (error is InputException or ItemFailedException or IndexOutOfRangeException)

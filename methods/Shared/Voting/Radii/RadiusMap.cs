@@ -1,4 +1,5 @@
 using Certify.Core.Statistics;
+using Certify.Engine.Noise;
 
 namespace Certify.Methods.Shared.Voting.Radii;
 
@@ -18,4 +19,13 @@ internal sealed record RadiusMap(Func<double, double> Radius, Func<double, doubl
 
     /// <summary>σΦ⁻¹(p): the ℓ2 radius under Gaussian noise (Cohen, Rosenfeld and Kolter, 2019, theorem 1).</summary>
     public static double GaussianRadius(double sigma, PreciseProbability p) => sigma * Normal.Quantile(p);
+
+    public static RadiusMap Laplace(double sigma) => Of(p => LaplaceRadius(sigma, new(p)));
+
+    /// <summary>
+    /// −λ ln(2(1 − p)): the ℓ1 radius under Laplace noise of deviation σ and scale λ (Yang et al., 2020). A shift δ multiplies the
+    /// noise's density by at most exp(‖δ‖₁/λ), so within this radius the other classes' chance 1 − p stays below ½.
+    /// </summary>
+    public static double LaplaceRadius(double sigma, PreciseProbability p) =>
+        -LaplaceNoise.Scale(sigma) * Math.Log(2 * (p.Complement ?? (1 - p.Value)));
 }
