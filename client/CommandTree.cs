@@ -32,6 +32,8 @@ internal static class CommandTree
             SweepCommands.Watch(),
             SweepCommands.Cancel(),
             SweepCommands.Resume(),
+            HousekeepingCommands.Delete(),
+            HousekeepingCommands.Prune(),
             SweepCommands.Results(),
         };
         HelpExamples.AddTo(root);

@@ -37,6 +37,8 @@ internal sealed class HelpExamples(HelpAction help) : SynchronousCommandLineActi
         "watch ID --storage \"$CONNECTION\"",
         "cancel ID --storage \"$CONNECTION\"",
         "resume ID --storage \"$CONNECTION\"",
+        "delete ID --storage \"$CONNECTION\"",
+        "prune --storage \"$CONNECTION\"",
         "results ID --storage \"$CONNECTION\" --out results",
     ];
 

@@ -16,6 +16,19 @@ internal static class GrainCalls
     /// </summary>
     public static bool IsLost(Exception failure) => failure is not (StoreException or InputException);
 
+    /// <summary>Throws a refusal of storage as itself, where Orleans has wrapped it and it would pass for a lost call.</summary>
+    public static async Task UnwrapAsync(Task call)
+    {
+        try
+        {
+            await call;
+        }
+        catch (Exception failure) when (StoreException.Behind(failure) is { } cause)
+        {
+            throw cause;
+        }
+    }
+
     /// <summary>
     /// Gives the cluster a moment to settle before a lost call is made again. It ends early, without throwing, if cancelled.
     /// </summary>
@@ -34,6 +47,10 @@ internal static class GrainCalls
             try
             {
                 return await call().WaitAsync(cancellation);
+            }
+            catch (Exception failure) when (StoreException.Behind(failure) is { } cause)
+            {
+                throw cause;
             }
             catch (Exception failure) when (IsLost(failure) && !cancellation.IsCancellationRequested)
             {

@@ -4,13 +4,15 @@ using Certify.Grains.Sweeps;
 using Certify.Grains.Workers;
 using Microsoft.Extensions.DependencyInjection;
 using Orleans.Configuration;
+using Orleans.Storage;
 
 namespace Certify.Grains;
 
 internal static class GrainHosting
 {
     /// <summary>
-    /// Adds all that the grains need but an <see cref="IStore"/> and an <see cref="ISweepInputs"/>, which are the host's to give.
+    /// Adds all that the grains need but an <see cref="IStore"/>, an <see cref="IStateStorage"/> and an <see cref="ISweepInputs"/>,
+    /// which are the host's to give.
     /// </summary>
     public static IServiceCollection AddCertifyGrains(
         this IServiceCollection services, GrainOptions options, WorkerLayout workers, MethodCatalog catalog)
@@ -25,6 +27,8 @@ internal static class GrainHosting
             .AddSingleton(workers)
             .AddSingleton(catalog)
             .AddSingleton<GrainMetrics>()
+            .AddKeyedSingleton<IGrainStorage>(IStateStorage.Name, (provider, _) => provider.GetRequiredService<IStateStorage>())
+            .AddSingleton<RecordFormat>()
             .AddSingleton<Records>()
             .AddSingleton<PlanLibrary>()
             .AddSingleton<WorkerPool>()

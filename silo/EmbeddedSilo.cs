@@ -8,7 +8,7 @@ using Certify.Grains.Storage;
 using Certify.Grains.Sweeps;
 using Certify.Grains.Workers;
 using Certify.Methods;
-using Certify.Silo.Storage;
+using Certify.Silo.Storage.Sqlite;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Orleans.Configuration;
@@ -65,7 +65,9 @@ internal sealed class EmbeddedSilo : IAsyncDisposable
         builder.Services
             .AddCertifyGrains(new GrainOptions { Clustered = false }, workers, options.Catalog)
             .AddSingleton<ISweepInputs>(new OwnInputs(options.Files))
-            .AddSingleton<IStore>(services => new SqliteStore(options.StateFolder, services.GetRequiredService<GrainMetrics>()));
+            .AddSingleton(services => new SqliteStore(options.StateFolder, services.GetRequiredService<GrainMetrics>()))
+            .AddSingleton<IStore>(services => services.GetRequiredService<SqliteStore>())
+            .AddSingleton<IStateStorage, SqliteStates>();
         var host = builder.Build();
         IAsyncDisposable? http = null;
         try
@@ -93,7 +95,7 @@ internal sealed class EmbeddedSilo : IAsyncDisposable
         var sweep = Services.GetRequiredService<IGrainFactory>().GetGrain<ISweepGrain>(plan.Id);
         var hash = await PlanLibrary.WriteAsync(store, plan, cancellation);
         _sweeps.Add(sweep);
-        await sweep.StartAsync(hash, anyDevice: false).WaitAsync(cancellation);
+        await GrainCalls.UnwrapAsync(sweep.StartAsync(hash, anyDevice: false)).WaitAsync(cancellation);
         return new SweepReader(sweep, store);
     }
 
@@ -109,7 +111,7 @@ internal sealed class EmbeddedSilo : IAsyncDisposable
     {
         await Task.WhenAll(_sweeps.Select(sweep => sweep.SuspendAsync())).WaitAsync(s_timeToSave)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        ((IDisposable)Services.GetRequiredService<IStore>()).Dispose();
+        Services.GetRequiredService<SqliteStore>().Dispose();
         Services.GetRequiredService<WorkerPool>().Dispose();
         Task.Run(async () =>
         {

@@ -9,7 +9,7 @@ internal sealed class LocalStorage(Process script, string connection) : IDisposa
 {
     public string Connection => connection;
 
-    public ClusterAddress Address => new(StorageAccount.Parse(connection), ClusterAddress.DefaultId);
+    public ClusterAddress Address => new(ClusterStorage.Parse(connection), ClusterAddress.DefaultId);
 
     public static async Task<LocalStorage> StartAsync(Bench bench)
     {

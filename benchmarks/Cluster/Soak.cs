@@ -35,7 +35,7 @@ internal sealed class Soak() : Benchmark("soak", "What one silo holds while it r
     private static async Task RunAsync(ClusterConnection cluster, string file, int seed)
     {
         var definition = SweepFile.Read(file, [$"seed={seed}"], BuiltInMethods.Catalog, new Findings());
-        var submission = new Submission(cluster);
+        await using var submission = new Submission(cluster);
         var inputs = new LocalInputs(definition, BuiltInMethods.Catalog, default);
         var plan = await submission.PlanAsync(inputs, default);
         await submission.StartAsync(plan, inputs, default);

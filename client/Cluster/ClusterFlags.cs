@@ -10,20 +10,20 @@ internal sealed class ClusterFlags
 {
     private readonly Option<string?> _storage = new("--storage")
     {
-        Description = "The Azure Storage connection string. CERTIFY_STORAGE keeps it out of the process list.",
+        Description = "A postgresql:// URL, or an Azure Storage connection string. CERTIFY_STORAGE keeps it out of the process list.",
         HelpName = "CONN",
     };
 
     private readonly Option<string> _cluster = new("--cluster")
     {
-        Description = "The cluster's name. Several can share a storage account.",
+        Description = "The cluster's name. Several can share one storage.",
         HelpName = "ID",
         DefaultValueFactory = _ => ClusterAddress.DefaultId,
     };
 
     private readonly Option<bool> _managedIdentity = new("--managed-identity")
     {
-        Description = "Signs in to storage as this pod or machine. --storage then holds BlobEndpoint=URL;TableEndpoint=URL.",
+        Description = "Signs in to Azure as this pod or machine. --storage then holds BlobEndpoint=URL;TableEndpoint=URL.",
     };
 
     private readonly Option<string?> _tls = new("--tls")
@@ -55,9 +55,9 @@ internal sealed class ClusterFlags
     public ClusterAddress Read(ParseResult parsed)
     {
         var storage = parsed.GetValue(_storage) ?? throw new InputException(
-            "Give --storage or set CERTIFY_STORAGE: an Azure Storage connection string, or UseDevelopmentStorage=true for Azurite.");
+            "Give --storage or set CERTIFY_STORAGE: postgresql://USER:PASSWORD@HOST/DATABASE, or an Azure Storage connection string.");
         return new ClusterAddress(
-            StorageAccount.Parse(storage, parsed.GetValue(_managedIdentity) ? StorageAccount.ManagedIdentity() : null),
+            ClusterStorage.Parse(storage, parsed.GetValue(_managedIdentity)),
             parsed.GetRequiredValue(_cluster),
             parsed.GetValue(_tls) is { } folder ? new MutualTls(folder) : null);
     }

@@ -89,7 +89,7 @@ internal sealed class SiloCommand : Command
         var cluster = _cluster.Read(parsed);
         return new SiloSettings(cluster, workers)
         {
-            Address = OwnAddress.Find(parsed.GetRequiredValue(_address), cluster.Container.Uri.IdnHost),
+            Address = OwnAddress.Find(parsed.GetRequiredValue(_address), cluster.Storage.Host),
             IdleExit = parsed.GetValue(_idleExit) is { } idle ? Durations.Parse(idle, _idleExit.Name) : null,
             Port = parsed.GetValue(_port),
             GatewayPort = parsed.GetValue(_gatewayPort),

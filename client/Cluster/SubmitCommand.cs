@@ -50,7 +50,7 @@ internal sealed class SubmitCommand : Command
         var inputs = await Task.Run(() => new LocalInputs(definition, BuiltInMethods.Catalog, cancellation), cancellation)
             .WaitAsync(cancellation);
         await using var cluster = await connecting;
-        var submission = new Submission(cluster)
+        await using var submission = new Submission(cluster)
         {
             Device = kind,
             AnyDevice = device == "any",

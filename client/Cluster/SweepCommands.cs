@@ -16,13 +16,8 @@ internal static class SweepCommands
         command.SetAction(async (parsed, cancellation) =>
         {
             await using var cluster = await flags.ConnectAsync(parsed, cancellation);
-            var sweeps = new List<SweepView>();
-            foreach (var ids in (await cluster.IdsAsync("", cancellation)).Chunk(32))
-            {
-                sweeps.AddRange(
-                    await Task.WhenAll(ids.Select(async id => new SweepView(id, await cluster.Read(id).StatusAsync(cancellation)))));
-            }
-
+            var sweeps = (await cluster.SweepsAsync(cancellation))
+                .Where(sweep => sweep.Status is not null).Select(sweep => new SweepView(sweep.Id, sweep.Status!)).ToList();
             var ordered = sweeps.OrderBy(sweep => sweep.Status.Submitted);
             if (parsed.GetValue(json))
             {
@@ -81,7 +76,7 @@ internal static class SweepCommands
             return ExitCode.Done;
         });
 
-    private static Command OnSweep(Command command, Func<ParseResult, ClusterConnection, string, bool, CancellationToken, Task<int>> act)
+    public static Command OnSweep(Command command, Func<ParseResult, ClusterConnection, string, bool, CancellationToken, Task<int>> act)
     {
         var id = new Argument<string>("id") { Description = "The id that submit printed, or the start of it." };
         command.Add(id);
@@ -95,7 +90,7 @@ internal static class SweepCommands
         return command;
     }
 
-    private static Option<bool> JsonFlag(Command command)
+    public static Option<bool> JsonFlag(Command command)
     {
         var json = new Option<bool>("--json") { Description = "Prints JSON, for scripts." };
         command.Add(json);

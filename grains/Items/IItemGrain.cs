@@ -3,9 +3,9 @@ using Certify.Grains.Storage;
 
 namespace Certify.Grains.Items;
 
-/// <summary>One item, by its ordinal and its sweep's id.</summary>
+/// <summary>One item, by <see cref="WorkState.OfItem"/>.</summary>
 [Alias("item")]
-internal interface IItemGrain : IGrainWithIntegerCompoundKey
+internal interface IItemGrain : IGrainWithStringKey
 {
     /// <summary>Works on the item for as long as this is called again and again.</summary>
     /// <returns>Null while the work goes on.</returns>
@@ -50,6 +50,7 @@ internal sealed record ItemReport([property: Id(0)] FinishedItem? Finished = nul
 
 /// <param name="Result">A packed <see cref="Core.Results.ItemResult"/>, whose artifacts are already in the store.</param>
 /// <param name="Passes">The forward passes that went into the tally.</param>
+/// <param name="Checkpoint">The version of its stored checkpoint, if it has one.</param>
 /// <param name="Crashing">
 /// It failed for crashing silos, which may have been chance. Its result lies in the store, where another can replace it.
 /// </param>
@@ -59,5 +60,5 @@ internal sealed record FinishedItem(
     [property: Id(1)] int Rows,
     [property: Id(2)] int RowsFailed,
     [property: Id(3)] long Passes,
-    [property: Id(4)] bool HasCheckpoint,
+    [property: Id(4)] string? Checkpoint,
     [property: Id(5)] bool Crashing);

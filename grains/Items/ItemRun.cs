@@ -12,7 +12,8 @@ using Certify.Grains.Workers;
 namespace Certify.Grains.Items;
 
 /// <summary>Takes one item from its checkpoint, or from nothing, to its result rows. A quick item never touches storage.</summary>
-internal sealed class ItemRun(ItemAssignment assignment, IDispatcherGrain dispatcher, Records records, GrainOptions options)
+internal sealed class ItemRun(
+    ItemAssignment assignment, IDispatcherGrain dispatcher, WorkState<ItemCheckpoint> saved, Records records, GrainOptions options)
 {
     /// <summary>Larger results lie in the store by themselves, so that the sweep's state and pages stay small.</summary>
     private const int InlineResultBytes = 8 * 1024;
@@ -20,17 +21,11 @@ internal sealed class ItemRun(ItemAssignment assignment, IDispatcherGrain dispat
     /// <summary>A large tally is saved more rarely, so that saving takes at most one part in this many of the time.</summary>
     private const int WorkPerCheckpointTime = 20;
 
-    /// <summary>Writes that overlap, to hide the latency of storage.</summary>
-    private const int FilesAtOnce = 16;
-
     private readonly ItemAddress _address = assignment.Address;
     private byte[] _subjects = [];
     private double _seconds;
     private long _passes;
-    private bool _hasCheckpoint;
     private bool _crashing;
-
-    private string CheckpointKey => StoreKeys.Checkpoint(_address.Sweep, _address.Ordinal);
 
     public async Task<ItemReport> RunAsync(PlanLibrary plans, CancellationToken stop)
     {
@@ -83,10 +78,10 @@ internal sealed class ItemRun(ItemAssignment assignment, IDispatcherGrain dispat
             files.Clear();
         }
 
-        foreach (var some in files.Chunk(FilesAtOnce))
+        if (files.Count > 0)
         {
-            await Task.WhenAll(
-                some.Select(file => records.Store.WriteAsync(StoreKeys.Artifact(_address.Sweep, file.Key), file.Value, stop)));
+            await files.Keys.ForEachAsync(
+                (path, token) => records.Store.WriteAsync(StoreKeys.Artifact(_address.Sweep, path), files[path], token), stop);
         }
 
         var result = Json.Pack(new ItemResult(_address.Sampling, _address.Item, rows, [.. files.Keys]));
@@ -94,18 +89,17 @@ internal sealed class ItemRun(ItemAssignment assignment, IDispatcherGrain dispat
         var key = StoreKeys.Result(_address.Sweep, _address.Ordinal);
         var payload = await Payload.WrapAsync(result, inline, records.Store, () => key, stop);
         return new FinishedItem(
-            payload, rows.Sum(point => point.Rows.Count), rows.Sum(point => point.Failed), _passes, _hasCheckpoint, _crashing);
+            payload, rows.Sum(point => point.Rows.Count), rows.Sum(point => point.Failed), _passes, saved.Version, _crashing);
     }
 
     private async Task<ITally> OpenAsync(Sweep sweep, InFlightUnits units, CancellationToken stop)
     {
         var tallier = sweep.Sampler(_address.Sampling).CreateTallier();
-        if (assignment.Resumed && await records.ReadAsync<ItemCheckpoint>(CheckpointKey, stop) is ({ } checkpoint, _))
+        if (assignment.Resumed && await saved.ReadAsync(stop) is { } checkpoint)
         {
             _subjects = checkpoint.Subjects;
             _seconds = checkpoint.Seconds;
             _passes = checkpoint.Passes;
-            _hasCheckpoint = true;
             return tallier.Open(checkpoint.Tally);
         }
 
@@ -115,7 +109,7 @@ internal sealed class ItemRun(ItemAssignment assignment, IDispatcherGrain dispat
         _seconds = started.Seconds;
         _passes = started.Passes;
         if (sweep.Plan.Extends.Count > 0
-            && await records.ReadAsync<string[]>(StoreKeys.Seed(_address.Sweep, _address.Ordinal), stop) is ({ } seed, _))
+            && await records.ReadAsync<string[]>(StoreKeys.Seed(_address.Sweep, _address.Ordinal), stop) is { } seed)
         {
             tally.Extend([.. seed.Select(row => JsonNode.Parse(row)!.AsObject())]);
         }
@@ -171,9 +165,6 @@ internal sealed class ItemRun(ItemAssignment assignment, IDispatcherGrain dispat
         }
     }
 
-    private Task CheckpointAsync(ITally tally, CancellationToken cancellation)
-    {
-        _hasCheckpoint = true;
-        return records.WriteAsync(CheckpointKey, new ItemCheckpoint(_subjects, tally.Save(), _seconds, _passes), cancellation);
-    }
+    private Task CheckpointAsync(ITally tally, CancellationToken cancellation) =>
+        saved.WriteAsync(new ItemCheckpoint(_subjects, tally.Save(), _seconds, _passes), cancellation);
 }

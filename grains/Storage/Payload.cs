@@ -20,7 +20,7 @@ internal sealed record Payload([property: Id(0)] byte[]? Content, [property: Id(
 
     /// <returns>Null if the payload has been discarded.</returns>
     public async ValueTask<byte[]?> OpenAsync(IStore store, CancellationToken cancellation) =>
-        Content ?? (await store.ReadAsync(Key!, cancellation))?.Content;
+        Content ?? await store.ReadAsync(Key!, cancellation);
 
     /// <summary>Frees the space in the background. What is missed here goes when the sweep finishes.</summary>
     public void Discard(IStore store)

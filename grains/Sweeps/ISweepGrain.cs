@@ -24,6 +24,12 @@ internal interface ISweepGrain : IGrainWithStringKey
     [Alias("suspend")]
     Task SuspendAsync();
 
+    /// <summary>Removes a sweep that is not running, with its results, for as long as this is called again and again.</summary>
+    /// <param name="onlyRemains">Removes only what a start or a deletion that was cut short has left, and never a sweep.</param>
+    /// <returns>Null while the work goes on.</returns>
+    [Alias("delete"), ResponseTimeout(GrainCalls.PollTimeout)]
+    Task<Deletion?> DeleteAsync(bool onlyRemains);
+
     /// <returns>Null if there is no such sweep.</returns>
     [Alias("status"), ResponseTimeout(GrainCalls.PollTimeout)]
     Task<SweepStatus?> StatusAsync();
@@ -32,6 +38,9 @@ internal interface ISweepGrain : IGrainWithStringKey
     [Alias("read"), ResponseTimeout(GrainCalls.PollTimeout)]
     Task<Payload[]> ReadAsync(long first);
 }
+
+[GenerateSerializer, Immutable, Alias("deletion")]
+internal sealed record Deletion([property: Id(0)] bool Deleted);
 
 [GenerateSerializer, Immutable, Alias("sweep-status")]
 internal sealed record SweepStatus

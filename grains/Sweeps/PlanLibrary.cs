@@ -27,7 +27,7 @@ internal sealed class PlanLibrary(IStore store, MethodCatalog catalog) : IDispos
     {
         var stored = await store.ReadAsync(StoreKeys.Plan(hash), cancellation)
             ?? throw new StoreException($"The plan {hash} is gone from storage.");
-        var text = JsonElement.Parse(stored.Content);
+        var text = JsonElement.Parse(stored);
         return text.GetProperty("format").GetInt32() is var format && format <= SweepPlan.CurrentFormat
             ? text.Deserialize<SweepPlan>(Json.Compact)!
             : throw StoreException.Newer($"The plan {hash}", format, SweepPlan.CurrentFormat);

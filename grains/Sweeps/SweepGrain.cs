@@ -3,6 +3,7 @@ using Certify.Core.Sweeps;
 using Certify.Grains.Storage;
 using Microsoft.Extensions.Logging;
 using Orleans.Concurrency;
+using Orleans.Storage;
 
 namespace Certify.Grains.Sweeps;
 
@@ -12,39 +13,39 @@ namespace Certify.Grains.Sweeps;
 /// </summary>
 [Reentrant, GrainType("sweep"), CollectionAgeLimit(Minutes = 2)]
 internal sealed partial class SweepGrain(
-    Records records, PlanLibrary plans, GrainOptions options, GrainMetrics metrics, ILogger<SweepGrain> log)
-    : Grain, ISweepGrain, IRemindable, IIncomingGrainCallFilter, IDisposable
+    [PersistentState("sweep", IStateStorage.Name)] IPersistentState<SweepState> state,
+    IStateStorage states,
+    Records records,
+    PlanLibrary plans,
+    GrainOptions options,
+    GrainMetrics metrics,
+    ILogger<SweepGrain> log)
+    : Grain, ISweepGrain, IRemindable, IDisposable
 {
     private const string Reminder = "revive";
 
     private readonly SemaphoreSlim _commands = new(1);
     private readonly CancellationTokenSource _abort = new();
+    private readonly PolledCalls<string, Deletion> _deletions = new();
     private SweepLedger? _ledger;
     private (SweepRun Run, CancellationTokenSource Stop, Task Ended)? _active;
     private string? _unsavedFault;
-    private StoreException? _unreadable;
 
     public static TimeSpan ReminderPeriod { get; } = TimeSpan.FromSeconds(5);
 
     private string Id => this.GetPrimaryKeyString();
 
+    private StoredSweep Stored => field ??= new StoredSweep(Id, state, states, records);
+
     private bool IsActive => _active is { Ended.IsCompleted: false };
 
     public override async Task OnActivateAsync(CancellationToken cancellationToken)
     {
-        try
+        var saved = await Stored.OpenAsync(cancellationToken);
+        _ledger = saved is null ? null : new SweepLedger(Stored, saved);
+        if (options.Clustered && saved?.Status.Phase == SweepPhase.Running)
         {
-            var (state, version) = await records.ReadAsync<SweepState>(StoreKeys.State(Id), cancellationToken);
-            _ledger = state is null ? null : new SweepLedger(Id, records, state, version);
-            if (options.Clustered && state?.Status.Phase == SweepPhase.Running)
-            {
-                Launch(await PlanLibrary.ReadAsync(records.Store, state.Status.Plan, cancellationToken), revived: true);
-            }
-        }
-        catch (StoreException failure)
-        {
-            // Thrown from here, it would reach callers as a lost call, which they repeat for ever.
-            _unreadable = failure;
+            Launch(await PlanLibrary.ReadAsync(records.Store, saved.Status.Plan, cancellationToken), revived: true);
         }
     }
 
@@ -76,6 +77,21 @@ internal sealed partial class SweepGrain(
 
     public Task SuspendAsync() => CommandAsync(StopAsync);
 
+    public Task<Deletion?> DeleteAsync(bool onlyRemains) => _deletions.PollAsync($"{onlyRemains}", async abandoned =>
+    {
+        var kept = false;
+        await CommandAsync(async () =>
+        {
+            kept = onlyRemains ? _ledger is not null : Status()?.Phase == SweepPhase.Running;
+            if (!kept)
+            {
+                await StopAsync();
+                await EraseAsync(abandoned);
+            }
+        });
+        return new Deletion(Deleted: !kept);
+    });
+
     public Task<SweepStatus?> StatusAsync() => Task.FromResult(Status());
 
     public async Task<Payload[]> ReadAsync(long first) => _ledger is null ? [] : await _ledger.ReadAsync(first, _abort.Token);
@@ -96,17 +112,6 @@ internal sealed partial class SweepGrain(
                 }
             });
         }
-    }
-
-    Task IIncomingGrainCallFilter.Invoke(IIncomingGrainCallContext context)
-    {
-        if (_unreadable is null)
-        {
-            return context.Invoke();
-        }
-
-        DeactivateOnIdle();
-        return Task.FromException(_unreadable);
     }
 
     public void Dispose()
@@ -143,7 +148,7 @@ internal sealed partial class SweepGrain(
         {
             await command();
         }
-        catch (SupersededException)
+        catch (InconsistentStateException)
         {
             DeactivateOnIdle();
             throw;
@@ -163,7 +168,12 @@ internal sealed partial class SweepGrain(
             await this.RegisterOrUpdateReminder(Reminder, ReminderPeriod, ReminderPeriod);
         }
 
-        _ledger ??= new SweepLedger(Id, records, FirstState(plan, hash), null);
+        if (_ledger is null)
+        {
+            await Stored.CreateAsync(_abort.Token);
+            _ledger = new SweepLedger(Stored, FirstState(plan, hash));
+        }
+
         _ledger.Attempt++;
         _ledger.Status = _ledger.Status with { Plan = hash, AnyDevice = anyDevice };
         if (reopen)
@@ -211,7 +221,7 @@ internal sealed partial class SweepGrain(
 
             DelayDeactivation(TimeSpan.Zero);
         }
-        catch (Exception failure) when (failure is SupersededException or OperationCanceledException)
+        catch (Exception failure) when (failure is InconsistentStateException or OperationCanceledException)
         {
             DeactivateOnIdle();
         }
@@ -240,9 +250,22 @@ internal sealed partial class SweepGrain(
     {
         if (_ledger?.Saved.Status.Phase == SweepPhase.Finished)
         {
-            foreach (var key in await records.Store.ListAsync(StoreKeys.Work(Id), _abort.Token))
+            await Stored.ClearWorkAsync(_abort.Token);
+        }
+    }
+
+    private async Task EraseAsync(CancellationToken cancellation)
+    {
+        try
+        {
+            await Stored.DeleteAsync(cancellation);
+        }
+        finally
+        {
+            if (!state.RecordExists)
             {
-                await records.Store.DeleteAsync(key, _abort.Token);
+                _ledger = null;
+                _unsavedFault = null;
             }
         }
     }

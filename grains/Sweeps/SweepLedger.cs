@@ -7,7 +7,7 @@ namespace Certify.Grains.Sweeps;
 /// <summary>
 /// A sweep's finished items and counts: what is known, and what of it is durable. Only the durable part is ever read out.
 /// </summary>
-internal sealed class SweepLedger(string id, Records records, SweepState saved, string? version)
+internal sealed class SweepLedger(StoredSweep stored, SweepState saved)
 {
     /// <summary>Results in one stored page. It is part of the stored format.</summary>
     public const int PageSize = 128;
@@ -15,8 +15,7 @@ internal sealed class SweepLedger(string id, Records records, SweepState saved, 
     private readonly Dictionary<long, Payload> _unpaged = new(saved.Unpaged);
     private readonly Dictionary<long, int> _crashing = new(saved.Crashing);
     private readonly HashSet<long> _reopened = [.. saved.Reopened];
-    private readonly List<long> _checkpointed = [];
-    private string? _version = version;
+    private readonly List<(long Ordinal, string Version)> _checkpoints = [];
     private long _finished = saved.Finished;
 
     public SweepState Saved { get; private set; } = saved;
@@ -69,9 +68,9 @@ internal sealed class SweepLedger(string id, Records records, SweepState saved, 
             _finished++;
         }
 
-        if (item.HasCheckpoint)
+        if (item.Checkpoint is { } version)
         {
-            _checkpointed.Add(ordinal);
+            _checkpoints.Add((ordinal, version));
         }
 
         Status = Status with
@@ -84,13 +83,13 @@ internal sealed class SweepLedger(string id, Records records, SweepState saved, 
     }
 
     /// <summary>Writes the full pages and then the state that counts them. One save runs at a time; items may be added meanwhile.</summary>
-    /// <exception cref="SupersededException">Another activation has written the state.</exception>
+    /// <exception cref="Orleans.Storage.InconsistentStateException">Another activation has written the state.</exception>
     public async Task SaveAsync(CancellationToken cancellation)
     {
         var firstPage = Saved.Finished / PageSize;
         var endPage = _finished / PageSize;
-        var obsolete = _checkpointed.ToList();
-        _checkpointed.Clear();
+        var obsolete = _checkpoints.ToList();
+        _checkpoints.Clear();
         var state = new SweepState
         {
             Status = Status,
@@ -105,18 +104,18 @@ internal sealed class SweepLedger(string id, Records records, SweepState saved, 
         var writes = new List<Task>();
         for (var page = firstPage; page < endPage; page++)
         {
-            writes.Add(records.WriteAsync(StoreKeys.Page(id, page), Slice(_unpaged, page * PageSize, PageSize), cancellation));
+            writes.Add(stored.Records.WriteAsync(StoreKeys.Page(stored.Id, page), Slice(_unpaged, page * PageSize, PageSize), cancellation));
         }
 
         await Task.WhenAll(writes);
-        _version = await records.ReplaceAsync(StoreKeys.State(id), state, _version, cancellation) ?? throw new SupersededException();
+        await stored.SaveAsync(state, cancellation);
         Saved = state;
         for (var ordinal = firstPage * PageSize; ordinal < endPage * PageSize; ordinal++)
         {
             _unpaged.Remove(ordinal);
         }
 
-        obsolete.ForEach(ordinal => records.Store.DeleteAsync(StoreKeys.Checkpoint(id, ordinal), cancellation).Ignore());
+        obsolete.ForEach(checkpoint => stored.DiscardCheckpoint(checkpoint.Ordinal, checkpoint.Version));
     }
 
     /// <summary>Saves a new phase, which holds from then on even if the save fails.</summary>
@@ -134,15 +133,11 @@ internal sealed class SweepLedger(string id, Records records, SweepState saved, 
             return Slice(Saved.Unpaged, first, (int)Math.Max(0, Saved.Finished - first));
         }
 
-        var key = StoreKeys.Page(id, first / PageSize);
-        var (page, _) = await records.ReadAsync<Payload[]>(key, cancellation);
+        var key = StoreKeys.Page(stored.Id, first / PageSize);
+        var page = await stored.Records.ReadAsync<Payload[]>(key, cancellation);
         return page?[(int)(first % PageSize)..] ?? throw new StoreException($"The results in '{key}' are gone from storage.");
     }
 
     private static Payload[] Slice(Dictionary<long, Payload> results, long first, int count) =>
         [.. Enumerable.Range(0, count).Select(offset => results[first + offset])];
 }
-
-/// <summary>Two activations of a sweep grain coexisted, and this one lost. Callers treat it like any lost call, and try again.</summary>
-[GenerateSerializer]
-internal sealed class SupersededException() : OrleansException("Another activation has taken over the sweep.");

@@ -39,7 +39,7 @@ internal sealed class SweepReader(ISweepGrain sweep, IStore store) : ISweepSourc
     }
 
     public async Task<byte[]> ReadArtifactAsync(string path, CancellationToken cancellation) =>
-        (await store.ReadAsync(StoreKeys.Artifact(Id, path), cancellation))?.Content ?? throw Gone(path);
+        await store.ReadAsync(StoreKeys.Artifact(Id, path), cancellation) ?? throw Gone(path);
 
     private async Task<ItemResult> OpenAsync(Payload result, CancellationToken cancellation) =>
         Json.Unpack<ItemResult>(await result.OpenAsync(store, cancellation) ?? throw Gone(result.Key));

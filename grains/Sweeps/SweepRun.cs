@@ -4,6 +4,7 @@ using Certify.Core.Results;
 using Certify.Core.Sweeps;
 using Certify.Grains.Dispatch;
 using Certify.Grains.Items;
+using Certify.Grains.Storage;
 
 namespace Certify.Grains.Sweeps;
 
@@ -206,5 +207,5 @@ internal sealed class SweepRun(
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
     }
 
-    private IItemGrain Item(long ordinal) => grains.GetGrain<IItemGrain>(ordinal, plan.Id);
+    private IItemGrain Item(long ordinal) => grains.GetGrain<IItemGrain>(WorkState.OfItem(plan.Id, ordinal));
 }

@@ -8,7 +8,8 @@ namespace Certify.Grains.Workers;
 
 /// <summary>Fetches what an order needs, and hands it to the slot's compute thread.</summary>
 [Reentrant, PinnedPlacement, Immovable, GrainType("worker")]
-internal sealed class WorkerGrain(WorkerPool pool, PlanLibrary plans, IStore store, GrainOptions options, GrainMetrics metrics)
+internal sealed class WorkerGrain(
+    WorkerPool pool, PlanLibrary plans, IStore store, IStateStorage states, GrainOptions options, GrainMetrics metrics)
     : Grain, IWorkerGrain
 {
     private readonly PolledCalls<Guid, WorkReply> _orders = new();
@@ -64,7 +65,7 @@ internal sealed class WorkerGrain(WorkerPool pool, PlanLibrary plans, IStore sto
 
     private async Task<WorkReply> ComputeCountingCrashesAsync(Job job)
     {
-        var crashes = await CrashCount.ReadAsync(store, job);
+        var crashes = await CrashCount.ReadAsync(states, job);
         if (crashes.AlwaysCrashes)
         {
             return new WorkReply(WorkOutcome.Crashing, CrashCount.FailureMessage);

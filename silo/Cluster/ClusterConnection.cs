@@ -14,9 +14,11 @@ namespace Certify.Silo.Cluster;
 /// <summary>A client of a cluster: commands go to the grains through a gateway, and bulk data straight to storage.</summary>
 internal sealed class ClusterConnection : IAsyncDisposable
 {
+    private const int SweepsAtOnce = 32;
+
     private readonly ClusterAddress _cluster;
     private readonly TimeSpan _timeout;
-    private readonly BlobStore _store;
+    private readonly IClusterStore _store;
     private IHost? _host;
     private DateTime _quietUntil;
 
@@ -24,10 +26,11 @@ internal sealed class ClusterConnection : IAsyncDisposable
     {
         _cluster = cluster;
         _timeout = timeout;
-        _store = new BlobStore(cluster.Container)
+        var calls = new StorageCalls(cluster.Storage)
         {
-            Waiting = (reason, time) => Wait($"Storage at {cluster.Container.Uri.Authority} cannot be reached ({reason}).", time),
+            Waiting = (reason, time) => Wait($"Storage at {cluster.Storage.Location} cannot be reached ({reason}).", time),
         };
+        _store = cluster.Storage.Open(cluster.Id, calls);
     }
 
     public IStore Store => _store;
@@ -84,9 +87,21 @@ internal sealed class ClusterConnection : IAsyncDisposable
         return await Read(id).StatusAsync(cancellation);
     }
 
-    /// <summary>The ids of the sweeps that begin with the given text.</summary>
-    public async Task<IReadOnlyList<string>> IdsAsync(string start, CancellationToken cancellation) =>
-        [.. (await _store.ListAsync(StoreKeys.State(start), cancellation)).Select(key => key[StoreKeys.States.Length..])];
+    /// <summary>Every sweep. The status is null where a start or a deletion was cut short, or is under way.</summary>
+    public async Task<List<(string Id, SweepStatus? Status)>> SweepsAsync(CancellationToken cancellation)
+    {
+        var sweeps = new List<(string, SweepStatus?)>();
+        foreach (var ids in (await IdsAsync("", cancellation)).Chunk(SweepsAtOnce))
+        {
+            sweeps.AddRange(ids.Zip(await Task.WhenAll(ids.Select(id => StatusAsync(id, cancellation)))));
+        }
+
+        return sweeps;
+    }
+
+    /// <returns>Null if there is no such sweep.</returns>
+    public Task<SweepStatus?> StatusAsync(string id, CancellationToken cancellation) =>
+        CallAsync(Grains.GetGrain<ISweepGrain>(id).StatusAsync, cancellation);
 
     /// <summary>The one sweep that an id, or the start of one, names.</summary>
     public async Task<string> FindAsync(string typed, CancellationToken cancellation)
@@ -108,7 +123,7 @@ internal sealed class ClusterConnection : IAsyncDisposable
         }
 
         // Only the paths are the submitter's. What was settled stays as the sweep began with it.
-        var points = plan.Points.Zip(Json.Unpack<PointPlan[]>(submitted.Content), (point, own) => point with { Settings = own.Settings });
+        var points = plan.Points.Zip(Json.Unpack<PointPlan[]>(submitted), (point, own) => point with { Settings = own.Settings });
         return plan with { Points = [.. points] };
     }
 
@@ -119,14 +134,17 @@ internal sealed class ClusterConnection : IAsyncDisposable
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
+    private async Task<IReadOnlyList<string>> IdsAsync(string start, CancellationToken cancellation) =>
+        [.. (await _store.ListAsync(StoreKeys.Entry(start), cancellation)).Select(key => key[StoreKeys.Entries.Length..])];
+
     private async Task ConnectAsync(CancellationToken cancellation)
     {
         var builder = CallerLifetime.CreateBuilder();
         builder.UseOrleansClient(client =>
         {
+            _cluster.Storage.Configure(client);
             client.Configure<ClusterOptions>(_cluster.Configure)
                 .Configure<GatewayOptions>(options => options.GatewayListRefreshPeriod = TimeSpan.FromSeconds(3))
-                .UseAzureStorageClustering(options => options.TableServiceClient = _cluster.Storage.Tables)
                 .UseConnectionRetryFilter(async (_, giveUp) =>
                 {
                     await GrainCalls.PauseAsync(giveUp);

@@ -12,7 +12,7 @@ using Orleans.Configuration;
 
 namespace Certify.Silo.Cluster;
 
-/// <summary>A member of a cluster, with membership and reminders in Azure tables and all else in blobs.</summary>
+/// <summary>A member of a cluster.</summary>
 internal static partial class ClusterSilo
 {
     private static readonly TimeSpan s_shutdown = TimeSpan.FromSeconds(120);
@@ -55,7 +55,7 @@ internal static partial class ClusterSilo
 
         var endpoint = new IPEndPoint(settings.Address, settings.HttpPort);
         await using var http = await HttpEndpoint.StartAsync(endpoint, host.Services, stop);
-        await ((BlobStore)host.Services.GetRequiredService<IStore>()).CreateAsync(stop);
+        await host.Services.GetRequiredService<IClusterStore>().CreateAsync(stop);
         await host.StartAsync(stop);
         LogReady(log, settings.Cluster.Id, settings.Workers.Devices.Count, settings.Port, settings.GatewayPort, endpoint);
         var noDeviceLeft = host.Services.GetRequiredService<WorkerPool>().NoDeviceLeft;
@@ -77,6 +77,9 @@ internal static partial class ClusterSilo
     {
         var builder = CallerLifetime.CreateBuilder();
         builder.Logging.AddSiloConsole(settings.LogLevel);
+
+        // Before the silo, so that it runs while the silo joins and leaves.
+        builder.Services.AddHostedService<MembershipRefresh>();
         builder.UseOrleans(silo => Configure(silo, settings));
         builder.Services
             .Configure<HostOptions>(options => options.ShutdownTimeout = s_shutdown)
@@ -85,7 +88,10 @@ internal static partial class ClusterSilo
             .AddHostedService<MembershipWatch>()
             .AddHostedService<IdleWatch>()
             .AddSingleton<IFatalErrorHandler, FatalSiloError>()
-            .AddSingleton<IStore>(services => OpenStore(settings.Cluster, services))
+            .AddSingleton(services => ObservedCalls(settings.Cluster.Storage, services))
+            .AddSingleton(services => settings.Cluster.Storage.Open(settings.Cluster.Id, services.GetRequiredService<StorageCalls>()))
+            .AddSingleton<IStore>(services => services.GetRequiredService<IClusterStore>())
+            .AddSingleton<IStateStorage, ClusterStates>()
             .AddSingleton<ISweepInputs>(services =>
                 new SiloInputs(
                     new ConfinedFiles(settings.DataRoots, new UploadCache(settings.Cache, services.GetRequiredService<IStore>()))));
@@ -94,12 +100,10 @@ internal static partial class ClusterSilo
 
     private static void Configure(ISiloBuilder silo, SiloSettings settings)
     {
-        var tables = settings.Cluster.Storage.Tables;
+        settings.Cluster.Storage.Configure(silo, settings.Cluster.Id);
         silo.Configure<ClusterOptions>(settings.Cluster.Configure)
             .Configure<SiloOptions>(options => options.SiloName = settings.Name ?? $"{Environment.MachineName}-{settings.Port}")
             .ConfigureEndpoints(settings.Address, settings.Port, settings.GatewayPort)
-            .UseAzureStorageClustering(options => options.TableServiceClient = tables)
-            .UseAzureTableReminderService(options => options.TableServiceClient = tables)
             .Configure<ReminderOptions>(options =>
             {
                 // Reminders that could not be read during an outage are found at the next refresh.
@@ -108,9 +112,8 @@ internal static partial class ClusterSilo
             })
             .Configure<ClusterMembershipOptions>(options =>
             {
-                // A silo that returns to a cluster of dead ones waits until their last signs of life are three of these old.
-                options.IAmAliveTablePublishTimeout = TimeSpan.FromSeconds(4);
-                options.TableRefreshTimeout = TimeSpan.FromSeconds(5);
+                options.IAmAliveTablePublishTimeout = MembershipRefresh.Heartbeat;
+                options.TableRefreshTimeout = MembershipRefresh.LongestPeriod;
                 options.ProbeTimeout = TimeSpan.FromSeconds(3);
             });
         if (settings.Cluster.Tls is { } tls)
@@ -119,13 +122,12 @@ internal static partial class ClusterSilo
         }
     }
 
-    private static BlobStore OpenStore(ClusterAddress cluster, IServiceProvider services)
+    private static StorageCalls ObservedCalls(ClusterStorage storage, IServiceProvider services)
     {
         var metrics = services.GetRequiredService<GrainMetrics>();
-        var log = services.GetRequiredService<ILogger<BlobStore>>();
-        var authority = cluster.Container.Uri.Authority;
+        var log = services.GetRequiredService<ILogger<StorageCalls>>();
         var quietUntil = DateTime.MinValue;
-        return new BlobStore(cluster.Container)
+        return new StorageCalls(storage)
         {
             Called = metrics.CountStorageCall,
             Waiting = (reason, _) =>
@@ -134,7 +136,7 @@ internal static partial class ClusterSilo
                 if (DateTime.UtcNow > quietUntil)
                 {
                     quietUntil = DateTime.UtcNow.AddSeconds(30);
-                    LogWaiting(log, authority, reason);
+                    LogWaiting(log, storage.Location, reason);
                 }
             },
         };

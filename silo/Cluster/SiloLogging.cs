@@ -12,6 +12,9 @@ internal static class SiloLogging
         logging.SetMinimumLevel(AtLeast(LogLevel.Error))
             .AddFilter("Certify", level)
             .AddFilter("Polly", AtLeast(LogLevel.Critical))
+
+            // Storage providers report each failed call, which StorageCalls either makes again or explains.
+            .AddFilter("Orleans.Storage", AtLeast(LogLevel.Critical))
             .AddFilter("Orleans.Grain", AtLeast(LogLevel.Critical))
             .AddFilter("Orleans.Messaging", AtLeast(LogLevel.Critical))
             .AddFilter("Orleans.Runtime.Placement", AtLeast(LogLevel.Critical))

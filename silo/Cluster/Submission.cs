@@ -14,8 +14,11 @@ using Certify.Silo.Inputs;
 namespace Certify.Silo.Cluster;
 
 /// <summary>Takes a sweep from the user's machine to the cluster: upload, planning on a silo, and start.</summary>
-internal sealed class Submission(ClusterConnection cluster)
+/// <remarks>From planning until it starts or is disposed, no upload is pruned.</remarks>
+internal sealed class Submission(ClusterConnection cluster) : IAsyncDisposable
 {
+    private Lease? _lease;
+
     /// <summary>The one kind of device that may run the sweep; null for the best that the cluster has.</summary>
     public DeviceKind? Device { get; init; }
 
@@ -28,6 +31,8 @@ internal sealed class Submission(ClusterConnection cluster)
     /// <exception cref="InputException">The silo refuses the sweep.</exception>
     public async Task<SweepPlan> PlanAsync(LocalInputs inputs, CancellationToken cancellation)
     {
+        _lease ??= await Lease.TakeAsync(cluster.Store, Lease.Submitting, cancellation);
+        await Lease.UntilFreeAsync(cluster.Store, Lease.Pruning, cancellation);
         var plan = await InspectAsync(await inputs.UploadAsync(cluster.Store, cancellation), cancellation);
         inputs.CheckArrived(plan);
         return !AnyDevice ? plan : plan with
@@ -42,7 +47,7 @@ internal sealed class Submission(ClusterConnection cluster)
     /// </summary>
     public async Task StartAsync(SweepPlan plan, LocalInputs inputs, CancellationToken cancellation)
     {
-        if (await cluster.CallAsync(cluster.Grains.GetGrain<ISweepGrain>(plan.Id).StatusAsync, cancellation) is { } known)
+        if (await cluster.StatusAsync(plan.Id, cancellation) is { } known)
         {
             plan = PlanComparison.Resume(await PlanLibrary.ReadAsync(cluster.Store, known.Plan, cancellation), plan);
         }
@@ -50,6 +55,13 @@ internal sealed class Submission(ClusterConnection cluster)
         var hash = await PlanLibrary.WriteAsync(cluster.Store, plan, cancellation);
         await cluster.Store.WriteAsync(StoreKeys.Submitted(plan.Id), Json.Pack(inputs.AsSubmitted(plan)), cancellation);
         await cluster.CommandAsync(plan.Id, sweep => sweep.StartAsync(hash, AnyDevice), cancellation);
+        await DisposeAsync();
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await (_lease?.DisposeAsync() ?? default);
+        _lease = null;
     }
 
     private async Task<SweepPlan> InspectAsync(SweepDefinition definition, CancellationToken cancellation)

@@ -56,12 +56,7 @@ internal sealed class UploadCache(string folder, IStore store)
 
     private async Task FetchAsync(string hash)
     {
-        var manifest = Json.Unpack<UploadManifest>(await ReadAsync(hash));
-        if (manifest.Format > UploadManifest.CurrentFormat)
-        {
-            throw StoreException.Newer("The upload", manifest.Format, UploadManifest.CurrentFormat);
-        }
-
+        var manifest = UploadManifest.Read(await ReadAsync(hash));
         var tree = Directory.CreateDirectory(Path.Join(Root, hash)).FullName;
         Directory.SetLastWriteTimeUtc(tree, DateTime.UtcNow);
         DropUnused();
@@ -107,10 +102,10 @@ internal sealed class UploadCache(string folder, IStore store)
     }
 
     private async Task<byte[]> ReadAsync(string hash) =>
-        await store.ReadAsync(StoreKeys.Upload(hash), CancellationToken.None) is { } stored && UploadManifest.Hash(stored.Content) == hash
-            ? stored.Content
+        await store.ReadAsync(StoreKeys.Upload(hash), CancellationToken.None) is { } stored && UploadManifest.Hash(stored) == hash
+            ? stored
             : throw new StoreException(
-                $"The blob {StoreKeys.Upload(hash)} is missing or damaged. Delete it if it is there, and submit the sweep again.");
+                $"The file {StoreKeys.Upload(hash)} is missing or damaged in storage. Delete it if it is there, and submit the sweep again.");
 
     private void DropUnused()
     {

@@ -1,4 +1,6 @@
 using System.Security.Cryptography;
+using Certify.Core;
+using Certify.Grains.Storage;
 
 namespace Certify.Silo.Inputs;
 
@@ -15,6 +17,13 @@ internal sealed record UploadManifest(int Format, IReadOnlyList<string> Folders,
 
     /// <summary>Small enough for several at once to cross a home connection within a call's time-out.</summary>
     private const int PieceBytes = 4 << 20;
+
+    /// <exception cref="StoreException">A later release wrote it.</exception>
+    public static UploadManifest Read(byte[] content)
+    {
+        var manifest = Json.Unpack<UploadManifest>(content);
+        return manifest.Format <= CurrentFormat ? manifest : throw StoreException.Newer("The upload", manifest.Format, CurrentFormat);
+    }
 
     public static string Hash(ReadOnlySpan<byte> content) => Convert.ToHexStringLower(SHA256.HashData(content));
 

@@ -8,10 +8,12 @@ public sealed class ClusterCommandTests
 {
     private static readonly string s_example = ExampleRuns.SweepFile("gaussian");
 
-    [Fact]
-    public async Task A_user_submits_follows_cancels_resumes_and_fetches_sweeps_on_one_silo()
+    [Theory]
+    [InlineData(StorageKind.Azure)]
+    [InlineData(StorageKind.Postgres)]
+    public async Task A_user_submits_follows_cancels_resumes_and_fetches_sweeps_on_one_silo(StorageKind kind)
     {
-        using var cluster = new TestCluster(Azurite.Shared);
+        using var cluster = new TestCluster(kind.Shared());
         await using var silo = cluster.HostSilo();
         await using var connection = await cluster.ConnectAsync();
 
@@ -43,7 +45,7 @@ public sealed class ClusterCommandTests
         Assert.Contains("running", cluster.Run("resume", endless).Expect().Output);
         await connection.Read(endless).UntilAsync(progress => progress.PassesRun > cancelled.Get<long>("passes_run"));
         Assert.All(
-            Directory.GetFiles(cluster.Folder["whole"]), file => Assert.DoesNotContain(Azurite.Shared.Key[..20], File.ReadAllText(file)));
+            Directory.GetFiles(cluster.Folder["whole"]), file => Assert.DoesNotContain(kind.Shared().Secret, File.ReadAllText(file)));
     }
 
     [Fact]

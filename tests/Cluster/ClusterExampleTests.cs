@@ -2,10 +2,12 @@ namespace Certify.Tests.Cluster;
 
 public sealed class ClusterExampleTests
 {
-    [Fact]
-    public async Task Every_example_gives_its_local_results_on_two_silos_of_which_one_is_killed()
+    [Theory]
+    [InlineData(StorageKind.Azure)]
+    [InlineData(StorageKind.Postgres)]
+    public async Task Every_example_gives_its_local_results_on_two_silos_of_which_one_is_killed(StorageKind kind)
     {
-        using var cluster = new TestCluster(Azurite.Shared);
+        using var cluster = new TestCluster(kind.Shared());
         var (survivor, victim) = (cluster.AddSilo(), cluster.AddSilo());
         Assert.NotEqual(survivor.Http, victim.Http);
         await using var connection = await cluster.ConnectAsync();

@@ -3,26 +3,35 @@ using Certify.Silo.Cluster;
 
 namespace Certify.Tests.Cluster;
 
+public sealed class AzureFailureTests() : ClusterFailureTests(StorageKind.Azure);
+
+public sealed class PostgresFailureTests() : ClusterFailureTests(StorageKind.Postgres);
+
 /// <summary>Clusters of real processes, each of which meets one failure in mid-sweep and must give the results of a local run.</summary>
-public sealed class ClusterFailureTests : IAsyncDisposable
+public abstract class ClusterFailureTests : IAsyncDisposable
 {
     private const int ExampleItems = 100;
     private const int ExampleSamples = 1000;
 
     private static readonly string s_sweep = ExampleRuns.SweepFile("gaussian");
 
-    private readonly Azurite _storage = new();
+    private readonly ITestStorage _storage;
     private readonly TestCluster _cluster;
     private ClusterConnection _client;
     private int _samples = ExampleSamples;
 
-    public ClusterFailureTests() => _cluster = new TestCluster(_storage);
+    protected ClusterFailureTests(StorageKind kind)
+    {
+        _storage = kind.StartOwn();
+        _cluster = new TestCluster(_storage);
+    }
 
     public async ValueTask DisposeAsync()
     {
         await (_client?.DisposeAsync() ?? default);
         _cluster.Dispose();
         _storage.Dispose();
+        GC.SuppressFinalize(this);
     }
 
     [Fact]
@@ -123,6 +132,6 @@ public sealed class ClusterFailureTests : IAsyncDisposable
         }
 
         Assert.Equal(Cli.Results(reference).Take(ExampleItems), Cli.Results(folder));
-        Assert.All(_cluster.Silos, silo => Assert.DoesNotContain(_storage.Key[..20], silo.Running.Error));
+        Assert.All(_cluster.Silos, silo => Assert.DoesNotContain(_storage.Secret, silo.Running.Error));
     }
 }

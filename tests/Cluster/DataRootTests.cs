@@ -42,7 +42,7 @@ public sealed class DataRootTests
         var files = new ConfinedFiles(
             new Dictionary<string, string> { ["data"] = root }, new UploadCache(cluster.Folder["cache"], connection.Store));
         Assert.All([outside, $"upload:../{outside}"], path => Assert.Throws<InputException>(() => files.Resolve(new InputPath(path))));
-        Assert.Equal([id], await connection.IdsAsync("", default));
+        Assert.Equal([id], (await connection.SweepsAsync(default)).Select(sweep => sweep.Id));
     }
 
     [Fact]

@@ -7,10 +7,12 @@ namespace Certify.Tests.Cluster;
 
 public sealed class DispatchTests
 {
-    [Fact]
-    public async Task Silos_share_one_huge_item_pass_large_values_by_reference_and_drain_without_loss()
+    [Theory]
+    [InlineData(StorageKind.Azure)]
+    [InlineData(StorageKind.Postgres)]
+    public async Task Silos_share_one_huge_item_pass_large_values_by_reference_and_drain_without_loss(StorageKind kind)
     {
-        using var cluster = new TestCluster(Azurite.Shared);
+        using var cluster = new TestCluster(kind.Shared());
         await using var coordinator = new SimulatedSilo(cluster.Address(), workers: 0);
         await using var connection = await cluster.ConnectAsync();
         var huge = new SimulatedOptions { Items = 1, Units = 200, Milliseconds = 20 };
@@ -51,10 +53,12 @@ public sealed class DispatchTests
         await (await SimulatedSilo.StartAsync(connection, silo.Method.Plan(slow))).ExpectAsync(slow);
     }
 
-    [Fact]
-    public async Task A_unit_that_keeps_ending_the_only_silo_fails_its_item_and_resume_gives_it_another_chance()
+    [Theory]
+    [InlineData(StorageKind.Azure)]
+    [InlineData(StorageKind.Postgres)]
+    public async Task A_unit_that_keeps_ending_the_only_silo_fails_its_item_and_resume_gives_it_another_chance(StorageKind kind)
     {
-        using var cluster = new TestCluster(Azurite.Shared);
+        using var cluster = new TestCluster(kind.Shared());
         var port = $"{Ports.Free(IPAddress.Loopback)}";
         var silo = AddSilo();
         await using var connection = await cluster.ConnectAsync();
@@ -82,6 +86,6 @@ public sealed class DispatchTests
 
         SiloProcess AddSilo() => cluster.Adopt(new Running(
             Path.Join(AppContext.BaseDirectory, "Certify.Tests"),
-            [SimulatedSilo.Verb, Azurite.Shared.ConnectionString, cluster.Id, "2", port]));
+            [SimulatedSilo.Verb, kind.Shared().ConnectionString, cluster.Id, "2", port]));
     }
 }

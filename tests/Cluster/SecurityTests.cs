@@ -5,10 +5,14 @@ using System.Security.Cryptography.X509Certificates;
 using System.Text.Json;
 using Azure.Core;
 using Azure.Core.Pipeline;
+using Azure.Identity;
 using Certify.Core;
+using Certify.Grains.Storage;
 using Certify.Grains.Workers;
 using Certify.Silo.Cluster;
 using Certify.Silo.Storage;
+using Certify.Silo.Storage.AzureStorage;
+using Microsoft.Identity.Client;
 
 namespace Certify.Tests.Cluster;
 
@@ -87,6 +91,28 @@ public sealed class SecurityTests
         await using var connection = await ClusterConnection.OpenAsync(address, TimeSpan.FromMinutes(4), default);
         await (await SimulatedSilo.StartAsync(connection, silo.Method.Plan(options))).ExpectAsync(options);
         Assert.Equal(["https://storage.azure.com/.default"], credential.Scopes.Distinct());
+    }
+
+    /// <summary>No request is sent, since none gets a token.</summary>
+    [Theory]
+    [InlineData(400, typeof(StoreException))]
+    [InlineData(503, typeof(TimeoutException))]
+    public async Task A_refused_credential_ends_the_call_and_an_outage_is_waited_out_each_with_its_reason(int status, Type ending)
+    {
+        var answer = new MsalServiceException("invalid_client", "AADSTS700213: No matching federated identity record found.", status);
+        var credential = new Failing(new AuthenticationFailedException("Authentication failed.", answer));
+        var storage = StorageAccount.Parse("BlobEndpoint=https://127.0.0.1:1/lab;TableEndpoint=https://127.0.0.1:1/lab", credential);
+        var store = storage.Open("default", new StorageCalls(storage) { Waiting = (reason, _) => throw new TimeoutException(reason) });
+
+        Assert.Contains("AADSTS700213", (await Assert.ThrowsAsync(ending, () => store.CreateAsync(default))).Message);
+    }
+
+    private sealed class Failing(Exception failure) : TokenCredential
+    {
+        public override AccessToken GetToken(TokenRequestContext requestContext, CancellationToken cancellationToken) => throw failure;
+
+        public override ValueTask<AccessToken> GetTokenAsync(TokenRequestContext requestContext, CancellationToken cancellationToken) =>
+            throw failure;
     }
 
     /// <summary>Gives unsigned tokens, whose claims are all that Azurite checks.</summary>

@@ -32,7 +32,7 @@ internal sealed class SimulatedSilo : IAsyncDisposable
     /// <param name="arguments">The connection string, the cluster's id, the workers and the silo's port.</param>
     public static int Run(string[] arguments)
     {
-        var cluster = new ClusterAddress(StorageAccount.Parse(arguments[0]), arguments[1]);
+        var cluster = new ClusterAddress(ClusterStorage.Parse(arguments[0]), arguments[1]);
         var settings =
             Settings(cluster, int.Parse(arguments[2]), new SimulatedMethod { MayCrash = true }) with { Port = int.Parse(arguments[3]) };
         ClusterSilo.RunAsync(settings, default).GetAwaiter().GetResult();

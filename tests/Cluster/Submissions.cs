@@ -11,8 +11,8 @@ namespace Certify.Tests.Cluster;
 internal static class Submissions
 {
     /// <summary>A silo in this process, with one worker and the product's methods.</summary>
-    public static SimulatedSilo HostSilo(this TestCluster cluster, string dataRoot = null) =>
-        new(cluster.Address(), workers: 1, settings => settings with
+    public static SimulatedSilo HostSilo(this TestCluster cluster, string dataRoot = null, ClusterAddress address = null) =>
+        new(address ?? cluster.Address(), workers: 1, settings => settings with
         {
             Catalog = BuiltInMethods.Catalog,
             Cache = cluster.Folder["cache"],

@@ -5,7 +5,7 @@ using Certify.Silo;
 namespace Certify.Tests.Support;
 
 /// <summary>Azure Storage's emulator on loopback, with an account and a key of its own.</summary>
-internal sealed class Azurite : IDisposable
+internal sealed class Azurite : ITestStorage
 {
     private const string Account = "certifytests";
 
@@ -34,6 +34,8 @@ internal sealed class Azurite : IDisposable
 
     /// <summary>Base64 without the characters that JSON or a URL would escape, so that a search for it finds any leak.</summary>
     public string Key { get; } = RandomNumberGenerator.GetHexString(88);
+
+    public string Secret => Key[..20];
 
     public string Endpoints => $"BlobEndpoint={Url(_blobPort)};TableEndpoint={Url(_tablePort)}";
 

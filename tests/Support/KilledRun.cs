@@ -1,7 +1,6 @@
 using Certify.Core.Results;
-using Certify.Grains.Storage;
 using Certify.Grains.Sweeps;
-using Certify.Silo.Storage;
+using Certify.Silo.Storage.Sqlite;
 using Microsoft.Data.Sqlite;
 using Microsoft.Extensions.DependencyInjection;
 using Orleans.Serialization;
@@ -72,7 +71,7 @@ internal static class KilledRun
 
             using var database = new SqliteConnection($"Data Source={copy[SqliteStore.FileName]};Pooling=False");
             database.Open();
-            using var query = new SqliteCommand($"SELECT content FROM entries WHERE key LIKE '{StoreKeys.States}%'", database);
+            using var query = new SqliteCommand("SELECT content FROM entries WHERE key LIKE 'grains/sweep/%'", database);
             return query.ExecuteScalar() is byte[] stored ? s_serializer.Deserialize<SweepState>(stored.AsSpan(1)).Status : null;
         }
         catch (Exception failure) when (failure is SqliteException or FileNotFoundException)

@@ -4,7 +4,7 @@ using Certify.Silo.Storage;
 namespace Certify.Tests.Support;
 
 /// <summary>A cluster of real silo processes on loopback. Disposing kills them.</summary>
-internal sealed class TestCluster(Azurite storage) : IDisposable
+internal sealed class TestCluster(ITestStorage storage) : IDisposable
 {
     private readonly List<SiloProcess> _silos = [];
 
@@ -40,7 +40,14 @@ internal sealed class TestCluster(Azurite storage) : IDisposable
     }
 
     public ClusterAddress Address(string tls = null) =>
-        new(StorageAccount.Parse(storage.ConnectionString), Id, tls is null ? null : new MutualTls(tls));
+        new(ClusterStorage.Parse(storage.ConnectionString), Id, tls is null ? null : new MutualTls(tls));
+
+    /// <summary>The cluster's files, without a silo.</summary>
+    public IClusterStore OpenStore()
+    {
+        var service = Address().Storage;
+        return service.Open(Id, new StorageCalls(service));
+    }
 
     public Task<ClusterConnection> ConnectAsync(string tls = null) =>
         ClusterConnection.OpenAsync(Address(tls), TimeSpan.FromMinutes(4), default);

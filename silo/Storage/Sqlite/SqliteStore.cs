@@ -3,7 +3,7 @@ using Certify.Grains;
 using Certify.Grains.Storage;
 using Microsoft.Data.Sqlite;
 
-namespace Certify.Silo.Storage;
+namespace Certify.Silo.Storage.Sqlite;
 
 /// <summary>The store of an embedded silo: one table in one file, which this process alone has open.</summary>
 internal sealed class SqliteStore(string folder, GrainMetrics metrics) : IStore, IDisposable
@@ -27,9 +27,13 @@ internal sealed class SqliteStore(string folder, GrainMetrics metrics) : IStore,
     private SqliteConnection? _connection;
     private bool _closed;
 
-    public Task<Stored?> ReadAsync(string key, CancellationToken cancellation) =>
-        RunAsync("read", "SELECT content, version FROM entries WHERE key = $key", [new("$key", key)], rows =>
-            rows.Read() ? new Stored(rows.GetFieldValue<byte[]>(0), rows.GetString(1)) : null, cancellation);
+    public async Task<byte[]?> ReadAsync(string key, CancellationToken cancellation) =>
+        (await ReadWithVersionAsync(key, cancellation)).Content;
+
+    /// <summary>Both are null where there is no value. The version changes with every write.</summary>
+    public Task<(byte[]? Content, string? Version)> ReadWithVersionAsync(string key, CancellationToken cancellation) =>
+        RunAsync<(byte[]?, string?)>("read", "SELECT content, version FROM entries WHERE key = $key", [new("$key", key)], rows =>
+            rows.Read() ? (rows.GetFieldValue<byte[]>(0), rows.GetString(1)) : default, cancellation);
 
     public Task WriteAsync(string key, byte[] content, CancellationToken cancellation) =>
         RunAsync(
@@ -39,6 +43,8 @@ internal sealed class SqliteStore(string folder, GrainMetrics metrics) : IStore,
             rows => rows.RecordsAffected,
             cancellation);
 
+    /// <summary>Writes only over the given version, or where there is no value if that is null.</summary>
+    /// <returns>The new version, or null if someone else wrote first.</returns>
     public Task<string?> ReplaceAsync(string key, byte[] content, string? version, CancellationToken cancellation) =>
         RunAsync(
             "write",

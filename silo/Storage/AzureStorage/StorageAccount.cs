@@ -1,26 +1,33 @@
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.RegularExpressions;
 using Azure.Core;
 using Azure.Core.Pipeline;
 using Azure.Data.Tables;
 using Azure.Identity;
 using Azure.Storage.Blobs;
 using Certify.Core;
+using Certify.Grains.Storage;
+using Microsoft.Extensions.Options;
+using Orleans.Configuration;
 
-namespace Certify.Silo.Storage;
+namespace Certify.Silo.Storage.AzureStorage;
 
-/// <summary>
-/// The two services of an Azure Storage account. No message made here quotes the text that named them, which may hold a key.
-/// </summary>
-internal sealed class StorageAccount
+/// <summary>An Azure Storage account: membership and reminders in tables, and all else in a blob container for each cluster.</summary>
+internal sealed partial class StorageAccount : ClusterStorage
 {
+    private readonly BlobServiceClient _blobs;
+    private readonly TableServiceClient _tables;
+
     private StorageAccount(BlobServiceClient blobs, TableServiceClient tables)
     {
-        Blobs = blobs;
-        Tables = tables;
+        _blobs = blobs;
+        _tables = tables;
     }
 
-    public BlobServiceClient Blobs { get; }
+    public override string Host => _blobs.Uri.IdnHost;
 
-    public TableServiceClient Tables { get; }
+    public override string Location => _blobs.Uri.Authority;
 
     /// <summary>
     /// The identity of the pod or the machine. Its first use calls the cloud, so it is made only when the user asks for it.
@@ -36,11 +43,10 @@ internal sealed class StorageAccount
     /// </param>
     public static StorageAccount Parse(string text, TokenCredential? credential = null, HttpPipelineTransport? transport = null)
     {
-        text = text.Trim().Trim('"', '\'');
         var blobOptions = new BlobClientOptions();
         var tableOptions = new TableClientOptions();
 
-        // The blob store does its own retrying, without limit.
+        // StorageCalls does the retrying for blobs, without limit.
         blobOptions.Retry.MaxRetries = 0;
         blobOptions.Retry.NetworkTimeout = TimeSpan.FromSeconds(60);
         tableOptions.Retry.MaxDelay = TimeSpan.FromSeconds(2);
@@ -65,11 +71,41 @@ internal sealed class StorageAccount
         catch (Exception failure) when (failure is FormatException or ArgumentException or InvalidOperationException)
         {
             throw new InputException(credential is null
-                ? "--storage is not a connection string with a blob and a table service. Copy one from the account's access keys, use "
-                    + "UseDevelopmentStorage=true for Azurite, or give service URLs and add --managed-identity."
+                ? "--storage is neither a URL like postgresql://USER:PASSWORD@HOST/DATABASE, nor an Azure connection string with a blob "
+                    + "and a table service. For Azure, copy one from the account's access keys, use UseDevelopmentStorage=true for "
+                    + "Azurite, or give service URLs and add --managed-identity."
                 : "With --managed-identity, --storage must be BlobEndpoint=https://…;TableEndpoint=https://… and hold no key.");
         }
     }
+
+    public override IClusterStore Open(string cluster, StorageCalls calls) =>
+        new BlobStore(_blobs.GetBlobContainerClient(ContainerOf(cluster)), calls);
+
+    public override void Configure(ISiloBuilder silo, string cluster) => silo
+        .UseAzureStorageClustering(options => options.TableServiceClient = _tables)
+        .UseAzureTableReminderService(options => options.TableServiceClient = _tables)
+        .AddAzureBlobGrainStorage(ProviderName, (OptionsBuilder<AzureBlobStorageOptions> builder) =>
+            builder.Configure<RecordFormat>((options, format) =>
+            {
+                options.BlobServiceClient = _blobs;
+                options.ContainerName = ContainerOf(cluster);
+                options.GrainStorageSerializer = format;
+                options.DeleteStateOnClear = true;
+            }));
+
+    public override void Configure(IClientBuilder client) =>
+        client.UseAzureStorageClustering(options => options.TableServiceClient = _tables);
+
+    public override StorageFault? Diagnose(Exception failure) => AzureFaults.Diagnose(failure);
+
+    /// <summary>Container names allow less than ids do, so an id that is not a plain one goes by its hash.</summary>
+    private static string ContainerOf(string cluster) =>
+        "certify-" + (PlainId().IsMatch(cluster)
+            ? cluster
+            : Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(cluster)))[..32]);
+
+    [GeneratedRegex(@"\A[a-z0-9]+(-[a-z0-9]+)*\z")]
+    private static partial Regex PlainId();
 
     private static (Uri Blobs, Uri Tables) ServiceUrls(string text)
     {
