@@ -58,7 +58,7 @@ internal sealed class SiloCommand : Command
         DefaultValueFactory = _ => fallback,
     };
 
-    /// <summary>SIGUSR1 is a scheduler's early warning. Unlike SIGTERM, it may come twice, or before SIGTERM, and still only drain.</summary>
+    /// <summary>SIGUSR1 is a scheduler's early warning. It only ever drains, where a second SIGTERM ends the process.</summary>
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken interrupt)
     {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(interrupt);

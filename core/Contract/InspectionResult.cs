@@ -5,9 +5,11 @@ namespace Certify.Core.Contract;
 /// <param name="Sha256">In lower-case hex. It covers all that the results depend on, and no absolute path.</param>
 internal sealed record InputHash(string Key, string Sha256)
 {
-    /// <summary>Every local file behind the input, so that it can be uploaded. Never stored.</summary>
+    /// <summary>
+    /// Every local file behind the input, selected or not, so that it can be uploaded. Enumerating it may touch each. Never stored.
+    /// </summary>
     [System.Text.Json.Serialization.JsonIgnore]
-    public IReadOnlyCollection<string> Files { get; init; } = [];
+    public IEnumerable<string> Files { get; init; } = [];
 
     /// <summary>What its reader left out or guessed, and, as errors, the options that it ignored. Never stored.</summary>
     [System.Text.Json.Serialization.JsonIgnore]

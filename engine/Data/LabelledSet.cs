@@ -40,7 +40,7 @@ internal abstract class LabelledSet<TLabel>(DataLocation location, IInputSource 
             HashLabel(hash, index);
         }
 
-        return new InputHash(key, hash.Finish()) { Files = [.. inputs.Files.Concat(labelFiles).Distinct()], Findings = Findings };
+        return new InputHash(key, hash.Finish()) { Files = inputs.Files.Concat(labelFiles).Distinct(), Findings = Findings };
     }
 
     public virtual void Dispose() => inputs.Dispose();

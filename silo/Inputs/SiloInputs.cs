@@ -9,7 +9,8 @@ namespace Certify.Silo.Inputs;
 
 /// <summary>
 /// A cluster silo's view of a sweep's files. Resolving an upload checks it. Mounted files may differ from silo to silo,
-/// so each silo hashes them before its first unit, and again when their sizes or times have changed.
+/// so each silo hashes them before its first unit, and again when the size or time has changed of anything that the hashing read:
+/// the selected files, the labels, and the folders whose listings number the items. Other files cost no call.
 /// </summary>
 internal sealed class SiloInputs(ConfinedFiles files) : ISweepInputs, IDisposable
 {
@@ -39,7 +40,7 @@ internal sealed class SiloInputs(ConfinedFiles files) : ISweepInputs, IDisposabl
         {
             if (known.Stamp != FileStamp.Of([.. named, .. known.Files]))
             {
-                known.Files = Compare(sweep, planned, workspace);
+                known.Files = Compare(sweep, planned, workspace).FindAll(path => IsWatched(path, named));
                 known.Stamp = FileStamp.Of([.. named, .. known.Files]);
             }
         }
@@ -47,13 +48,19 @@ internal sealed class SiloInputs(ConfinedFiles files) : ISweepInputs, IDisposabl
 
     public void Dispose() => _checked.Dispose();
 
+    /// <summary>Readers glance into the folders above the data, whose times change with every neighbour.</summary>
+    private static bool IsWatched(string path, List<string> named) => !named.Exists(input => ConfinedFiles.IsWithin(input, path));
+
+    /// <returns>The files and folders that were read.</returns>
     private List<string> Compare(Sweep sweep, SamplingPlan planned, IWorkspace worker)
     {
+        var recorded = new RecordedFiles(files);
+
         // Passes that only check a model are not the sweep's.
         var workspace = new LocalWorkspace
         {
             Device = worker.Device,
-            Files = files,
+            Files = recorded,
             Cancellation = worker.Cancellation,
         };
         var findings = new Findings();
@@ -61,7 +68,7 @@ internal sealed class SiloInputs(ConfinedFiles files) : ISweepInputs, IDisposabl
         findings.ThrowIfErrors();
         var differing =
             planned.Inspection.Inputs.FirstOrDefault(input => !found.Inputs.Any(own => (own.Key, own.Sha256) == (input.Key, input.Sha256)));
-        return differing is null ? [.. found.Inputs.SelectMany(input => input.Files)] : throw new InputException(
+        return differing is null ? recorded.Paths : throw new InputException(
             $"The {differing.Key} on the silo on {Environment.MachineName} differs from the one that the sweep began with. "
             + "Mend that copy or stop that silo, and resume the sweep.");
     }

@@ -18,6 +18,7 @@ internal sealed class ImageRoots
         ".pgm"];
 
     private readonly DataLocation _location;
+    private readonly FileLookup _rowFiles;
     private readonly string _tablePath;
     private readonly List<string> _near;
     private readonly List<string> _inner;
@@ -25,6 +26,7 @@ internal sealed class ImageRoots
     public ImageRoots(DataLocation location, string tablePath)
     {
         (_location, _tablePath) = (location, tablePath);
+        _rowFiles = new FileLookup(location);
         _near = [.. new[] { location.Folder, Path.GetDirectoryName(tablePath)! }.Distinct()];
         _inner = [.. location.Entries(location.Folder).Where(entry => entry.IsFolder).Take(TrialFolders).Select(entry => entry.Path)];
     }
@@ -44,7 +46,7 @@ internal sealed class ImageRoots
     public string NameOf(string root, string cell)
     {
         var name = Cleaned(cell);
-        return (ImageDecoder.HasImageEnding(name) && !IsAbsolute(name) ? null : Existing(root, cell))
+        return (ImageDecoder.HasImageEnding(name) && !IsAbsolute(name) ? null : Existing(root, cell, _rowFiles.Has))
             ?? (IsAbsolute(name) ? Path.GetFileName(name) : name);
     }
 
@@ -85,7 +87,9 @@ internal sealed class ImageRoots
 
     private static bool IsAbsolute(string name) => name is ['/', ..] or [_, ':', '/', ..];
 
-    private string? Existing(string root, string cell)
+    private string? Existing(string root, string cell) => Existing(root, cell, _location.Has);
+
+    private string? Existing(string root, string cell, Func<string, bool> has)
     {
         var name = Cleaned(cell);
         if (name.Length is 0 or > 4096)
@@ -99,6 +103,6 @@ internal sealed class ImageRoots
             ? [.. parts.Select((_, skipped) => string.Join('/', parts[skipped..])), Path.GetRelativePath(root, name).Replace('\\', '/')]
             : [name];
         var candidates = ImageDecoder.HasImageEnding(name) ? paths : paths.SelectMany(path => Endings.Select(ending => path + ending));
-        return candidates.FirstOrDefault(path => _location.Has(Path.Join(root, _location.Respell(root, path))));
+        return candidates.FirstOrDefault(path => has(Path.Join(root, _location.Respell(root, path))));
     }
 }
