@@ -1,5 +1,6 @@
 using Certify.Core.Contract;
 using Certify.Core.Options;
+using Certify.Engine;
 using Certify.Engine.Data;
 using Certify.Methods.Shared.Inspection;
 using Certify.Methods.Shared.Voting;
@@ -24,7 +25,7 @@ internal sealed class DeformationMethod : SmoothingMethod<DeformationOptions>
 
     public override ModelNeeds Noise(DeformationOptions options) => new DeformationNoise(options).Needs;
 
-    public override RadiusMap Radius(DeformationOptions options) => ParameterNoise.Of(options).Map;
+    public override RadiusMap Radius(DeformationOptions options, Shape? input) => ParameterNoise.Of(options).Map;
 
     public override string Claim(DeformationOptions options) =>
         $"For each item that does not abstain, the majority vote over copies of it deformed by {OptionSchema.NameOf(options.Kind)}, "
@@ -36,7 +37,8 @@ internal sealed class DeformationMethod : SmoothingMethod<DeformationOptions>
     public override void CheckNoise(DeformationOptions options, string owner, Findings findings) =>
         ParameterNoise.Check(options, owner, findings);
 
-    public override double Largest(DeformationOptions options) => DeformationCertifier.Radius(options, options.Unanimous());
+    public override double Largest(DeformationOptions options, RadiusMap radius) =>
+        DeformationCertifier.Radius(options, options.Unanimous());
 
     public override ICertifier CreateCertifier(
         Settings<DeformationOptions> point, Sampling<Settings<DeformationOptions>, ClassifierFacts> sampling) =>
@@ -62,7 +64,7 @@ internal sealed class DeformationMethod : SmoothingMethod<DeformationOptions>
                 + "understated. Use stop: {tolerance: …} in its place.");
         }
 
-        var largest = Largest(options);
+        var largest = DeformationCertifier.Radius(options, options.Unanimous());
         foreach (var family in (options.Compose ?? []).Where(family => largest > 0 && family.RequiredRadius() > largest))
         {
             findings.Warn("method.compose", $"method.compose has {family}, which needs the radius {family.RequiredRadius():G4}. "

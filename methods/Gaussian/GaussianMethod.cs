@@ -2,6 +2,7 @@ using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Summaries;
 using Certify.Core.Sweeps;
+using Certify.Engine;
 using Certify.Methods.Gaussian.Bounds;
 using Certify.Methods.Gaussian.Scores;
 using Certify.Methods.Shared.Inspection;
@@ -27,7 +28,7 @@ internal sealed class GaussianMethod : SmoothingMethod<GaussianOptions>
 
     public override ModelNeeds Noise(GaussianOptions options) => ModelNeeds.Gaussian(options.Sigma);
 
-    public override RadiusMap Radius(GaussianOptions options) => RadiusMap.Gaussian(options.Sigma);
+    public override RadiusMap Radius(GaussianOptions options, Shape? input) => RadiusMap.Gaussian(options.Sigma);
 
     public override string Claim(GaussianOptions options)
     {
@@ -41,7 +42,7 @@ internal sealed class GaussianMethod : SmoothingMethod<GaussianOptions>
     public override void CheckNoise(GaussianOptions options, string owner, Findings findings) =>
         VotingChecks.CheckSigma($"{owner}.sigma", options.Sigma, findings);
 
-    public override double Largest(GaussianOptions options) => GaussianRadius.Largest(options);
+    public override double Largest(GaussianOptions options, RadiusMap radius) => GaussianRadius.Largest(options);
 
     public override void CheckExtension(Settings<GaussianOptions> earlier, Settings<GaussianOptions> later, Findings findings)
     {

@@ -1,5 +1,6 @@
 using Certify.Core.Contract;
 using Certify.Core.Options;
+using Certify.Engine;
 using Certify.Engine.Noise;
 using Certify.Methods.Shared.Inspection;
 using Certify.Methods.Shared.Voting;
@@ -55,7 +56,7 @@ internal sealed class L1Method : SmoothingMethod<L1Options>
         },
     };
 
-    public override RadiusMap Radius(L1Options options) => options.Noise == L1Noise.Uniform
+    public override RadiusMap Radius(L1Options options, Shape? input) => options.Noise == L1Noise.Uniform
         ? RadiusMap.Of(p => 2 * options.Lambda * (p - 0.5))
         : RadiusMap.Laplace(options.Sigma);
 

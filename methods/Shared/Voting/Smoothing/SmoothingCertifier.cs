@@ -15,11 +15,12 @@ internal sealed class SmoothingCertifier<TOptions>(
     where TOptions : IRadiusOptions
 {
     private readonly TOptions _options = point.Method;
+    private readonly RadiusMap _radius = method.RadiusOf(point, sampling.Facts);
 
     public override RadiusCertificate Decide(Subject subject, VoteEvidence evidence, IArtifacts artifacts)
     {
         _options.RequireWhole(evidence, imported: point.Model is null);
-        var radius = _options.Radius(evidence, method.Radius(_options));
+        var radius = _options.Radius(evidence, _radius);
         return RadiusCertificate.Of(subject, evidence.Candidate, radius, _options.Stop);
     }
 
@@ -27,7 +28,7 @@ internal sealed class SmoothingCertifier<TOptions>(
     {
         var condition = point.Model is null ? " This assumes that the table's votes are independent draws under that noise." : "";
         var claim = $"{method.Claim(_options)} Each certificate is wrong with probability at most {_options.Alpha}.{condition}";
-        var largest = method.Largest(point.AsCounted(outcomes.Select(outcome => outcome.Evidence)));
+        var largest = method.Largest(point.AsCounted(outcomes.Select(outcome => outcome.Evidence)), _radius);
         var summary = sampling.Summary(point, claim, RadiusGrid.UpTo(largest)) with
         {
             AxisTitle = _options is SmoothingOptions { Norm: var norm } ? $"{norm} radius" : "radius",

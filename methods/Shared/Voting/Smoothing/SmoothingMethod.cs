@@ -1,5 +1,6 @@
 using Certify.Core.Contract;
 using Certify.Core.Options;
+using Certify.Engine;
 using Certify.Methods.Shared.Inspection;
 using Certify.Methods.Shared.Voting.Prediction;
 using Certify.Methods.Shared.Voting.Radii;
@@ -35,7 +36,9 @@ internal abstract class SmoothingMethod<TOptions> : VotingMethod<TOptions, Class
     public abstract ModelNeeds Noise(TOptions options);
 
     /// <summary>The radius that is certified once the selected class is known to have at least the probability p.</summary>
-    public abstract RadiusMap Radius(TOptions options);
+    /// <param name="input">The size of an input. It is null before the data is opened, and for a table of votes.</param>
+    /// <returns>Null where the formula needs that size and does not have it.</returns>
+    public abstract RadiusMap? Radius(TOptions options, Shape? input);
 
     /// <summary>One sentence on what a radius guarantees. The chance that it is wrong is added.</summary>
     public abstract string Claim(TOptions options);
@@ -47,16 +50,30 @@ internal abstract class SmoothingMethod<TOptions> : VotingMethod<TOptions, Class
     }
 
     /// <summary>The radius of a unanimous vote, which no item can exceed.</summary>
-    public virtual double Largest(TOptions options) => options.Radius(options.Unanimous(), Radius(options));
+    public virtual double Largest(TOptions options, RadiusMap radius) => options.Radius(options.Unanimous(), radius);
+
+    /// <summary>The radius for a point's own inputs. <see cref="Check"/> has refused a point that has none.</summary>
+    public RadiusMap RadiusOf(Settings<TOptions> point, ClassifierFacts facts) =>
+        Radius(point.Method, point.Model is null ? null : facts.Shape)!;
 
     public override void Check(Settings<TOptions> settings, Findings findings)
     {
         base.Check(settings, findings);
         CheckNoise(settings.Method, "method", findings);
         CheckCombinations(settings, findings);
-        if (!findings.HasErrors)
+        if (findings.HasErrors)
         {
-            CheckReach(settings.Method, findings);
+            return;
+        }
+
+        if (Radius(settings.Method, input: null) is { } radius)
+        {
+            CheckReach(settings.Method, radius, findings);
+        }
+        else if (settings.Model is null)
+        {
+            findings.Error(
+                "model", "The sweep names no model. This radius depends on an input's size, which a table of votes does not give.");
         }
     }
 
@@ -86,23 +103,24 @@ internal abstract class SmoothingMethod<TOptions> : VotingMethod<TOptions, Class
 
     protected override string Reach(Settings<TOptions> point, ClassifierFacts facts, Findings findings)
     {
-        // The n of a table of votes is known only now.
-        if (point.Model is null)
+        // The n of a table of votes, and the size of an input, are known only now.
+        var radius = RadiusOf(point, facts);
+        if (point.Model is null || Radius(point.Method, input: null) is null)
         {
-            CheckReach(point.Method, findings);
+            CheckReach(point.Method, radius, findings);
         }
 
-        return $"The largest possible radius is {RadiusGrid.Text(Largest(point.Method))} at {Limits(point.Method)}.";
+        return $"The largest possible radius is {RadiusGrid.Text(Largest(point.Method, radius))} at {Limits(point.Method)}.";
     }
 
-    protected override RadiusMap Radii(TOptions options, ClassifierFacts facts) => Radius(options);
+    protected override RadiusMap? Radii(TOptions options, ClassifierFacts facts) => Radius(options, facts.Shape);
 
     /// <summary>Checks that n can certify anything, and the radii that were asked for.</summary>
-    private void CheckReach(TOptions options, Findings findings)
+    private void CheckReach(TOptions options, RadiusMap radius, Findings findings)
     {
-        if (options.CheckN(n => Largest((TOptions)options.WithN(n)) > 0, findings))
+        if (options.CheckN(n => Largest((TOptions)options.WithN(n), radius) > 0, findings))
         {
-            options.CheckRadii(options.Radii, Largest(options), Limits(options), findings);
+            options.CheckRadii(options.Radii, Largest(options, radius), Limits(options), findings);
         }
     }
 }

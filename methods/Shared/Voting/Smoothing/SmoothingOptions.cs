@@ -6,6 +6,10 @@ using Certify.Methods.Shared.Voting.Stopping;
 namespace Certify.Methods.Shared.Voting.Smoothing;
 
 /// <summary>The options that every smoothing method has, with Cohen et al.'s defaults. A method adds those of its noise.</summary>
+/// <remarks>
+/// <c>gaussian</c> and <c>deformation</c> declare these themselves. A plan's id hashes the settings in their order, and those two
+/// methods' stored sweeps have options of their own between <c>alpha</c> and <c>stop</c>.
+/// </remarks>
 internal abstract record SmoothingOptions : IRadiusOptions, IThreatOptions
 {
     [SamplesOption(SamplesOptionAttribute.Selection)]
