@@ -9,6 +9,9 @@ namespace Certify.Core.Contract;
 /// </summary>
 internal interface IPredictor : IMethod
 {
+    /// <summary>Where a method certifies several functions, it has a predictor for each. This says whether a point is this one's.</summary>
+    bool Serves(object point) => true;
+
     /// <summary>What to print of the result rows of one of this companion's points.</summary>
     PredictionFields Fields(object settings);
 
@@ -24,7 +27,7 @@ internal interface IPredictor : IMethod
 /// <summary>The result fields that <c>certify predict</c> prints, in order.</summary>
 internal sealed record PredictionFields(params IReadOnlyList<string> Names)
 {
-    /// <summary>Whether the first is a class index (−1 for none) or a list of them. The names of those classes are then printed too.</summary>
+    /// <summary>Whether the first is a class index (−1 for none) or a list of them, whose names are then printed too.</summary>
     public bool StartWithClasses { get; init; } = true;
 
     /// <summary>Those that hold a path from <see cref="IArtifacts.Write"/>. The output folder is then always kept.</summary>
@@ -32,6 +35,18 @@ internal sealed record PredictionFields(params IReadOnlyList<string> Names)
 }
 
 /// <summary>What an output folder knows of the point that is predicted with.</summary>
+/// <param name="Settings">As they were run, before the user's changes.</param>
 /// <param name="Facts">The method's own, from its inspection.</param>
-/// <param name="Summarize">Reads all of the point's rows. It gives null for an unfinished run.</param>
-internal sealed record StoredRun(JsonElement Facts, InspectionResult Inspection, Func<MethodSummary?> Summarize);
+internal sealed record StoredRun(object Settings, JsonElement Facts, InspectionResult Inspection)
+{
+    /// <summary>Whether the user changes nothing under <c>model</c> and <c>denoiser</c>, so that what was found of them holds.</summary>
+    public required bool KeepsModel { get; init; }
+
+    public required bool IsComplete { get; init; }
+
+    /// <summary>Streamed from the file.</summary>
+    public required IEnumerable<ResultRow> Rows { get; init; }
+
+    /// <summary>Reads all of the rows.</summary>
+    public required Func<MethodSummary> Summarize { get; init; }
+}

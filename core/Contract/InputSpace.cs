@@ -58,6 +58,10 @@ internal sealed record InputSpace(SpaceKind Kind, int Channels, int Height, int 
     [JsonIgnore]
     public string Sentence => Place + Repeats;
 
+    /// <summary>Whether clouds are centred and scaled as they are read.</summary>
+    [JsonIgnore]
+    public bool IsNormalised => After.Any(key => key.StartsWith("data.normalise", StringComparison.Ordinal));
+
     private string Place => Kind switch
     {
         SpaceKind.Unknown => "The table does not give its inputs' size or scale: radii hold in the space in which its noise was added.",
@@ -77,8 +81,6 @@ internal sealed record InputSpace(SpaceKind Kind, int Channels, int Height, int 
         RepeatsGrey ? " The images are grey, in three equal channels: a change to a grey level is √3 times as long in ℓ2, and 3 in ℓ1."
         : After.Contains("data.points") ? " Where data.points repeats a stored point, moving it counts once for each copy."
         : "";
-
-    private bool IsNormalised => After.Any(key => key.StartsWith("data.normalise", StringComparison.Ordinal));
 
     private string Steps => string.Join(" and ", After);
 

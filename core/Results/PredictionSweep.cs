@@ -41,18 +41,27 @@ internal sealed record PredictionSweep(SweepDefinition Definition, IReadOnlyList
         }
 
         // A runtime was chosen for one model on one kind of device.
-        bool StillHolds(string key) => key.Split('.')[0] is not (("model" or "denoiser") and var owner)
-            || (device == plan.Device && !overrides.Any(entry => Mapping.SameName(entry.Key.Split('.')[0], owner)));
+        var keepsModel = !overrides.Any(entry => ConcernsModel(entry.Key));
+        bool StillHolds(string key) => !ConcernsModel(key) || (keepsModel && device == plan.Device);
 
         foreach (var (index, point) in plan.Points.Index())
         {
             var stored = (Mapping)OptionWriter.ToSetting(point.Settings, Path.Join(folder.Root, FolderFiles.Plan));
             var sampling = plan.Samplings[folder.Sweep.SamplingOf(index)];
-            var run = new StoredRun(sampling.Facts, sampling.Inspection, () => folder.Complete ? folder.Summarize(index) : null);
+            var run = new StoredRun(folder.Sweep.Settings(index), sampling.Facts, sampling.Inspection)
+            {
+                KeepsModel = keepsModel,
+                IsComplete = folder.Complete,
+                Rows = folder.Rows(index),
+                Summarize = () => folder.Summarize(index),
+            };
             var settled = SettledOptions.AsStored(point, plan, catalog).Settled?.Where(entry => StillHolds(entry.Key)).ToDictionary();
             yield return new Source(Change(stored, overrides, catalog).Points[0] with { Name = point.Name }, run, settled);
         }
     }
+
+    private static bool ConcernsModel(string key) =>
+        key.Split('.')[0] is var owner && (Mapping.SameName(owner, "model") || Mapping.SameName(owner, "denoiser"));
 
     // The warnings concern certificates, which a prediction does not give.
     private static SweepDefinition Change(Mapping file, IReadOnlyList<Entry> overrides, MethodCatalog catalog)
@@ -71,9 +80,10 @@ internal sealed record PredictionSweep(SweepDefinition Definition, IReadOnlyList
         var points = new List<(PointPlan Plan, IReadOnlyList<string>? ClassNames)>();
         foreach (var (point, run, settled) in sources)
         {
-            var predictor = catalog.Get(point.Method).Companions.OfType<IPredictor>().FirstOrDefault()
+            var own = PointSettings.Read(point, catalog);
+            var predictor = catalog.Get(point.Method).Companions.OfType<IPredictor>().FirstOrDefault(companion => companion.Serves(own))
                 ?? throw new InputException($"The method {point.Method} has no predictor.");
-            var settings = predictor.SettingsFor(PointSettings.Read(point, catalog), run);
+            var settings = predictor.SettingsFor(own, run);
             predictor.Check(settings, findings);
             var plan = PointSettings.Write(point.Name, predictor, settings) with
             {

@@ -53,5 +53,28 @@ internal static class DataSets
     public static IMultiLabelSet OpenMultiLabel(DataOptions options, IInputFiles files, int? channels = null, bool training = false) =>
         MultiLabelFormats.Open(new DataLocation(options, files, training), channels);
 
+    /// <summary>Multi-label data, or else any inputs that a classifier could take, which then have no labels.</summary>
+    /// <inheritdoc cref="OpenClassification"/>
+    public static IDataSet<int[]> OpenMultiLabelIfAny(DataOptions options, IInputFiles files, int? channels = null)
+    {
+        var location = new DataLocation(options, files);
+        var hasOwnFormat = MultiLabelFormats.OwnFormat(location) is not null;
+        try
+        {
+            return MultiLabelFormats.Open(location, channels);
+        }
+        catch (InputException asSets) when (!hasOwnFormat)
+        {
+            try
+            {
+                return new UnlabelledInputs(OpenClassification(options, files, channels));
+            }
+            catch (InputException asInputs) when (asInputs.Message != asSets.Message)
+            {
+                throw new InputException($"{asInputs.Message}\nNor can it be read as multi-label data: {asSets.Message}", asInputs);
+            }
+        }
+    }
+
     private static string Name(DataFormat format) => System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName($"{format}");
 }

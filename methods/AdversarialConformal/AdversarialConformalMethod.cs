@@ -22,6 +22,8 @@ internal sealed class AdversarialConformalMethod : Method<Point, AdversarialConf
 
     public override IReadOnlyList<string> Recipes => ["standard", "adversarial"];
 
+    public override IReadOnlyList<IMethod> Companions => [new StrengthPredictor(this)];
+
     public override void Check(Point settings, Findings findings)
     {
         var options = settings.Method;

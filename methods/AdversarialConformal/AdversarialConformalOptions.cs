@@ -62,6 +62,9 @@ internal sealed record AdversarialConformalOptions : SetOptions, IThreatOptions
     public string Text(double epsilon) => Norm == Norm.LInfinity && Math.Round(255 * epsilon) is > 0 and var levels
         && Math.Abs((255 * epsilon) - levels) < 1e-9 ? $"{levels}/255" : $"{epsilon:G6}";
 
+    /// <summary>An attack in words.</summary>
+    public string NameOf(GradientAttack attack) => attack == GradientAttack.Fgsm ? "FGSM" : $"PGD of {Steps} steps";
+
     private double Step(int steps) => Norm == Norm.L2 ? steps / 8.0 : 2.0 * steps / 255;
 
     public ThreatModel ThreatIn(InputSpace space) =>

@@ -17,8 +17,8 @@ internal sealed class StrengthReport(AdversarialConformalOptions options, double
     private readonly string _norm = options.Norm == Norm.L2 ? "ℓ2" : "ℓ∞";
 
     public string Claim =>
-        $"Empirical, not certified: sets were calibrated under {Name(options.Attack)} "
-        + $"and tested under {Name(options.UsedTestAttack)}, in {_norm}. "
+        $"Empirical, not certified: sets were calibrated under {options.NameOf(options.Attack)} "
+        + $"and tested under {options.NameOf(options.UsedTestAttack)}, in {_norm}. "
         + $"Coverage of {_target} is expected only where test inputs meet the calibration's own attack and strength. "
         + "Another attack, stronger or weaker, can lower it.";
 
@@ -45,8 +45,6 @@ internal sealed class StrengthReport(AdversarialConformalOptions options, double
     public Figures Figures() => new() { Tables = [Headline(), Grid()], Plots = curves[0].Matched.Sets == 0 ? [] : [.. Plots()] };
 
     private (double From, double To)? Band(StrengthCurve curve) => curve.Band(_target, options.Tolerance);
-
-    private string Name(GradientAttack attack) => attack == GradientAttack.Fgsm ? "FGSM" : $"PGD of {options.Steps} steps";
 
     private Table Headline() => new(
         "matched-coverage",

@@ -9,9 +9,15 @@ using Point = Certify.Methods.Shared.Inspection.Settings<Certify.Methods.BagCert
 
 namespace Certify.Methods.BagCert;
 
-/// <summary>The class whose cells' scores add up highest, from one pass. No receptive field is needed, so none is derived or tested.</summary>
+/// <summary>The class whose cells' scores add up highest, from one pass. No receptive field is derived or tested.</summary>
 internal sealed class BagCertPredictor(BagCertMethod method) : Predictor<Point, BagCertPredictor.MapFacts>(method)
 {
+    public override Point SettingsFor(object point, StoredRun? run)
+    {
+        var settings = (Point)point;
+        return settings with { Method = new BagCertOptions { Scores = settings.Method.Scores } };
+    }
+
     public override (InspectionResult Inspection, MapFacts Facts) Inspect(
         IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {

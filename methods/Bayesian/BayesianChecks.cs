@@ -17,7 +17,7 @@ internal static class BayesianChecks
         CheckBoxes(point, facts, findings);
     }
 
-    private static void CheckTask(BayesianSettings point, BayesianFacts facts, IDataSet data, Findings findings)
+    public static void CheckTask(BayesianSettings point, BayesianFacts facts, IDataSet data, Findings findings)
     {
         var (options, model) = (point.Method, point.Model.Path);
         if (facts.IsRegression)

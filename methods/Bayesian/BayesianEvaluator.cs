@@ -96,10 +96,6 @@ internal sealed class BayesianEvaluator : Evaluator<BoxEvidence, BoxGroup, BoxEv
     private Tensor Read(int item)
     {
         LibTorch.MakeRepeatable();
-        var sample = _data.Read(item);
-        return sample.Shape == _facts.Shape
-            ? tensor(sample.Values).reshape(1, 1, -1).to(ScalarType.Float64, _typical.Lower.device)
-            : throw new ItemFailedException(
-                $"The input is {sample.Shape}, and the others are {_facts.Shape}. Set data.resize and data.crop.");
+        return tensor(_facts.Fitting(_data.Read(item)).Values).reshape(1, 1, -1).to(ScalarType.Float64, _typical.Lower.device);
     }
 }

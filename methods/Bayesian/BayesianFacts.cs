@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Certify.Core;
 using Certify.Engine;
 using Certify.Engine.Data;
 using Certify.Methods.Bayesian.Masses;
@@ -33,6 +34,11 @@ internal sealed record BayesianFacts(Shape Shape, int? Channels, int Outputs, in
         [.. point.Method.Centred.Distinct().Order().Select(mass => BoxFamily.HalfWidth(mass, RandomWeights))],
         point.Method.N ?? BayesianOptions.DefaultBoxes,
         point.Method.Margin ?? BoxFamily.DefaultMargin(RandomWeights));
+
+    /// <exception cref="ItemFailedException">The input is not of the size of the others.</exception>
+    public Sample Fitting(Sample input) => input.Shape == Shape
+        ? input
+        : throw new ItemFailedException($"The input is {input.Shape}, and the others are {Shape}. Set data.resize and data.crop.");
 
     public int Boxes(BayesianSettings point) => Family(point)?.Count ?? Math.Min(point.Method.N ?? Samples, Samples);
 

@@ -16,26 +16,42 @@ namespace Certify.Methods.Bayesian;
 internal static class BayesianInspection
 {
     public static (InspectionResult Inspection, BayesianFacts Facts) Of(
-        IReadOnlyList<BayesianSettings> points, IWorkspace workspace, Findings findings)
+        IReadOnlyList<BayesianSettings> points, IWorkspace workspace, Findings findings) =>
+        Inspect(points[0], workspace, findings, (inspection, facts, posterior, data) =>
+        {
+            BoxOf(points[0], facts, posterior);
+            foreach (var point in points)
+            {
+                BayesianChecks.Check(point, facts, data, findings);
+            }
+
+            findings.ThrowIfErrors();
+            var whole = inspection with
+            {
+                ForwardPasses = (long)data.Count * points.Max(facts.Boxes),
+                Notes = [.. inspection.Notes, .. points.Select(point => Reach(point, facts, findings)).Distinct()],
+            };
+            return (whole, facts);
+        });
+
+    /// <summary>What certificates and predictions share.</summary>
+    /// <param name="finish">Adds its own checks and the cost, while the posterior and the data are open.</param>
+    public static TResult Inspect<TResult>(
+        BayesianSettings shared,
+        IWorkspace workspace,
+        Findings findings,
+        Func<InspectionResult, BayesianFacts, Posterior, IDataSet, TResult> finish)
     {
-        var shared = points[0];
         var (opened, facts) = Open(shared, workspace);
         using var posterior = opened;
         using var data = OpenData(shared.Data, facts.IsRegression, facts.Channels, workspace.Files);
-        BoxOf(shared, facts, posterior);
         CheckFeatures(shared, data, workspace.Files, findings);
-        foreach (var point in points)
-        {
-            BayesianChecks.Check(point, facts, data, findings);
-        }
-
-        findings.ThrowIfErrors();
         var inspection = new InspectionResult
         {
             Items = data.Count,
             Rows = data.Count,
             Batch = shared.Batch ?? NetworkBounds.GroupSize(posterior.Layers, shared.Method.Propagation),
-            ForwardPasses = (long)data.Count * points.Max(facts.Boxes),
+            ForwardPasses = 0,
             Inputs = [PosteriorFile.Hash(shared.Model, workspace.Files), data.Hash("data")],
             Precision = "float64",
             Caveat = posterior.AssumesRelu
@@ -43,9 +59,9 @@ internal static class BayesianInspection
                 : null,
             ClassNames = data.ClassNames,
             Space = InputSpaces.Of(data, shared.Data, [ModelInspection.TrialInputs(data, 1)[0].Input], models: null, findings),
-            Notes = [Describe(posterior), .. points.Select(point => Reach(point, facts, findings)).Distinct()],
+            Notes = [Describe(posterior)],
         };
-        return (inspection, facts);
+        return finish(inspection, facts, posterior, data);
     }
 
     public static IDataSet OpenData(DataOptions options, bool regression, int? channels, IInputFiles files) =>

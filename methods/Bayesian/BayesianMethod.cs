@@ -15,6 +15,8 @@ internal sealed class BayesianMethod : Method<BayesianSettings, BayesianFacts>
     public override MethodDescription Description { get; } = new(
         Name, "Bayesian classification and regression", "any change of bounded ℓ∞ norm", "Wicker, Patane, Laurenti and Kwiatkowska, 2024");
 
+    public override IReadOnlyList<IMethod> Companions => [new Prediction.BayesianPredictor(this)];
+
     public override void Check(BayesianSettings settings, Findings findings)
     {
         if (settings.Method.OutputRange is { } range && (range.Count != 2 || range[0] >= range[1]))

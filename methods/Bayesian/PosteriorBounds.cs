@@ -36,8 +36,15 @@ internal static class PosteriorBounds
     public static int Decision(double[] lower, double[] upper, IReadOnlyList<double>? costs)
     {
         var classes = Enumerable.Range(0, lower.Length).ToList();
-        double Cost(int chosen, double[] probabilities) => (costs?[chosen] ?? 1) * (1 - probabilities[chosen]);
-        var best = classes.MinBy(chosen => Cost(chosen, lower));
-        return classes.TrueForAll(rival => rival == best || Cost(best, lower) * (1 + SumError) < Cost(rival, upper)) ? best : -1;
+        var best = Cheapest(lower, costs);
+        var worstCase = Cost(best, lower, costs) * (1 + SumError);
+        return classes.TrueForAll(rival => rival == best || worstCase < Cost(rival, upper, costs)) ? best : -1;
     }
+
+    /// <summary>The class of least expected cost at these probabilities; the smallest of several.</summary>
+    public static int Cheapest(double[] probabilities, IReadOnlyList<double>? costs) =>
+        Enumerable.Range(0, probabilities.Length).MinBy(chosen => Cost(chosen, probabilities, costs));
+
+    private static double Cost(int chosen, double[] probabilities, IReadOnlyList<double>? costs) =>
+        (costs?[chosen] ?? 1) * (1 - probabilities[chosen]);
 }

@@ -19,7 +19,7 @@ internal sealed class DemaskedMethod : Method<Point, SegmentationFacts>
 
     public override IReadOnlyList<string> Recipes => ["standard", "demasked", "inpainter"];
 
-    public override IReadOnlyList<IMethod> Companions { get; } = [new DemaskedAttack()];
+    public override IReadOnlyList<IMethod> Companions => [new DemaskedAttack(), new DemaskedPredictor(this)];
 
     public override void Check(Point settings, Findings findings)
     {

@@ -24,7 +24,7 @@ internal sealed class GaussianMethod : SmoothingMethod<GaussianOptions>
 
     public override IReadOnlyList<string> Recipes => TrainingMatch.GaussianNoise;
 
-    public override IReadOnlyList<IMethod> Companions { get; } = [new GaussianPredictor(), new Attack.GaussianAttack()];
+    public override IReadOnlyList<IMethod> Companions => [new GaussianPredictor(), new ScorePredictor(this), new Attack.GaussianAttack()];
 
     public override ModelNeeds Noise(GaussianOptions options) => ModelNeeds.Gaussian(options.Sigma);
 

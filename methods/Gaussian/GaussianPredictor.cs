@@ -1,4 +1,3 @@
-using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Methods.Shared.Inspection;
@@ -28,16 +27,11 @@ internal sealed class GaussianPredictor : VotePredictor<PredictOptions, Classifi
     public override MethodDescription Description { get; } =
         new("gaussian/predict", "classification", "none", "Cohen, Rosenfeld and Kolter, 2019");
 
+    public override bool Serves(object point) => !((Settings<GaussianOptions>)point).Method.AveragesScores;
+
     public override object SettingsFor(object point, StoredRun? run)
     {
         var settings = (Settings<GaussianOptions>)point;
-        if (settings.Method.AveragesScores)
-        {
-            throw new InputException(
-                $"bound: {GainTables.Name(settings.Method)} certifies the mean softmax, which is another classifier than the vote that "
-                + "certify predict takes. Use certify run, which also takes unlabelled inputs, or --set method.bound=clopper-pearson.");
-        }
-
         return new Settings<PredictOptions>
         {
             Model = settings.Model,

@@ -15,7 +15,7 @@ internal sealed class MultiGuardMethod : VotingMethod<MultiGuardOptions, Classif
 
     public override IReadOnlyList<string> Recipes => TrainingMatch.GaussianNoise;
 
-    public override IReadOnlyList<IMethod> Companions { get; } = [new Attack.MultiGuardAttack()];
+    public override IReadOnlyList<IMethod> Companions => [new Attack.MultiGuardAttack(), new MultiGuardPredictor(this)];
 
     public override void Check(Point settings, Findings findings) =>
         VotingChecks.CheckSigma("method.sigma", settings.Method.Sigma, findings);
@@ -29,17 +29,15 @@ internal sealed class MultiGuardMethod : VotingMethod<MultiGuardOptions, Classif
         IReadOnlyList<Point> points, long passes, IWorkspace workspace, Findings findings) =>
         MultiLabelInspection.Of(points[0], ModelNeeds.Gaussian(points[0].Method.Sigma), workspace, findings).Result(passes);
 
-    protected override IEvaluator PrepareModel(Sampling<Point, ClassifierFacts> sampling, IWorkspace workspace) =>
-        new LabelVoter(sampling.Shared, sampling.Facts, sampling.Inspection.Batch, workspace);
+    protected override IEvaluator PrepareModel(Sampling<Point, ClassifierFacts> sampling, IWorkspace workspace) => new LabelVoter(
+        sampling.Shared, LabelledData.ClassSets(sampling.Shared.Data, workspace), sampling.Facts, sampling.Inspection.Batch, workspace);
 
     protected override string? Reach(Point point, ClassifierFacts facts, Findings findings)
     {
         var options = point.Method;
         var classes = facts.Classes;
-        if (Math.Max(options.K, options.KBase) is var most && most >= classes)
+        if (!options.FitsIn(classes, findings))
         {
-            var key = options.K == most ? "method.k" : "method.k_base";
-            findings.Error(key, $"{key} = {most} takes in all of the model's {classes} labels. Use {classes - 1} or less.");
             return null;
         }
 
@@ -62,17 +60,5 @@ internal sealed class MultiGuardMethod : VotingMethod<MultiGuardOptions, Classif
         var limits = $"sigma = {options.Sigma}, k = {options.K}, n = {options.N} and alpha = {options.Alpha}";
         options.CheckRadii(options.Radii, largest, limits, findings);
         return $"The largest possible radius is {RadiusGrid.Text(largest)} at {limits}.";
-    }
-
-    private sealed class LabelVoter(Point point, ClassifierFacts facts, int batch, IWorkspace workspace)
-        : MultiLabelEvaluator<VoteTally, VoteUnit, VoteCounts[]>(point, point.Data, facts, batch, workspace)
-    {
-        private readonly MultiGuardOptions _options = point.Method;
-
-        public override VoteTally Start(int item) => new();
-
-        public override VoteCounts[] Evaluate(int item, VoteUnit unit) =>
-            new Voter(Model, ModelNeeds.Gaussian(_options.Sigma), Batch, Seed, _options.KBase)
-                .Count(Data.Identify(item).Idx, Read(item), unit, Workspace.Cancellation);
     }
 }

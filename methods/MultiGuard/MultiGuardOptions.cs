@@ -53,4 +53,17 @@ internal sealed record MultiGuardOptions : IRadiusOptions, IThreatOptions
     public ThreatModel ThreatIn(InputSpace space) => ThreatModel.L2;
 
     public IRadiusOptions WithN(int n) => this with { N = n };
+
+    /// <summary>Whether both kinds of top leave out one of a model's labels. If not, that is an error.</summary>
+    public bool FitsIn(int classes, Findings findings)
+    {
+        var most = Math.Max(K, KBase);
+        if (most >= classes)
+        {
+            var key = K == most ? "method.k" : "method.k_base";
+            findings.Error(key, $"{key} = {most} takes in all of the model's {classes} labels. Use {classes - 1} or less.");
+        }
+
+        return most < classes;
+    }
 }

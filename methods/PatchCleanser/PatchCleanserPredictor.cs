@@ -11,7 +11,11 @@ namespace Certify.Methods.PatchCleanser;
 internal sealed class PatchCleanserPredictor(PatchCleanserMethod method) : Predictor<Point, ClassifierFacts>(method)
 {
     public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
-        IReadOnlyList<Point> points, IWorkspace workspace, Findings findings) => method.Inspect(points, workspace, findings);
+        IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
+    {
+        var (inspection, facts) = method.Inspect(points, workspace, findings);
+        return (inspection with { Notes = [points[0].Method.For(facts.Shape).Note] }, facts);
+    }
 
     public override IEvaluator Prepare(Sampling<Point, ClassifierFacts> sampling, IWorkspace workspace) =>
         method.Prepare(sampling, workspace);

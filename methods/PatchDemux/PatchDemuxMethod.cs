@@ -21,7 +21,7 @@ internal sealed class PatchDemuxMethod : Method<Settings<PatchDemuxOptions>, Cla
 
     public override IReadOnlyList<string> Recipes => ["standard", "cutout", "greedy-cutout"];
 
-    public override IReadOnlyList<IMethod> Companions => [new Attack.PatchDemuxAttack(this)];
+    public override IReadOnlyList<IMethod> Companions => [new Attack.PatchDemuxAttack(this), new Prediction.DemuxPredictor(this)];
 
     public override void Check(Settings<PatchDemuxOptions> settings, Findings findings)
     {
@@ -33,10 +33,18 @@ internal sealed class PatchDemuxMethod : Method<Settings<PatchDemuxOptions>, Cla
     }
 
     public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
-        IReadOnlyList<Settings<PatchDemuxOptions>> points, IWorkspace workspace, Findings findings)
+        IReadOnlyList<Settings<PatchDemuxOptions>> points, IWorkspace workspace, Findings findings) =>
+        Open(points[0], needsLabels: true, workspace, findings);
+
+    /// <summary>Opens, checks and hashes the inputs, for certificates and predictions alike.</summary>
+    public static (InspectionResult Inspection, ClassifierFacts Facts) Open(
+        Settings<PatchDemuxOptions> point, bool needsLabels, IWorkspace workspace, Findings findings)
     {
-        var inspection = MultiLabelInspection.Of(points[0], new ModelNeeds { Deterministic = true }, workspace, findings);
-        var masks = points[0].Method.For(inspection.Facts.Shape);
+        var needs = new ModelNeeds { Deterministic = true };
+        var inspection = needsLabels
+            ? MultiLabelInspection.Of(point, needs, workspace, findings)
+            : MultiLabelInspection.IfLabelled(point, needs, workspace, findings);
+        var masks = point.Method.For(inspection.Facts.Shape);
         if ((long)masks.Pairs.Masks * inspection.Facts.Classes > MaxRanges)
         {
             throw new InputException(
@@ -44,7 +52,7 @@ internal sealed class PatchDemuxMethod : Method<Settings<PatchDemuxOptions>, Cla
                 + "Lower method.masks.");
         }
 
-        var outputs = points[0].Method.TakesLogits(inspection.Facts.Scores) ? "logits" : "probabilities";
+        var outputs = point.Method.TakesLogits(inspection.Facts.Scores) ? "logits" : "probabilities";
         return inspection.Result(masks.Pairs.Views + 1, masks.Note, $"The model's outputs are taken as {outputs}.");
     }
 

@@ -15,12 +15,15 @@ internal sealed class SaliencyEvaluator(Sampling<Settings<SaliencyOptions>, Clas
     private readonly SaliencyOptions _options = sampling.Shared.Method;
     private readonly IReadOnlyList<MapTransform> _transforms = SaliencyTallier.Transforms(sampling.Points);
 
+    /// <summary>False to explain the prediction of an input that has no label, whatever <c>explain</c> says.</summary>
+    public bool NeedsLabels { get; init; } = true;
+
     private SmoothGrad SmoothGrad => new((IDifferentiableModel)Model, _options.Sigma, Batch, Workspace);
 
     public override SaliencyTally Start(int item)
     {
         var (subject, predict) = (Data.Identify(item), SmoothGrad.Predict(Read(item)));
-        var explained = _options.Explain == ExplainedClass.Label ? subject.Class : predict;
+        var explained = _options.Explain == ExplainedClass.Label && (NeedsLabels || subject.Class >= 0) ? subject.Class : predict;
         return explained >= 0
             ? new SaliencyTally(subject.Idx, predict, explained, 0, [])
             : throw new ItemFailedException("The input has no label to explain. Use explain: prediction.");

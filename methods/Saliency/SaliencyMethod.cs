@@ -19,7 +19,7 @@ internal sealed class SaliencyMethod : Method<Point, ClassifierFacts>
 
     public override IReadOnlyList<string> Recipes => [.. TrainingMatch.GaussianNoise, "standard", "adversarial", "saliency"];
 
-    public override IReadOnlyList<IMethod> Companions { get; } = [new Attack.SaliencyAttack()];
+    public override IReadOnlyList<IMethod> Companions => [new Attack.SaliencyAttack(), new SaliencyPredictor(this)];
 
     public override void Check(Point settings, Findings findings)
     {
@@ -36,6 +36,14 @@ internal sealed class SaliencyMethod : Method<Point, ClassifierFacts>
     public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
+        var inspection = Open(points, workspace, findings);
+        List<string> notes = [.. points.Select(point => CheckReach(point.Method, inspection.Facts.Shape.Length, findings)).Distinct()];
+        return inspection.Result(1L + points[0].Method.N, [.. notes, "Each noisy copy also takes a backward pass."]);
+    }
+
+    /// <summary>Opens, checks and hashes the inputs, for certificates and predictions alike.</summary>
+    public static ClassifierInspection Open(IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
+    {
         var shared = points[0];
         var inspection =
             ClassifierInspection.Of(shared, ModelNeeds.Gaussian(shared.Method.Sigma) with { Gradients = true }, workspace, findings);
@@ -46,8 +54,13 @@ internal sealed class SaliencyMethod : Method<Point, ClassifierFacts>
                 + "Use fewer values of tau, gamma and transform, or data.resize.");
         }
 
-        List<string> notes = [.. points.Select(point => CheckReach(point.Method, elements, findings)).Distinct()];
-        return inspection.Result(1L + shared.Method.N, [.. notes, "Each noisy copy also takes a backward pass."]);
+        foreach (var k in points.Select(point => point.Method.K.Of(elements)).Where(k => k > elements))
+        {
+            findings.Error(
+                "method.k", $"method.k = {k} is more than the {elements} elements of a map. Lower it, or give a share such as 20%.");
+        }
+
+        return inspection;
     }
 
     public override IEvaluator Prepare(Sampling<Point, ClassifierFacts> sampling, IWorkspace workspace) =>
@@ -65,12 +78,7 @@ internal sealed class SaliencyMethod : Method<Point, ClassifierFacts>
 
         var (k, largest) = (options.K.Of(elements), Largest(options.N));
         var limits = $"sigma = {options.Sigma:G4}, n = {options.N} and alpha = {options.Alpha}, with {elements:N0} elements";
-        if (k > elements)
-        {
-            findings.Error(
-                "method.k", $"method.k = {k} is more than the {elements} elements of a map. Lower it, or give a share such as 20%.");
-        }
-        else if (2L * k > elements)
+        if (k <= elements && 2L * k > elements)
         {
             findings.Warn("method.k", $"With method.k = {options.K}, any two maps share {(2L * k) - elements} of their top {k} elements.");
         }

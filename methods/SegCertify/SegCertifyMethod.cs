@@ -21,7 +21,7 @@ internal sealed class SegCertifyMethod : Method<Point, SegmentationFacts>
 
     public override IReadOnlyList<string> Recipes => [.. TrainingMatch.GaussianNoise, "laplace", "rotation"];
 
-    public override IReadOnlyList<IMethod> Companions { get; } = [new SegCertifyAttack()];
+    public override IReadOnlyList<IMethod> Companions => [new SegCertifyAttack(), new SegCertifyPredictor(this)];
 
     public override void Check(Point settings, Findings findings)
     {

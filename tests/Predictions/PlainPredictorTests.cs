@@ -18,7 +18,8 @@ public sealed class PlainPredictorTests
         using var tiny = new TinySweep();
         tiny.Folder.Write("model.onnx", TestModels.Linear(new Shape(1, 2, 2), [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0]]));
         tiny.Data([0.1f, 0.2f, 0.3f, 0, 0.1f, 0.5f, 0.5f, 0, 0.9f, 0.5f, 0.5f, 0], [3, 1, 2, 2], 0, 0, 0);
-        var point = LocalSweeps.Define(tiny.Folder.Write("sweep.yaml", "model: model.onnx\ndata: data.npz\nmethod: patchcleanser")).Points[0];
+        var file = tiny.Folder.Write("sweep.yaml", "model: model.onnx\ndata: data.npz\nmethod: patchcleanser");
+        var point = LocalSweeps.Define(file).Points[0];
         IPredictor predictor = new PlainPredictor<MaskingOptions>(BuiltInMethods.Catalog.Get(point.Method));
         var settings = predictor.SettingsFor(PointSettings.Read(point, BuiltInMethods.Catalog), null);
         var catalog = new MethodCatalog([predictor]);

@@ -1,4 +1,5 @@
 using Certify.Core;
+using Certify.Engine.Noise;
 using Certify.Methods.Bayesian.Masses;
 using Certify.Methods.Bayesian.Networks;
 using Certify.Methods.Bayesian.Propagation;
@@ -13,6 +14,9 @@ internal sealed class Posterior : IDisposable
 {
     private const int MaxTypicalValues = 1 << 22;
     private const int MaxTypical = 32;
+
+    // Boxes lie about the samples of phase 0.
+    private const int DrawPhase = 1;
 
     private readonly Tensor _weights;
     private readonly double[] _std;
@@ -79,6 +83,26 @@ internal sealed class Posterior : IDisposable
         }
 
         return new WeightBoxes(tensor(lower).reshape(count, -1).to(_device), tensor(upper).reshape(count, -1).to(_device));
+    }
+
+    /// <summary>B×D weights: stored samples, or draws from the Gaussians that follow from the seed and their numbers.</summary>
+    public Tensor Networks(long seed, int first, int count)
+    {
+        if (RandomWeights == 0)
+        {
+            return _weights.narrow(0, first, count).to(ScalarType.Float64, _device);
+        }
+
+        var normals = new float[count * Weights];
+        var key = new NoiseKey(seed, 0, DrawPhase);
+        for (var network = 0; network < count; network++)
+        {
+            var row = normals.AsSpan(network * Weights, Weights);
+            GaussianNoise.Add(key, first + network, sigma: 1, row, row);
+        }
+
+        var deviations = tensor(normals).reshape(count, -1).to(ScalarType.Float64) * tensor(_std);
+        return (_weights.to(ScalarType.Float64) + deviations).to(_device);
     }
 
     public void Dispose() => _weights.Dispose();

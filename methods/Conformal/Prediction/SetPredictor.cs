@@ -69,9 +69,7 @@ internal sealed class SetPredictor : Method<Point, ClassifierFacts>, IPredictor
     public object SettingsFor(object point, StoredRun? run)
     {
         var settings = (Settings<ConformalOptions>)point;
-        var metrics = run?.Summarize()?.Metrics ?? throw new InputException(
-            "Prediction sets need a calibrated threshold. Finish certify run SWEEP.yaml --out DIR on labelled data, "
-            + "and then use certify predict DIR --data INPUTS.");
+        var metrics = run is { IsComplete: true } ? run.Summarize().Metrics : throw Calibration.Missing;
         return new Point
         {
             Model = settings.Model,
@@ -100,16 +98,7 @@ internal sealed class SetPredictor : Method<Point, ClassifierFacts>, IPredictor
         IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
         var found = ScoreSampling.Inspect(points[0], [.. points.Select(point => point.Method.Sets)], labels: false, workspace, findings);
-        foreach (var (then, now) in points[0].Method.Inputs.Zip(SavedThreshold.Inputs(found.Facts, found.Inspection)))
-        {
-            if (then != now)
-            {
-                throw new InputException(
-                    $"The threshold was calibrated for {then}, and does not hold for {now}. Use the run's model and inputs like its own "
-                    + "(data.resize and data.crop set their size), or calibrate again with certify run.");
-            }
-        }
-
+        Calibration.RequireInputs(points[0].Method.Inputs, found.Facts, found.Inspection);
         var scores = points[0].Method.Outputs switch
         {
             CalibratedOutputs.Logits => ScoreKind.Logits,
@@ -130,7 +119,13 @@ internal sealed class SetPredictor : Method<Point, ClassifierFacts>, IPredictor
 
     public override ITallier CreateTallier(Sampling<Point, ClassifierFacts> sampling) => Scoring(sampling).Tallier();
 
-    public override ICertifier CreateCertifier(Point point, Sampling<Point, ClassifierFacts> sampling) => new SetCertifier(point.Method);
+    public override ICertifier CreateCertifier(Point point, Sampling<Point, ClassifierFacts> sampling)
+    {
+        var (rule, threshold) = (new SetRule(point.Method.Sets), point.Method.Threshold ?? double.PositiveInfinity);
+        return new SetCertifier<ScoreEvidence>(
+            evidence => [.. LabelScores.Set(rule.Values(evidence), threshold).OrderBy(label => evidence.Scores[label])],
+            SetClaims.Of(point.Method.Sets));
+    }
 
     private static ScoreSampling Scoring(Sampling<Point, ClassifierFacts> sampling) =>
         new([.. sampling.Points.Select(point => point.Method.Sets)], sampling.Facts, sampling.Inspection.Batch);

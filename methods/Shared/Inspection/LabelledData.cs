@@ -11,4 +11,8 @@ internal static class LabelledData
 
     public static Func<int?, IDataSet<int[]>> ClassSets(DataOptions data, IWorkspace workspace) =>
         channels => DataSets.OpenMultiLabel(data, workspace.Files, channels);
+
+    /// <summary>For predictions, whose inputs need no labels.</summary>
+    public static Func<int?, IDataSet<int[]>> ClassSetsIfAny(DataOptions data, IWorkspace workspace) =>
+        channels => DataSets.OpenMultiLabelIfAny(data, workspace.Files, channels);
 }

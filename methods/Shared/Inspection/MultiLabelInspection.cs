@@ -12,15 +12,28 @@ internal static class MultiLabelInspection
     /// <exception cref="InputException">The model or the data cannot be used, or they do not fit each other.</exception>
     public static ClassifierInspection Of<TOptions>(
         Settings<TOptions> settings, ModelNeeds needs, IWorkspace workspace, Findings findings) =>
+        Inspect(settings, needs, LabelledData.ClassSets(settings.Data, workspace), workspace, findings);
+
+    /// <summary>The same for inputs that need no labels.</summary>
+    public static ClassifierInspection IfLabelled<TOptions>(
+        Settings<TOptions> settings, ModelNeeds needs, IWorkspace workspace, Findings findings) =>
+        Inspect(settings, needs, LabelledData.ClassSetsIfAny(settings.Data, workspace), workspace, findings);
+
+    private static ClassifierInspection Inspect<TOptions>(
+        Settings<TOptions> settings, ModelNeeds needs, Func<int?, IDataSet<int[]>> open, IWorkspace workspace, Findings findings) =>
         ClassifierInspection.Of(
             settings,
             needs,
             workspace,
             findings,
-            channels => DataSets.OpenMultiLabel(settings.Data, workspace.Files, channels),
+            open,
             (data, model, classes, trials) =>
             {
-                CheckClasses(data, settings.Data, model.Path, classes);
+                if (data is IMultiLabelSet labelled)
+                {
+                    CheckClasses(labelled, settings.Data, model.Path, classes);
+                }
+
                 if (needs.Noise is not null)
                 {
                     AccuracyWarning.Check(

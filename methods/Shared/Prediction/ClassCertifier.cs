@@ -12,7 +12,7 @@ internal sealed record PredictedClass(int Predict, int? Correct);
 /// <param name="Top">The class with the highest score.</param>
 internal sealed record TopClass(int Top);
 
-/// <summary>The rows and the summary of a deterministic classifier's predictions.</summary>
+/// <summary>The rows and the summary of predictions of one class.</summary>
 /// <param name="predict">The class that follows from an input's evidence.</param>
 /// <param name="classifier">In words that follow "Each prediction is".</param>
 internal sealed class ClassCertifier<TEvidence>(Func<TEvidence, int> predict, string classifier) : Certifier<TEvidence, PredictedClass>

@@ -27,7 +27,8 @@ internal sealed class PlainPredictor<TOptions>(IMethod method) : Predictor<Point
     public override (InspectionResult Inspection, ClassifierFacts Facts) Inspect(
         IReadOnlyList<Point> points, IWorkspace workspace, Findings findings)
     {
-        var (inspection, facts) = ClassifierInspection.Of(points[0], new ModelNeeds { Deterministic = true }, workspace, findings).Result(1);
+        var needs = new ModelNeeds { Deterministic = true };
+        var (inspection, facts) = ClassifierInspection.Of(points[0], needs, workspace, findings).Result(1);
         return (BlockSize.Group(inspection, facts.Shape), facts);
     }
 

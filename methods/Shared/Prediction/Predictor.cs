@@ -2,13 +2,15 @@ using Certify.Core.Contract;
 
 namespace Certify.Methods.Shared.Prediction;
 
-/// <summary>The base of a method's <see cref="IPredictor"/>. Unless overridden, it has its method's settings and prints one class.</summary>
+/// <summary>The base of a method's <see cref="IPredictor"/>. By default it has its method's settings and prints one class.</summary>
 internal abstract class Predictor<TSettings, TFacts>(IMethod method) : Method<TSettings, TFacts>, IPredictor
     where TSettings : class
     where TFacts : class
 {
     public override MethodDescription Description =>
         method.Description with { Name = $"{method.Description.Name}/predict", Threat = "none" };
+
+    public virtual bool Serves(object point) => true;
 
     public virtual PredictionFields Fields(TSettings settings) => new("predict");
 

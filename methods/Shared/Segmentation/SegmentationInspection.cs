@@ -15,6 +15,9 @@ namespace Certify.Methods.Shared.Segmentation;
 /// <param name="Trials">A few inputs from all over the data.</param>
 internal sealed record SegmentationInspection(SegmentationFacts Facts, InspectionResult Base, IReadOnlyList<Sample> Trials)
 {
+    public const string NoMasks =
+        "No masks were found, so the maps are certified but not scored. data.labels names the folder of the masks.";
+
     private const int TrialItems = 6;
     private const int ItemsRun = 3;
 
@@ -113,8 +116,7 @@ internal sealed record SegmentationInspection(SegmentationFacts Facts, Inspectio
 
         if (!data.IsLabelled)
         {
-            findings.Warn(
-                "data", "No masks were found, so the maps are certified but not scored. data.labels names the folder of the masks.");
+            findings.Warn("data", NoMasks);
         }
         else if (Array.TrueForAll(truths, truth => truth is null))
         {

@@ -9,6 +9,8 @@ internal abstract class VotePredictor<TOptions, TFacts> : Method<Settings<TOptio
     where TOptions : IVotingOptions
     where TFacts : ClassifierFacts
 {
+    public virtual bool Serves(object point) => true;
+
     public PredictionFields Fields(object settings) => new("predict", "p_value");
 
     public abstract object SettingsFor(object point, StoredRun? run);

@@ -2,23 +2,24 @@ using System.Text.Json.Nodes;
 using Certify.Core.Contract;
 using Certify.Core.Statistics;
 using Certify.Core.Summaries;
-using Certify.Methods.Conformal.Scoring;
-using Certify.Methods.Shared.PredictionSets;
 
-namespace Certify.Methods.Conformal.Prediction;
+namespace Certify.Methods.Shared.PredictionSets;
 
 /// <param name="Set">The labels, best first. It may be empty.</param>
 internal sealed record PredictedSet(int[] Set, int Size);
 
-internal sealed class SetCertifier(SetPredictOptions options) : Certifier<ScoreEvidence, PredictedSet>
+/// <summary>The rows and the summary of sets that are predicted from a calibrated threshold.</summary>
+/// <param name="predict">An input's labels, best first.</param>
+internal sealed class SetCertifier<TEvidence>(Func<TEvidence, int[]> predict, string claim) : Certifier<TEvidence, PredictedSet>
+    where TEvidence : class
 {
-    public override PredictedSet Decide(Subject subject, ScoreEvidence evidence, IArtifacts artifacts)
+    public override PredictedSet Decide(Subject subject, TEvidence evidence, IArtifacts artifacts)
     {
-        var set = LabelScores.Set(new SetRule(options.Sets).Values(evidence), options.Threshold ?? double.PositiveInfinity);
-        return new PredictedSet([.. set.OrderBy(label => evidence.Scores[label])], set.Length);
+        var set = predict(evidence);
+        return new PredictedSet(set, set.Length);
     }
 
-    public override MethodSummary Summarize(IEnumerable<Outcome<ScoreEvidence, PredictedSet>> outcomes, IArtifacts artifacts)
+    public override MethodSummary Summarize(IEnumerable<Outcome<TEvidence, PredictedSet>> outcomes, IArtifacts artifacts)
     {
         var (covered, sizes) = (default(Share), default(SetTotals));
         foreach (var (subject, _, answer) in outcomes)
@@ -35,6 +36,6 @@ internal sealed class SetCertifier(SetPredictOptions options) : Certifier<ScoreE
             ["coverage"] = covered.Value,
             ["set_size"] = sizes.Size,
         };
-        return new MethodSummary(SetClaims.Of(options.Sets), metrics, new Figures { Tables = [table] });
+        return new MethodSummary(claim, metrics, new Figures { Tables = [table] });
     }
 }
