@@ -1,5 +1,6 @@
 using Certify.Core.Contract;
 using Certify.Core.Options;
+using Certify.Core.Results;
 using Certify.Core.Sweeps;
 using Certify.Methods;
 using Certify.Silo;
@@ -17,13 +18,44 @@ public static class SweepRunner
     {
         ArgumentException.ThrowIfNullOrEmpty(sweepFile);
         ArgumentException.ThrowIfNullOrEmpty(outputFolder);
-        return CertifyException.GuardAsync(() => Task.Run(() => RunOn(sweepFile, outputFolder, options ?? new(), cancellationToken)));
+        options ??= new();
+        return RunOn(
+            findings => SweepFile.Read(sweepFile, options.Set, BuiltInMethods.Catalog, findings), outputFolder, options, cancellationToken);
     }
 
-    private static async Task<SweepResults> RunOn(string sweepFile, string outputFolder, RunOptions options, CancellationToken cancellation)
+    /// <summary>
+    /// Predicts inputs, labelled or not, with the defended model, as <c>certify predict</c> does. Each row holds an input's prediction.
+    /// Maps are files, named by their paths from <paramref name="outputFolder"/>.
+    /// </summary>
+    /// <param name="source">A sweep file or an output folder. Prediction sets need a finished folder.</param>
+    /// <param name="data">The inputs: a file or a folder. Null for the source's own.</param>
+    /// <exception cref="CertifyException">The inputs cannot be used, or the sweep stopped short. Failed items do not throw.</exception>
+    public static Task<SweepResults> PredictAsync(
+        string source, string? data, string outputFolder, RunOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(source);
+        ArgumentException.ThrowIfNullOrEmpty(outputFolder);
+        options ??= new();
+        return RunOn(Define, outputFolder, options, cancellationToken);
+
+        SweepDefinition Define(Findings findings)
+        {
+            var origin = new Origin(nameof(data), Environment.CurrentDirectory);
+            Entry[] inputs = data is null ? [] : [new Entry("data.path", new Scalar(data, origin), origin)];
+            Entry[] overrides = [.. inputs, .. options.Set.Select(YamlFile.ParseAssignment)];
+            return PredictionSweep.Of(source, overrides, Device.Parse(options.Device).Kind, BuiltInMethods.Catalog, findings).Definition;
+        }
+    }
+
+    private static Task<SweepResults> RunOn(
+        Func<Findings, SweepDefinition> define, string outputFolder, RunOptions options, CancellationToken cancellation) =>
+        CertifyException.GuardAsync(() => Task.Run(() => DefineAndRun(define, outputFolder, options, cancellation)));
+
+    private static async Task<SweepResults> DefineAndRun(
+        Func<Findings, SweepDefinition> define, string outputFolder, RunOptions options, CancellationToken cancellation)
     {
         var (findings, warn) = (new Findings(), options.OnWarning ?? (_ => { }));
-        var definition = SweepFile.Read(sweepFile, options.Set, BuiltInMethods.Catalog, findings);
+        var definition = define(findings);
         foreach (var finding in findings.All)
         {
             warn(finding.Message);

@@ -36,6 +36,7 @@ internal static class PredictCommand
                 ? PredictionSweep.Of(source, flags.Overrides(parsed), machine.Device.Kind, Catalog, findings)
                 : PredictionSweep.Of(flags.Read(parsed), Catalog, findings);
             Messages.Warnings(findings);
+            Messages.Notes(sweep.Notes);
 
             var writesFiles = sweep.Definition.Points.Any(point => PredictionSweep.FieldsOf(point, Catalog).Files.Count > 0);
             var kept = parsed.GetValue(output) ?? (writesFiles ? UnusedFolder() : null);

@@ -13,6 +13,13 @@ internal sealed record PredictionSweep(SweepDefinition Definition, IReadOnlyList
     // These describe the sweep's own data set, and so do not carry over to other inputs.
     private static readonly string[] KeysOfOneDataSet = ["format", "labels", "split", "skip", "max"];
 
+    /// <summary>For each point that is left out because it predicts as an earlier one does, the name of that one.</summary>
+    public required IReadOnlyDictionary<string, string> Alike { get; init; }
+
+    /// <summary>Sentences that tell the user of those.</summary>
+    public IEnumerable<string> Notes => Alike.GroupBy(pair => pair.Value, pair => pair.Key)
+        .Select(group => $"The predictions of {group.Key} are also those of {string.Join(", ", group)}.");
+
     /// <summary>From a sweep file or an output folder.</summary>
     /// <param name="device">Where the predictions will run.</param>
     /// <param name="findings">Receives the warnings.</param>
@@ -95,9 +102,13 @@ internal sealed record PredictionSweep(SweepDefinition Definition, IReadOnlyList
         }
 
         findings.ThrowIfErrors();
-        var distinct = points.DistinctBy(point => point.Plan.Settings.ToJsonString()).ToList();
+        var groups = points.GroupBy(point => point.Plan.Settings.ToJsonString()).ToList();
+        var distinct = groups.ConvertAll(group => group.First());
         return new PredictionSweep(
-            new SweepDefinition(Name, distinct.ConvertAll(point => point.Plan)), distinct.ConvertAll(point => point.ClassNames));
+            new SweepDefinition(Name, distinct.ConvertAll(point => point.Plan)), distinct.ConvertAll(point => point.ClassNames))
+        {
+            Alike = groups.SelectMany(group => group.Skip(1).Select(point => (point.Plan.Name, group.First().Plan.Name))).ToDictionary(),
+        };
     }
 
     /// <summary>A point to predict with and, where the user named an output folder, what its run found and settled.</summary>

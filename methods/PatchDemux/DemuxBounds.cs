@@ -35,7 +35,8 @@ internal sealed record ClassScores(double Unmasked, double[] OneMask, double[] L
     /// Double masking predicts the class exactly at thresholds below this. A row that is unanimous decides, and two rows cannot be
     /// unanimous for different answers, as they share an entry. Otherwise the majority decides, with ties to "absent".
     /// </summary>
-    public double Defended { get; } = Math.Clamp(OneMask.OrderDescending().ElementAt(OneMask.Length / 2), Low.Max(), High.Min());
+    /// <remarks>It means that only once every view is in.</remarks>
+    public double Defended { get; } = Math.Min(Math.Max(OneMask.OrderDescending().ElementAt(OneMask.Length / 2), Low.Max()), High.Min());
 
     /// <summary>If true, no patch under the mask makes double masking wrong about this class (the supplement's Lemma 2).</summary>
     public bool IsSafe(int mask, bool present, double threshold) => present ? Low[mask] > threshold : High[mask] <= threshold;

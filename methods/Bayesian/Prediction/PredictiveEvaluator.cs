@@ -87,7 +87,7 @@ internal sealed class PredictiveEvaluator : Evaluator<BlockTally<double[]>, int,
             else
             {
                 var probabilities = answers.softmax(2);
-                sums.add_(cat([probabilities, probabilities.square()], 2).sum(0));
+                sums.add_(cat([probabilities, probabilities.square()], 2).sum(dim: 0L));
             }
 
             _workspace.CountPasses(weights.shape[0] * inputs);
