@@ -57,6 +57,8 @@ internal static class BenchmarkList
             // As many weights as a ResNet-20, through which bounds do not pass.
             Training = "architecture: {name: mlp, hidden: [88]}\nrecipe: vogn",
         },
+        new Crown.BoundTime(),
+        new ModelShare("crown", "{name: crown, epsilon: 2/255, bound: crown}") { Training = "architecture: cnn" },
         new Segmentation.MapStatistics(),
         new Segmentation.MapMemory("cityscapes", new(3, 1024, 2048), classes: 19),
         new Segmentation.MapMemory("ade20k", new(3, 512, 683), classes: 150),

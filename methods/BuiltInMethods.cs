@@ -12,6 +12,7 @@ internal static class BuiltInMethods
     [
         new Gaussian.GaussianMethod(),
         new L1.L1Method(),
+        new Crown.CrownMethod(),
         new PatchCleanser.PatchCleanserMethod(),
         new PatchDemux.PatchDemuxMethod(),
         new BagCert.BagCertMethod(),

@@ -14,6 +14,7 @@ internal static class BuiltInTraining
     [
         new("standard", typeof(Shared.Recipes.StandardRecipe), "clean"),
         new("adversarial", typeof(Shared.Recipes.AdversarialRecipe)),
+        new("ibp", typeof(Crown.IntervalRecipe), "interval", "intervals", "crown"),
         new("gaussian", typeof(Gaussian.Training.GaussianRecipe)),
         new("smoothadv", typeof(Gaussian.Training.SmoothAdvRecipe)),
         new("adre", typeof(Gaussian.Training.AdreRecipe)),

@@ -115,6 +115,7 @@ internal static class OptionBinder
             case OptionKind.Choice:
                 var choices = OptionSchema.Choices(type);
                 return choices.FirstOrDefault(choice => SameChoice(choice.Name, text ?? "")).Value
+                    ?? choices.FirstOrDefault(choice => OptionSchema.Aliases(choice.Value).Any(name => SameChoice(name, text ?? ""))).Value
                     ?? Refuse($"one of: {string.Join(", ", choices.Select(choice => choice.Name))}.");
             case OptionKind.Number:
                 return NumberText.Real(text) is not { } real ? Refuse($"a number.{NumberText.Hint(text)}")

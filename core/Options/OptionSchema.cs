@@ -99,6 +99,10 @@ internal static class OptionSchema
             field.GetValue(null)!)),
     ];
 
+    /// <summary>The other names that users may write for an enum value.</summary>
+    public static IReadOnlyList<string> Aliases(object value) =>
+        value.GetType().GetField($"{value}")?.GetCustomAttribute<ChoiceAliasesAttribute>()?.Names ?? [];
+
     /// <summary>The name that users write for an enum value.</summary>
     public static string NameOf(Enum value) => Choices(value.GetType()).First(choice => choice.Value.Equals(value)).Name;
 

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Certify.Core.Options;
 using static TorchSharp.torch;
 
 namespace Certify.Engine.Attacks;
@@ -6,9 +7,11 @@ namespace Certify.Engine.Attacks;
 internal enum Norm
 {
     [JsonStringEnumMemberName("linf")]
+    [ChoiceAliases("inf", ".inf", "infinity", "linfinity", "∞", "l∞", "ℓ∞")]
     LInfinity,
 
     [JsonStringEnumMemberName("l2")]
+    [ChoiceAliases("2", "2.0", "ℓ2")]
     L2,
 }
 

@@ -2,6 +2,7 @@ using Certify.Core.Contract;
 using Certify.Core.Summaries;
 using Certify.Methods.Bayesian.Masses;
 using Certify.Methods.Bayesian.Reports;
+using Certify.Methods.Shared.Bounds;
 
 namespace Certify.Methods.Bayesian;
 

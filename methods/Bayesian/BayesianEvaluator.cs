@@ -6,6 +6,7 @@ using Certify.Engine.Models.Torch;
 using Certify.Methods.Bayesian.Masses;
 using Certify.Methods.Bayesian.Posteriors;
 using Certify.Methods.Bayesian.Propagation;
+using Certify.Methods.Shared.Bounds;
 using static TorchSharp.torch;
 
 namespace Certify.Methods.Bayesian;

@@ -8,6 +8,7 @@ using Certify.Engine.Models;
 using Certify.Methods.Bayesian.Networks;
 using Certify.Methods.Bayesian.Posteriors;
 using Certify.Methods.Bayesian.Propagation;
+using Certify.Methods.Shared.Bounds;
 using Certify.Methods.Shared.Inspection;
 
 namespace Certify.Methods.Bayesian;

@@ -6,6 +6,7 @@ using Certify.Engine.Data;
 using Certify.Methods.Bayesian.Masses;
 using Certify.Methods.Bayesian.Posteriors;
 using Certify.Methods.Bayesian.Propagation;
+using Certify.Methods.Shared.Bounds;
 
 namespace Certify.Methods.Bayesian;
 

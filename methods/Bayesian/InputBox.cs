@@ -2,6 +2,7 @@ using Certify.Core;
 using Certify.Engine.Data;
 using Certify.Methods.Bayesian.Networks;
 using Certify.Methods.Bayesian.Propagation;
+using Certify.Methods.Shared.Bounds;
 using static TorchSharp.torch;
 
 namespace Certify.Methods.Bayesian;

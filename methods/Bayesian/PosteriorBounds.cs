@@ -1,4 +1,5 @@
 using Certify.Methods.Bayesian.Masses;
+using Certify.Methods.Shared.Bounds;
 
 namespace Certify.Methods.Bayesian;
 

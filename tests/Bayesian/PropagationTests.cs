@@ -2,6 +2,7 @@ using Certify.Engine;
 using Certify.Methods.Bayesian;
 using Certify.Methods.Bayesian.Networks;
 using Certify.Methods.Bayesian.Propagation;
+using Certify.Methods.Shared.Bounds;
 using static TorchSharp.torch;
 
 namespace Certify.Tests.Bayesian;

@@ -13,5 +13,7 @@ public sealed class AuditTests
         Assert.Contains("r=10", Header("by rotation in degrees"));
         Assert.DoesNotContain("r=0.25", Header("by pixels changed"));
         Assert.Contains("Certified", Header("Accuracy of double masking"));
+        Assert.Contains("Unknown", Header("unknown (ℓ∞ change of 0.00784314"));
+        Assert.Contains("Unknown", Header("unknown (ℓ2 change of 0.1"));
     }
 }

@@ -42,6 +42,7 @@ public sealed class SharedSamplesTests
             "bound: bonferroni, compose: [{rotation: 1}]",
         ],
         ["serialized"] = ["n0: 4, n: 12, audit: 12, alpha: 0.2", "alpha: 0.3, radii: [0]"],
+        ["crown"] = ["epsilon: 0.05"],
         ["patchcleanser"] = ["patch: 2"],
         ["patchdemux"] = ["masks: 2", "thresholds: [0.3], bisect: false, outputs: logits"],
         ["demasked"] = ["mode: recovery, patch: 3", "condition: margin"],

@@ -3,6 +3,7 @@ using Certify.Engine.Noise;
 using Certify.Methods.Bayesian.Masses;
 using Certify.Methods.Bayesian.Networks;
 using Certify.Methods.Bayesian.Propagation;
+using Certify.Methods.Shared.Bounds;
 using static TorchSharp.torch;
 
 namespace Certify.Methods.Bayesian.Posteriors;

@@ -1,4 +1,5 @@
 using Certify.Methods.Bayesian.Networks;
+using Certify.Methods.Shared.Bounds;
 using static TorchSharp.torch;
 
 namespace Certify.Methods.Bayesian.Propagation;

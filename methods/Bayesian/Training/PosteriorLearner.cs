@@ -2,6 +2,7 @@ using Certify.Engine.Training;
 using Certify.Engine.Training.Data;
 using Certify.Methods.Bayesian.Networks;
 using Certify.Methods.Bayesian.Propagation;
+using Certify.Methods.Shared.Bounds;
 using static TorchSharp.torch;
 
 namespace Certify.Methods.Bayesian.Training;

@@ -50,25 +50,8 @@ internal sealed class LabelAttackCertifier(Shape shape, IReadOnlyList<string>? c
             }
         }
 
-        var (verdict, empirical) = (new AttackVerdict(attacked, broken, Rate: 0), new Share(stood, accuracy.Items));
-        var metrics = verdict.Metrics();
-        metrics["clean_accuracy"] = accuracy.Clean.Value;
-        metrics["empirical_accuracy"] = empirical.Value;
-        metrics["certified_accuracy"] = accuracy.Certified.Value;
-
-        // An attack may take only some of the items, so its accuracy without a patch is not the run's clean one.
-        Column[] columns =
-        [
-            new("Correct before", ValueFormat.Percent, Better.Higher),
-            new("Certified", ValueFormat.Percent, Better.Higher),
-            new("Empirical", ValueFormat.Percent, Better.Higher),
-        ];
-        var table = verdict.ToTable([.. columns.Zip([accuracy.Clean.ToCell(), accuracy.Certified.ToCell(), empirical.ToCell()])]) with
-        {
-            Id = "patch-attack",
-            Title = "Certificates and accuracy under attack",
-            Note = "Empirical accuracy counts the correct inputs that this attack did not change. A stronger attack can only lower it.",
-        };
+        var verdict = new AttackVerdict(attacked, broken, Rate: 0);
+        var (metrics, table) = EmpiricalAccuracy.Of(verdict, accuracy, new Share(stood, accuracy.Items), "patch-attack");
         var figures = new Figures
         {
             Tables = [table],

@@ -1,4 +1,4 @@
-namespace Certify.Methods.Bayesian;
+namespace Certify.Methods.Shared.Bounds;
 
 /// <summary>Shortens a bound for storing, and only ever towards the weaker claim.</summary>
 internal static class Outward

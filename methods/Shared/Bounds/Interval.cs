@@ -1,6 +1,6 @@
 using static TorchSharp.torch;
 
-namespace Certify.Methods.Bayesian.Propagation;
+namespace Certify.Methods.Shared.Bounds;
 
 /// <summary>Bounds on each of B×1×F values, in double precision.</summary>
 internal readonly record struct Interval(Tensor Lower, Tensor Upper)

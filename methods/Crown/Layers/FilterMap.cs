@@ -1,0 +1,155 @@
+using System.Runtime.CompilerServices;
+
+namespace Certify.Methods.Crown.Layers;
+
+/// <summary>A dense matrix, held in both orders, since bounds go through it both ways.</summary>
+internal sealed class Filters
+{
+    /// <param name="weight">Given the output and the tap.</param>
+    public Filters(int outputs, int taps, Func<int, int, double> weight)
+    {
+        Outputs = outputs;
+        Taps = taps;
+        ByOutput = new double[outputs * taps];
+        ByTap = new double[outputs * taps];
+        for (var output = 0; output < outputs; output++)
+        {
+            for (var tap = 0; tap < taps; tap++)
+            {
+                ByOutput[(output * taps) + tap] = weight(output, tap);
+                ByTap[(tap * outputs) + output] = ByOutput[(output * taps) + tap];
+            }
+        }
+    }
+
+    public int Outputs { get; }
+
+    public int Taps { get; }
+
+    public double[] ByOutput { get; }
+
+    public double[] ByTap { get; }
+}
+
+/// <summary>One use of some filters: a place of a convolution, or a row of a matrix product.</summary>
+/// <param name="Inputs">The value under each tap; −1 for padding.</param>
+/// <param name="First">The output of the first filter. The others follow, <paramref name="Stride"/> apart.</param>
+internal sealed record FilterUse(Filters Filters, int[] Inputs, int First, int Stride);
+
+/// <summary>A convolution or a matrix product. One thread uses an instance at a time.</summary>
+internal sealed class FilterMap(int source, FilterUse[] uses) : LinearMap(source)
+{
+    private readonly Entry[] _outputs = new Entry[uses.Max(use => use.Filters.Outputs)];
+    private readonly Entry[] _taps = new Entry[uses.Max(use => use.Filters.Taps)];
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Spread(IntervalSum[] inputs, IntervalSum[] sums)
+    {
+        foreach (var (filters, under, first, stride) in uses)
+        {
+            for (var output = 0; output < filters.Outputs; output++)
+            {
+                var weights = filters.ByOutput.AsSpan(output * filters.Taps, filters.Taps);
+                var sum = sums[first + (output * stride)];
+                for (var tap = 0; tap < under.Length; tap++)
+                {
+                    if (under[tap] >= 0)
+                    {
+                        sum = sum.Plus(inputs[under[tap]], weights[tap]);
+                    }
+                }
+
+                sums[first + (output * stride)] = sum;
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override long Backward(PackedLayer outputs, PackedLayer inputs, Ranges ranges)
+    {
+        var products = 0L;
+        foreach (var use in uses)
+        {
+            if (LiveOutputs(use, outputs) is not [_, ..] live)
+            {
+                continue;
+            }
+
+            var taps = 0;
+            for (var tap = 0; tap < use.Inputs.Length; tap++)
+            {
+                _taps[taps] = new Entry(tap, use.Inputs[tap]);
+                taps += use.Inputs[tap] >= 0 && !ranges.IsZero(use.Inputs[tap]) ? 1 : 0;
+            }
+
+            Multiply(use.Filters.ByTap, use.Filters.Outputs, _taps.AsSpan(0, taps), live, outputs.Packs, inputs);
+            products += (long)taps * live.Length;
+        }
+
+        return products;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Forward(PackedLayer inputs, PackedLayer outputs)
+    {
+        foreach (var use in uses)
+        {
+            if (LiveOutputs(use, outputs) is not [_, ..] live)
+            {
+                continue;
+            }
+
+            var taps = 0;
+            for (var tap = 0; tap < use.Inputs.Length; tap++)
+            {
+                _taps[taps] = new Entry(tap, use.Inputs[tap]);
+                taps += use.Inputs[tap] >= 0 && inputs.Live[use.Inputs[tap]] ? 1 : 0;
+            }
+
+            Multiply(use.Filters.ByOutput, use.Filters.Taps, live, _taps.AsSpan(0, taps), inputs.Packs, outputs);
+        }
+    }
+
+    // Nearly all of CROWN's time is spent here. Two rows at once keep eight independent sums in registers, and share each load.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Multiply(
+        double[] matrix, int width, ReadOnlySpan<Entry> rows, ReadOnlySpan<Entry> columns, Pack[] factors, PackedLayer sums)
+    {
+        for (var row = 0; row < rows.Length; row += 2)
+        {
+            var next = Math.Min(row + 1, rows.Length - 1);
+            var firstWeights = matrix.AsSpan(rows[row].InMatrix * width, width);
+            var secondWeights = matrix.AsSpan(rows[next].InMatrix * width, width);
+            Pack first = default;
+            Pack second = default;
+            foreach (var column in columns)
+            {
+                var factor = factors[column.InLayer];
+                first = first.Plus(factor, firstWeights[column.InMatrix]);
+                second = second.Plus(factor, secondWeights[column.InMatrix]);
+            }
+
+            sums.Add(rows[row].InLayer, first);
+            if (next > row)
+            {
+                sums.Add(rows[next].InLayer, second);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ReadOnlySpan<Entry> LiveOutputs(FilterUse use, PackedLayer outputs)
+    {
+        var count = 0;
+        for (var output = 0; output < use.Filters.Outputs; output++)
+        {
+            var index = use.First + (output * use.Stride);
+            _outputs[count] = new Entry(output, index);
+            count += outputs.Live[index] ? 1 : 0;
+        }
+
+        return _outputs.AsSpan(0, count);
+    }
+
+    private readonly record struct Entry(int InMatrix, int InLayer);
+}
