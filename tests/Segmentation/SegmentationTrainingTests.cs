@@ -44,6 +44,8 @@ public sealed class SegmentationTrainingTests : IDisposable
     [Theory]
     [InlineData("{name: gaussian, sigma: 0.05}", "sigma: 0.05")]
     [InlineData("{name: laplace, sigma: 0.05}", "sigma: 0.05, noise: laplace")]
+    [InlineData("{name: consistency, sigma: 0.05}", "sigma: 0.05")]
+    [InlineData("{name: macer, sigma: 0.05, draws: 2}", "sigma: 0.05")]
     [InlineData("{name: rotation, sigma: 20}", "sigma: 20, noise: rotation")]
     public async Task A_trained_PointNet_finds_parts(string recipe, string noise)
     {

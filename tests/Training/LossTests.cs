@@ -82,6 +82,62 @@ public sealed class LossTests
     }
 
     [Theory]
+    [InlineData(2)]
+    [InlineData(5)]
+    public void The_consistency_loss_adds_the_divergence_from_the_mean_softmax_and_its_entropy(int draws)
+    {
+        using var tiny = new TinyCase(3);
+        var loss = new ConsistencyRecipe { Sigma = 0.5, Lambda = 7, Eta = 0.3, Draws = draws }.Loss(tiny.Batch, tiny.Step).Loss;
+
+        double Regulariser(double[] weights, double[][] copies)
+        {
+            var mean = MeanSoftmax(weights, copies);
+            return (7 * copies.Average(x => Divergence(mean, Softmax(Linear(weights, x))))) - (0.3 * mean.Sum(p => p * Math.Log(p)));
+        }
+
+        tiny.AssertLoss(
+            weights => CrossEntropy(weights, tiny.Seen[0]) + tiny.Seen[0].Chunk(draws).Average(copies => Regulariser(weights, copies)),
+            loss,
+            tolerance: 1e-6);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void The_SmoothMix_loss_mixes_towards_an_unbounded_attack_under_the_same_noise(bool oneStep)
+    {
+        using var tiny = new TinyCase(3);
+        var recipe = new SmoothMixRecipe { Sigma = 0.05, Eta = 3, Steps = 3, Draws = 4, OneStep = oneStep };
+
+        // The model is given the classes that it finds, since only inputs that it gets right are mixed.
+        int[] labels = [.. Inputs.Select(x => Linear(tiny.Values, x).Index().MaxBy(logit => logit.Item).Index)];
+        var batch = tiny.Batch with { Targets = Torch.tensor(labels, Torch.ScalarType.Int64) };
+        var loss = TestTraining.Seeded(() => recipe.Loss(batch, tiny.Step).Loss);
+
+        var noise = Noise(tiny.Seen[0]).Chunk(4).ToList();
+        double[][] Noisy(double[] x, int item) => [.. noise[item].Select(copy => Add(x, copy))];
+        double[] Step(double[] x, int item) =>
+            Attack(x, 0.1, 1, l2: true, at => -Math.Log(MeanSoftmax(tiny.Values, Noisy(at, item))[labels[item]]));
+
+        double Loss(double[] weights, int item)
+        {
+            var first = Step(Inputs[item], item);
+            var near = oneStep ? first : Inputs[item];
+            var way = Add(Step(Step(first, item), item), near, -1);
+            var share = Norm(Add(tiny.Seen[^1][4 * item], Noisy(near, item)[0], -1)) / Norm(way);
+            Assert.InRange(share, 0, 0.5);
+
+            var mean = MeanSoftmax(weights, Noisy(near, item));
+            double[] target = [.. mean.Select(p => ((1 - share) * p) + (share / 3))];
+            var mix = Noisy(Add(near, way, share), item).Average(x => Divergence(target, Softmax(Linear(weights, x))));
+            return Noisy(near, item).Average(x => -Math.Log(Softmax(Linear(weights, x))[labels[item]]))
+                + (mean.Max() == mean[labels[item]] ? 3 * mix : 0);
+        }
+
+        tiny.AssertLoss(weights => (Loss(weights, 0) + Loss(weights, 1)) / 2, loss, tolerance: 1e-6);
+    }
+
+    [Theory]
     [InlineData("mse")]
     [InlineData("stability")]
     [InlineData("classification")]
@@ -150,6 +206,11 @@ public sealed class LossTests
     /// <param name="copies">The same number of each input, in a row.</param>
     private static double CrossEntropy(double[] weights, double[][] copies) =>
         copies.Select((x, index) => -Math.Log(Softmax(Linear(weights, x))[Labels[index * 2 / copies.Length]])).Average();
+
+    private static double[] MeanSoftmax(double[] weights, double[][] copies) =>
+        copies.Aggregate(new double[3], (sum, x) => Add(sum, Softmax(Linear(weights, x)), 1.0 / copies.Length));
+
+    private static double Divergence(double[] from, double[] to) => from.Zip(to, (p, q) => p * Math.Log(p / q)).Sum();
 
     private static IEnumerable<double[]> Noise(double[][] copies) =>
         copies.Select((x, index) => Add(x, Inputs[index * 2 / copies.Length], -1));

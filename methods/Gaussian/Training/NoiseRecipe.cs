@@ -20,14 +20,18 @@ internal abstract record NoiseRecipe : Recipe
         }
     }
 
-    public override Batch Perturb(Batch batch, TrainingStep at)
+    public override Batch Perturb(Batch batch, TrainingStep at) =>
+        batch with { Inputs = batch.Inputs.add(UnitNoise(batch.Inputs, at), Sigma) };
+
+    /// <summary>Noise of deviation 1. Of a point cloud, only the coordinates get any.</summary>
+    protected static Tensor UnitNoise(Tensor inputs, TrainingStep at)
     {
-        var noise = randn_like(batch.Inputs);
+        var noise = randn_like(inputs);
         if (at.Data.AreClouds)
         {
             noise.slice(1, Engine.Data.Segmentation.Clouds.Coordinates, noise.shape[1], 1).zero_();
         }
 
-        return batch with { Inputs = batch.Inputs.add(noise, Sigma) };
+        return noise;
     }
 }

@@ -13,7 +13,8 @@ internal static class TrainingMatch
     private static readonly string[] NoiseKeys = ["sigma", "kind", "range", "keep", "encoding", "select", "noise"];
 
     /// <summary>The recipes that train under Gaussian noise.</summary>
-    public static IReadOnlyList<string> GaussianNoise { get; } = ["gaussian", "smoothadv", "adre", "denoiser", "equilibrium"];
+    public static IReadOnlyList<string> GaussianNoise { get; } =
+        ["gaussian", "smoothadv", "adre", "consistency", "macer", "smoothmix", "denoiser", "equilibrium"];
 
     /// <summary>The recipe of a model that <c>certify train</c> trained with the named one; null for any other model.</summary>
     public static TRecipe? Recipe<TRecipe>(string name, ModelOptions model, IInputFiles files)
