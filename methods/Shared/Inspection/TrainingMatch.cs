@@ -19,7 +19,8 @@ internal static class TrainingMatch
     /// <summary>The recipe of a model that <c>certify train</c> trained with the named one; null for any other model.</summary>
     public static TRecipe? Recipe<TRecipe>(string name, ModelOptions model, IInputFiles files)
         where TRecipe : Recipe => Stored(model, files) is { } stored && (string?)stored["name"] == name
-            ? (TRecipe?)OptionBinder.Bind(typeof(TRecipe), OptionWriter.ToSetting(stored, "model"), "recipe", new Findings(), "name")
+            ? (TRecipe?)OptionBinder.Bind(
+                typeof(TRecipe), ((Mapping)OptionWriter.ToSetting(stored, "model")).Without("name"), "recipe", new Findings())
             : null;
 
     /// <summary>Null for a model that <c>certify train</c> did not make.</summary>
