@@ -93,6 +93,7 @@ internal static class BenchmarkList
             Training = "architecture: {name: bagnet, width: 40}\nrecipe: bagcert",
             Items = 10_000,
         },
+        new ModelShare("derandomized", "{name: derandomized, patch: 5}"),
         new ModelShare("conformal", "{name: conformal}") { Items = 60 },
         new ModelShare("conformal-plain", "{name: conformal, epsilon: 0}") { Items = 15_000 },
         new ModelShare("adversarial-conformal", "{name: adversarial-conformal}") { Items = 640 },

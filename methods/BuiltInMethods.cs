@@ -16,6 +16,7 @@ internal static class BuiltInMethods
         new PatchCleanser.PatchCleanserMethod(),
         new PatchDemux.PatchDemuxMethod(),
         new BagCert.BagCertMethod(),
+        new Derandomized.DerandomizedMethod(),
         new Saliency.SaliencyMethod(),
         new Ablation.AblationMethod(),
         new Hierarchical.HierarchicalMethod(),

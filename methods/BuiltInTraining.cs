@@ -30,6 +30,7 @@ internal static class BuiltInTraining
         new("cutout", typeof(Shared.Patches.Training.CutoutRecipe), "random-cutout", "patchcleanser", "patchdemux"),
         new("greedy-cutout", typeof(Shared.Patches.Training.GreedyCutoutRecipe)),
         new("bagcert", typeof(BagCert.BagCertRecipe)),
+        new("derandomized", typeof(Derandomized.DerandomizedRecipe), "derandomised"),
         new("bbb", typeof(Bayesian.Training.BackpropRecipe), "bayes-by-backprop"),
         new("vogn", typeof(Bayesian.Training.VognRecipe), "bayesian"),
         new("noisy-adam", typeof(Bayesian.Training.NoisyAdamRecipe)),

@@ -7,5 +7,6 @@ points:
   - { name: linf, method: { name: crown, epsilon: 2/255, bound: crown } }
   - { name: l2, method: { name: crown, epsilon: 0.1, norm: l2, bound: crown } }
   - { name: patch, method: { name: patchcleanser, patch: 3, masks: 6 } }
+  - { name: bands, method: { name: derandomized, band: 8, patch: 3 } }
   - { name: pixels, method: { name: ablation, keep: 250, k: 3, n: 500 } }
   - { name: rotation, method: { name: deformation, kind: rotation, range: 15, n: 500, radii: [0, 5, 10] } }

@@ -4,6 +4,7 @@ using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Engine;
 using Certify.Engine.Data;
+using Certify.Methods.Shared.Hiding;
 using Certify.Methods.Shared.Inspection;
 using Certify.Methods.Shared.Voting;
 using Certify.Methods.Shared.Voting.Prediction;
@@ -47,11 +48,7 @@ internal sealed class AblationMethod : VotingMethod<AblationOptions, AblationFac
                 "method.encoding", "method.sigma adds noise and hides nothing, so method.encoding does not apply. Remove one of the two.");
         }
 
-        if (options.Fill > 1)
-        {
-            findings.WarnIfPixels("method.fill", $"method.fill = {options.Fill} lies outside [0, 1], where pixels are. "
-                + $"For grey levels, write {options.Fill}/255.");
-        }
+        HiddenPixels.CheckFill(options.Fill, findings);
     }
 
     public override string NoiseName(AblationOptions options, AblationFacts facts) => Needs(options, facts.Encoding).NoiseName;
@@ -69,10 +66,9 @@ internal sealed class AblationMethod : VotingMethod<AblationOptions, AblationFac
         var (encoding, found) = InputChoice.Inspect(
             shared, encodings, form => Needs(shared.Method, form) with { Deterministic = deterministic }, workspace, findings);
         var facts = found.Facts.Into(new AblationFacts(found.Facts.Shape, found.Facts.Classes, encoding));
-        if (encodings.Length > 1 && encoding == AblationEncoding.Complement && facts.Shape.Channels == 1)
+        if (encodings.Length > 1)
         {
-            findings.Warn("method.encoding", "The model takes two channels, so it is given x and 1 − x. If the second marks hidden pixels, "
-                + "set method.encoding: indicator; to confirm, set complement.");
+            HiddenPixels.WarnOfGuess(AblationNoise.OfPixels(encoding), facts.Shape, findings);
         }
 
         var inspection = found.Result(passes).Inspection;

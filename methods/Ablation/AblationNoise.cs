@@ -1,6 +1,7 @@
 using Certify.Core;
 using Certify.Engine;
 using Certify.Engine.Noise;
+using Certify.Methods.Shared.Hiding;
 using Certify.Methods.Shared.Inspection;
 
 namespace Certify.Methods.Ablation;
@@ -45,13 +46,16 @@ internal sealed class AblationNoise(int keep, double fill, AblationEncoding enco
 
     public static string Noun(AblationEncoding encoding) => encoding == AblationEncoding.Points ? "points" : "pixels";
 
-    private Shape ShapeOf(Shape input) => encoding switch
+    public static PixelEncoding OfPixels(AblationEncoding encoding) => encoding switch
     {
-        AblationEncoding.Complement => input with { Channels = 2 * input.Channels },
-        AblationEncoding.Indicator => input with { Channels = input.Channels + 1 },
-        AblationEncoding.Points => new Shape(input.Channels * input.Width, Checked(input), 1),
-        _ => input,
+        AblationEncoding.Complement => PixelEncoding.Complement,
+        AblationEncoding.Indicator => PixelEncoding.Indicator,
+        _ => PixelEncoding.Fill,
     };
+
+    private Shape ShapeOf(Shape input) => encoding == AblationEncoding.Points
+        ? new Shape(input.Channels * input.Width, Checked(input), 1)
+        : new HiddenPixels(fill, OfPixels(encoding)).ShapeOf(input);
 
     private int Checked(Shape input) => keep <= Features(input, encoding) ? keep : throw new InputException(
         $"keep = {keep} is more than the {Features(input, encoding):N0} {Noun(encoding)} of an input of {input}. "
@@ -67,31 +71,7 @@ internal sealed class AblationNoise(int keep, double fill, AblationEncoding enco
         }
         else
         {
-            WritePixels(input, destination);
-        }
-    }
-
-    private void WritePixels(Sample input, Span<float> destination)
-    {
-        var pixels = input.Shape.Pixels;
-        var length = input.Shape.Length;
-        destination[..length].Fill((float)fill);
-        destination[length..].Fill(encoding == AblationEncoding.Indicator ? 1 : (float)fill);
-        foreach (var pixel in _kept)
-        {
-            for (var at = pixel; at < length; at += pixels)
-            {
-                destination[at] = input.Values[at];
-                if (encoding == AblationEncoding.Complement)
-                {
-                    destination[length + at] = 1 - input.Values[at];
-                }
-            }
-
-            if (encoding == AblationEncoding.Indicator)
-            {
-                destination[length + pixel] = 0;
-            }
+            new HiddenPixels(fill, OfPixels(encoding)).Write(input, _kept, destination);
         }
     }
 

@@ -62,7 +62,7 @@ internal sealed class BagCertCertifier(BagCertOptions options, BagCertFacts fact
         BagCertConditions.TotalMarginSuffices(evidence.CleanMargin, _reach.MostCells(patch));
 
     private int[] Widths(MapEvidence evidence) => options.Condition == Condition.TotalMargin
-        ? BagCertConditions.Widths(_reach.Image, patch => TotalMarginSuffices(evidence, patch))
+        ? CertifiedShapes.Widths(_reach.Image, patch => TotalMarginSuffices(evidence, patch))
         : evidence.Widths;
 
     private string Claim(string condition) =>
@@ -82,8 +82,7 @@ internal sealed class BagCertCertifier(BagCertOptions options, BagCertFacts fact
         metrics["stride"] = facts.Field.Stride;
         metrics["offset"] = facts.Field.Offset;
         metrics["conditional_on_field"] = !facts.Derived;
-        metrics["certified_accuracy_by_side"] = new JsonArray(
-            [.. shapes.Sides.Select(side => new JsonObject { ["side"] = side, ["accuracy"] = shapes[new Extent(side, side)].Value })]);
+        metrics["certified_accuracy_by_side"] = shapes.SideMetrics();
         return metrics;
     }
 

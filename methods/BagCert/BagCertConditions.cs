@@ -109,27 +109,6 @@ internal sealed class BagCertConditions(ScoreMap scores, PatchReach reach)
         return _last.Suffices;
     }
 
-    /// <summary>For each patch height from 1 on, the greatest width that is certified; it ends where none is.</summary>
-    /// <param name="holds">A condition. Each holds for every patch that fits inside one for which it holds.</param>
-    public static int[] Widths(Extent image, Func<Extent, bool> holds)
-    {
-        List<int> widths = [];
-        for (var (height, width) = (1, image.Width); height <= image.Height && width > 0;)
-        {
-            if (holds(new Extent(height, width)))
-            {
-                widths.Add(width);
-                height++;
-            }
-            else
-            {
-                width--;
-            }
-        }
-
-        return [.. widths];
-    }
-
     private bool NoRivalCatchesUp(Extent patch, CellRun[] rows, CellRun[] columns)
     {
         var mostLost = 2.0 * reach.MostCells(patch);

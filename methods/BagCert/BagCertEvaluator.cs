@@ -39,6 +39,6 @@ internal sealed class BagCertEvaluator : BlockEvaluator<MapReading>
             _conditions.Worst(question.Patch),
             question.BuildsMaps ? _conditions.WinsOnWorstCaseMaps(question.Patch, _scores.Sum) : null));
         return new MapReading(
-            top, _conditions.CleanMargin, BagCertConditions.Widths(Extent.Of(Facts.Shape), _conditions.MarginOutsideSuffices), answers);
+            top, _conditions.CleanMargin, CertifiedShapes.Widths(Extent.Of(Facts.Shape), _conditions.MarginOutsideSuffices), answers);
     }
 }

@@ -4,11 +4,6 @@ using Certify.Methods.Shared.Patches;
 namespace Certify.Methods.BagCert;
 
 /// <summary>
-/// Cells from <paramref name="Start"/> up to <paramref name="End"/> on one axis, and the first patch position that reaches them.
-/// </summary>
-internal readonly record struct CellRun(int Start, int End, int Position);
-
-/// <summary>
 /// The distinct rectangles R(l) of any patch size, for one size of image. Positions within a stride reach the same cells, so a
 /// 32-pixel patch on ImageNet at stride 4 has 2,401 rectangles for its 37,249 positions. One thread uses an instance at a time.
 /// </summary>

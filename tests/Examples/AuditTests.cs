@@ -15,5 +15,6 @@ public sealed class AuditTests
         Assert.Contains("Certified", Header("Accuracy of double masking"));
         Assert.Contains("Unknown", Header("unknown (ℓ∞ change of 0.00784314"));
         Assert.Contains("Unknown", Header("unknown (ℓ2 change of 0.1"));
+        Assert.Contains("Bands touched", Header("Accuracy of derandomised smoothing"));
     }
 }

@@ -47,6 +47,7 @@ public sealed class SharedSamplesTests
         ["patchdemux"] = ["masks: 2", "thresholds: [0.3], bisect: false, outputs: logits"],
         ["demasked"] = ["mode: recovery, patch: 3", "condition: margin"],
         ["bagcert"] = ["patch: 3", "patch: 2, condition: '3.3'"],
+        ["derandomized"] = ["patch: 3", "patch: [5, 2]"],
         ["saliency"] = ["n: 24", "alpha: 0.1, transform: relaxed, tau: 0.2, gamma: 0.02, k: 10%, epsilon: 0.01, radii: [0]"],
         ["segcertify"] = ["n0: 2, n: 40, alpha: 0.4, tau: 0.55", "tau: 0.5, n: 30, alpha: 0.5, correction: k-fwer, k: 2"],
         ["bayesian"] =

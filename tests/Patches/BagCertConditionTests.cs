@@ -78,7 +78,7 @@ public sealed class BagCertConditionTests
             scores.Fill(logits, kind);
             var conditions = new BagCertConditions(scores, new PatchReach(field, image, cells));
             conditions.Defend(0);
-            var widths = BagCertConditions.Widths(image, conditions.MarginOutsideSuffices);
+            var widths = CertifiedShapes.Widths(image, conditions.MarginOutsideSuffices);
 
             double Score(int c, int cell) => kind switch
             {

@@ -31,6 +31,7 @@ public sealed class EveryPredictorTests
     {
         ["gaussian"] = 1000,
         ["bagcert"] = 1,
+        ["derandomized"] = 28,
         ["crown"] = 1,
         ["adversarial-conformal"] = 1,
         ["bayesian"] = 1000,

@@ -25,6 +25,9 @@ internal record ClassifierFacts(Shape Shape, int Classes)
     [JsonIgnore]
     public string Parts => HasPixels ? "pixels" : InputKind == Engine.Data.InputKind.Points ? "coordinates" : "features";
 
+    /// <summary>The shape that the model takes, which may have channels that mark hidden pixels.</summary>
+    public virtual Shape ModelInput() => Shape;
+
     /// <summary>A method's own facts, with all that is settled here.</summary>
     public TFacts Into<TFacts>(TFacts facts)
         where TFacts : ClassifierFacts => facts with { Scores = Scores, InputKind = InputKind, OwnDraws = OwnDraws };

@@ -10,7 +10,7 @@ namespace Certify.Methods.Shared.Inspection;
 internal static class TrainingMatch
 {
     // The options that mean the same in a recipe and in the methods that it is made for.
-    private static readonly string[] NoiseKeys = ["sigma", "kind", "range", "keep", "encoding", "select", "noise"];
+    private static readonly string[] NoiseKeys = ["sigma", "kind", "range", "keep", "encoding", "select", "noise", "shape", "band"];
 
     /// <summary>The recipes that train under Gaussian noise.</summary>
     public static IReadOnlyList<string> GaussianNoise { get; } =

@@ -38,7 +38,9 @@ internal static class MaskingComparison
         return new Figures { Plots = [.. plots.Where(plot => plot.Series.Count > 0)] };
     }
 
-    private static List<Series> Lines<TSettings>(
+    /// <summary>A line for each measure and each family of points that differ in one option alone.</summary>
+    /// <param name="x">The metric that holds the option's value.</param>
+    public static List<Series> Lines<TSettings>(
         IReadOnlyList<(TSettings Settings, PointSummary Summary)> points, string option, string x,
         (string Name, Func<PointSummary, double?> Read)[] measures)
     {

@@ -30,7 +30,7 @@ internal abstract class PatchAttack<TOptions, TFacts, TClaim>(Method<Settings<TO
 
         // The run has already given its warnings about the model.
         var (run, facts) = defence.Inspect([point.Run], workspace, new Findings());
-        var gradients = Gradients.Inspect(point, attack, facts.Shape, workspace, findings);
+        var gradients = Gradients.Inspect(point, attack, facts.ModelInput(), workspace, findings);
         if (!gradients)
         {
             findings.Warn("model", $"The attack is a gradient-free search, which may be weaker. {Gradients.Advice}.");

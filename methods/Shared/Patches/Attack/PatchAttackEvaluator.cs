@@ -21,7 +21,7 @@ internal abstract class PatchAttackEvaluator<TOptions, TLabel, TClaim, TAttempt>
     AttackSettings<TOptions, PatchAttackOptions> point, Func<int?, IDataSet<TLabel>> open, ClassifierFacts facts, int batch,
     IWorkspace workspace)
     : AttemptEvaluator<TLabel, TClaim, TAttempt>(
-        point, point.Results<TClaim>(workspace), point.OpenGuide(facts.Shape, workspace), open, facts, batch, workspace)
+        point, point.Results<TClaim>(workspace), point.OpenGuide(facts.ModelInput(), workspace), open, facts, batch, workspace)
     where TClaim : class
 {
     private readonly PatchAttackOptions _attack = point.Attack;
@@ -64,7 +64,7 @@ internal abstract class PatchAttackEvaluator<TOptions, TLabel, TClaim, TAttempt>
 
     private Tensor Answer(Tensor images)
     {
-        images.cpu().contiguous().data<float>().ToArray().CopyTo(Model.Input((int)images.shape[0], Facts.Shape));
+        images.cpu().contiguous().data<float>().ToArray().CopyTo(Model.Input((int)images.shape[0], Facts.ModelInput()));
         var output = Model.Run();
         return tensor(output.Values.ToArray(), [output.Count, .. output.Dimensions.Select(length => (long)length)], device: images.device);
     }

@@ -1,7 +1,11 @@
 using System.Runtime.CompilerServices;
-using Certify.Methods.Shared.Patches;
 
-namespace Certify.Methods.BagCert;
+namespace Certify.Methods.Shared.Patches;
+
+/// <summary>
+/// Cells from <paramref name="Start"/> up to <paramref name="End"/> on one axis, and the first patch position that reaches them.
+/// </summary>
+internal readonly record struct CellRun(int Start, int End, int Position);
 
 /// <summary>
 /// What a patch can take from one class's lead over a rival: Δ + 1 in each cell that it reaches, since Δ can fall to −1 there.

@@ -1,8 +1,8 @@
+using System.Text.Json.Nodes;
 using Certify.Core.Statistics;
 using Certify.Core.Summaries;
-using Certify.Methods.Shared.Patches;
 
-namespace Certify.Methods.BagCert;
+namespace Certify.Methods.Shared.Patches;
 
 /// <summary>Certified accuracy against a patch of every height and width (Metzen and Yatsura, 2021, Figures 3 and 4).</summary>
 internal sealed class CertifiedShapes(Extent image)
@@ -25,6 +25,27 @@ internal sealed class CertifiedShapes(Extent image)
     public Share this[Extent patch] =>
         new(_widest[(((patch.Height - 1) * image.Width) + patch.Width - 1)..(patch.Height * image.Width)].Sum(), _items);
 
+    /// <summary>For each patch height from 1 on, the greatest width that is certified; it ends where none is.</summary>
+    /// <param name="holds">A condition. Each holds for every patch that fits inside one for which it holds.</param>
+    public static int[] Widths(Extent image, Func<Extent, bool> holds)
+    {
+        List<int> widths = [];
+        for (var (height, width) = (1, image.Width); height <= image.Height && width > 0;)
+        {
+            if (holds(new Extent(height, width)))
+            {
+                widths.Add(width);
+                height++;
+            }
+            else
+            {
+                width--;
+            }
+        }
+
+        return [.. widths];
+    }
+
     /// <param name="widths">An item's greatest certified width at each height from 1 on; empty for one that is wrong or failed.</param>
     public void Add(int[] widths)
     {
@@ -34,6 +55,9 @@ internal sealed class CertifiedShapes(Extent image)
             _widest[(row * image.Width) + widths[row] - 1]++;
         }
     }
+
+    public JsonArray SideMetrics() =>
+        new([.. Sides.Select(side => new JsonObject { ["side"] = side, ["accuracy"] = this[new Extent(side, side)].Value })]);
 
     public Plot BySide() => new(
         "certified-by-side",
