@@ -9,7 +9,7 @@ namespace Certify.Methods.Deformation;
 /// <param name="Vector">Of any length, in the order of <see cref="Deformer"/>. It is made only when it is drawn.</param>
 internal sealed record EdgeDirection(string Caption, Func<float[]> Vector)
 {
-    /// <summary>A few that look unlike each other. A warp runs backwards, so a positive displacement moves the content up or left.</summary>
+    /// <summary>A few that look different. A warp runs backwards, so a positive displacement moves the content up or left.</summary>
     public static IReadOnlyList<EdgeDirection> Of(DeformationOptions options, Shape image, double radius)
     {
         var cosines = options.Window * options.Window;

@@ -39,7 +39,7 @@ internal sealed record SegCertifyUnit(int First, int End, LabelRuns? Selected = 
 /// <summary>A selection unit's maps, or an estimation unit's counts.</summary>
 internal sealed record SegCertifyPartial(IReadOnlyList<LabelRuns> Maps, byte[] Counts, int WholeMaps)
 {
-    /// <summary>A <see cref="MapFile"/> of the model's answer without noise, where it is asked for. An item's first unit makes it.</summary>
+    /// <summary>A <see cref="MapFile"/> of the model's answer without noise, if asked for. An item's first unit makes it.</summary>
     public byte[]? NoiseFree { get; init; }
 }
 

@@ -35,7 +35,8 @@ public sealed class DeformationPictureTests
     {
         var shape = new Shape(1, side, side);
         bool Middle(int at) => Math.Abs(at - ((side - 1) / 2.0)) < side / 10.0;
-        var square = new Sample(shape, [.. Enumerable.Range(0, shape.Pixels).Select(at => Middle(at / side) && Middle(at % side) ? 1f : 0)]);
+        var square = new Sample(
+            shape, [.. Enumerable.Range(0, shape.Pixels).Select(at => Middle(at / side) && Middle(at % side) ? 1f : 0)]);
         var options = new DeformationOptions { Kind = DeformationKind.Translation, Unit = LengthUnit.Pixels, Range = side };
         RadiusRow[] rows =
         [
@@ -63,7 +64,8 @@ public sealed class DeformationPictureTests
         Cli.Run("run", Paths.InRepository("examples/deformation/sweep.yaml"), "--out", folder["out"], "--max", "8").Expect();
         List<string> Images()
         {
-            var gallery = Regex.Match(File.ReadAllText(folder["out/report.html"]), "at the edge of the.*?</section>", RegexOptions.Singleline);
+            var page = File.ReadAllText(folder["out/report.html"]);
+            var gallery = Regex.Match(page, "at the edge of the.*?</section>", RegexOptions.Singleline);
             return [.. Regex.Matches(gallery.Value, "base64,[^\"]+").Select(image => image.Value)];
         }
 

@@ -98,6 +98,20 @@ public sealed class LaplaceTests : IDisposable
         Assert.All(noisy[(3 * Points)..], value => Assert.Equal(0, value));
     }
 
+    [Fact]
+    public async Task The_attack_leaves_a_clouds_normals_alone()
+    {
+        // The class is the sign of the normal's first component, which is far nearer to 0 than the radius.
+        _sweep.Folder.Write("model", MapSweep.Convolution(6, 2, 1, [0, 0, 0, -1, 0, 0, 0, 0, 0, 1, 0, 0]));
+        _sweep.Data([.. Enumerable.Repeat(0.01f, 8 * 6)], [1, 8, 6], [.. Enumerable.Repeat(1, 8)], 1, 8);
+        await _sweep.RunAsync("model: model\ndata: data.npz\nmethod: {name: segcertify, noise: laplace}");
+
+        var attack = await _sweep.AttackAsync();
+
+        Assert.Equal(8, _sweep.Rows[0].Get<int>("certified_pixels"));
+        Assert.Equal(0, (double)attack.Metrics["changed_within"][0]["share"]);
+    }
+
     /// <summary>One image of 2×4 pixels, each so far above the threshold.</summary>
     private void Image(double[] distances) =>
         _sweep.Data([.. distances.Select(d => (float)(0.5 + d))], [1, 1, 2, 4], [.. distances.Select(d => d > 0 ? 1 : 0)], 1, 2, 4);
