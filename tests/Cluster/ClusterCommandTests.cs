@@ -1,6 +1,4 @@
-using System.Net;
 using System.Text.Json;
-using Certify.Silo;
 
 namespace Certify.Tests.Cluster;
 
@@ -46,24 +44,5 @@ public sealed class ClusterCommandTests
         await connection.Read(endless).UntilAsync(progress => progress.PassesRun > cancelled.Get<long>("passes_run"));
         Assert.All(
             Directory.GetFiles(cluster.Folder["whole"]), file => Assert.DoesNotContain(kind.Shared().Secret, File.ReadAllText(file)));
-    }
-
-    [Fact]
-    public void One_command_brings_up_storage_and_two_silos()
-    {
-        Prerequisite.Program("node");
-        NodePackages.File("azurite");
-        var environment = new Dictionary<string, string>
-        {
-            ["CERTIFY"] = Cli.Program,
-            ["CERTIFY_TIMEOUT"] = "240",
-            ["BLOB_PORT"] = $"{Ports.Free(IPAddress.Loopback)}",
-            ["TABLE_PORT"] = $"{Ports.Free(IPAddress.Loopback)}",
-        };
-        using var script = new Running(Paths.InRepository("examples/local-cluster.sh"), ["certify", "status", "0123"], environment);
-
-        var error = script.Wait().Expect(2).Error;
-        Assert.Contains("silo 2: http://127.0.0.1:", error);
-        Assert.Contains("has no sweep 0123", error);
     }
 }

@@ -98,7 +98,7 @@ internal sealed class Postgres : ITestStorage
     }
 
     /// <summary>Debian keeps the server's programs off the path.</summary>
-    private static string FindPrograms()
+    public static string FindPrograms()
     {
         const string Debian = "/usr/lib/postgresql";
         var folder = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
