@@ -5,10 +5,8 @@ namespace Certify.Tests.Kubernetes;
 
 public sealed class ManifestTests
 {
-    private static readonly string[] s_overlays = ["cpu", "gpu"];
-
     [Fact]
-    public void Both_overlays_fit_the_schemas_and_a_mistake_would_not()
+    public void All_overlays_fit_the_schemas_and_a_mistake_would_not()
     {
         using var folder = new TempFolder();
         NodePackages.File("kubernetes-models");
@@ -17,8 +15,8 @@ public sealed class ManifestTests
             "{ apiVersion: v1, kind: Service, metadata: { name: misspelt }, spec: { port: [] } }",
             "{ apiVersion: apps/v1, kind: Deployment, metadata: { name: mistyped }, spec: { replicas: two } }",
         ];
-        var file =
-            folder.Write("all.yaml", string.Join("\n---\n", s_overlays.Select(overlay => Manifests.Of(overlay).Text).Concat(mistakes)));
+        var overlays = Manifests.Overlays.Select(overlay => Manifests.Of(overlay).Text);
+        var file = folder.Write("all.yaml", string.Join("\n---\n", overlays.Concat(mistakes)));
         using var node = new Running(Prerequisite.Program("node"), [Paths.InRepository("tests/tools/validate-manifests.mjs"), file]);
 
         var problems = node.Wait().Expect().Output.TrimEnd().Split('\n');
@@ -27,7 +25,7 @@ public sealed class ManifestTests
 
     [Fact]
     public void Every_pod_is_unprivileged_and_gets_no_service_variables() =>
-        Assert.All(s_overlays.SelectMany(overlay => Manifests.Of(overlay).All("Deployment")), deployment =>
+        Assert.All(Manifests.Overlays.SelectMany(overlay => Manifests.Of(overlay).All("Deployment")), deployment =>
         {
             Assert.Equal("true", deployment.Get<string>("spec.template.spec.securityContext.runAsNonRoot"));
             Assert.Equal("false", deployment.Get<string>("spec.template.spec.enableServiceLinks"));
@@ -51,6 +49,15 @@ public sealed class ManifestTests
             .Select(name => "--" + name["CERTIFY_".Length..].Replace('_', '-').ToLowerInvariant()).ToList();
         Assert.Equal(["--storage", "--managed-identity"], flags);
         Assert.Empty(flags.Except(command.Options.Select(option => option.Name)));
+    }
+
+    [Theory]
+    [InlineData("cpu")]
+    [InlineData("gpu-postgresql")]
+    public void An_overlay_on_PostgreSQL_needs_nothing_of_Azure(string overlay)
+    {
+        Assert.DoesNotMatch("(?i)azur|MANAGED_IDENTITY", Manifests.Of(overlay).Text);
+        Assert.Contains("port: 5432", Manifests.Of(overlay).Text);
     }
 
     [Theory]

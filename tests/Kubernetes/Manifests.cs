@@ -15,7 +15,7 @@ internal sealed class Manifests
 
     private Manifests(string overlay)
     {
-        using var kubectl = new Running(Prerequisite.Program("kubectl"), ["kustomize", Paths.InRepository($"k8s/overlays/{overlay}")]);
+        using var kubectl = new Running(ControlPlane.Program("kubectl"), ["kustomize", Paths.InRepository($"k8s/overlays/{overlay}")]);
         Text = kubectl.Wait().Expect().Output;
         var (parser, reader) = (new Parser(new StringReader(Text)), new Deserializer());
         parser.Consume<StreamStart>();
@@ -24,6 +24,8 @@ internal sealed class Manifests
             _objects.Add(JsonSerializer.SerializeToElement(reader.Deserialize(parser)));
         }
     }
+
+    public static IEnumerable<string> Overlays => Directory.GetDirectories(Paths.InRepository("k8s/overlays")).Select(Path.GetFileName);
 
     public string Text { get; }
 

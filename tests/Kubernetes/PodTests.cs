@@ -14,7 +14,7 @@ public sealed class PodTests
     public async Task The_manifests_silo_runs_a_sweep_that_every_panel_shows_and_drains_on_SIGTERM()
     {
         var (manifests, authority) = (Manifests.Of("cpu"), new Authority());
-        using var cluster = new TestCluster(Azurite.Shared);
+        using var cluster = new TestCluster(Postgres.Shared);
         authority.Issue(cluster.Folder["tls"], server: true);
         Directory.CreateSymbolicLink(cluster.Folder["data"], Paths.InRepository("examples/data"));
         var container = manifests.Pod("certify-silo").GetProperty("containers")[0];
@@ -58,7 +58,7 @@ public sealed class PodTests
         var (exitCode, _, log) = silo.Running.Wait();
         Assert.True(exitCode == 0 && log.Contains("Drained", StringComparison.Ordinal), log);
         Assert.All(log.TrimEnd().Split('\n'), line => Assert.NotNull(JsonElement.Parse(line).Get<string>("Message")));
-        Assert.DoesNotContain(Azurite.Shared.Key[..20], log + scraped);
+        Assert.DoesNotContain(Postgres.Shared.Secret, log + scraped);
     }
 
     /// <summary>Slows a wait down, so that it does not take the processor from what it waits for.</summary>
@@ -84,7 +84,7 @@ public sealed class PodTests
             variable => variable.Get<string>("name"),
             variable => variable.GetProperty("valueFrom").TryGetProperty("fieldRef", out var field)
                 ? field.Get<string>("fieldPath") == "status.podIP" ? _podAddress : "certify-silo-0"
-                : Azurite.Shared.ConnectionString);
+                : Postgres.Shared.ConnectionString);
         var arguments = container.Get<string[]>("args").Select(argument => container.Get<JsonElement[]>("volumeMounts").Aggregate(
             Regex.Replace(argument, @"\$\((\w+)\)", match => environment[match.Groups[1].Value]),
             (text, mount) => Regex.Replace(text, $"(?<==){mount.Get<string>("mountPath")}$", cluster.Folder[mount.Get<string>("name")])));

@@ -8,9 +8,7 @@ internal static class ModernPython
     {
         get
         {
-            var home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile);
-            var cache = Variable("XDG_CACHE_HOME") ?? Path.Join(home, ".cache");
-            var path = Variable("CERTIFY_TEST_PYTHON") ?? Path.Join(cache, "certify-cluster", "python", "bin", "python");
+            var path = Paths.FromVariable("CERTIFY_TEST_PYTHON") ?? Path.Join(Paths.Installed("python"), "python");
             Prerequisite.Require(File.Exists(path), $"There is no Python at {path}. Run .ci/install, or set CERTIFY_TEST_PYTHON.");
             return path;
         }
@@ -22,6 +20,4 @@ internal static class ModernPython
         using var python = new Running(Program, ["-c", script, .. arguments], folder: folder.Root);
         return python.Wait().Expect().Output;
     }
-
-    private static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
 }

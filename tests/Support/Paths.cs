@@ -15,6 +15,16 @@ internal static class Paths
         return Path.GetFullPath(Path.Join(shared, relative));
     }
 
+    /// <summary>The programs of an environment that <c>.ci/install</c> makes from conda-forge.</summary>
+    public static string Installed(string environment)
+    {
+        var home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile);
+        return Path.Join(FromVariable("XDG_CACHE_HOME") ?? Path.Join(home, ".cache"), "certify-cluster", environment, "bin");
+    }
+
+    /// <returns>Null if the variable is absent or empty.</returns>
+    public static string FromVariable(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
+
     private static string FindRepository()
     {
         var folder = new DirectoryInfo(AppContext.BaseDirectory);

@@ -1,10 +1,10 @@
-# For trying things out: CPU silos, with Azurite in place of Azure Storage.
+# For trying things out: CPU silos, with a PostgreSQL server of their own.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: certify
 resources:
   - ../../base
-  - azurite.yaml
+  - postgresql.yaml
 patches:
   # What a one-node cluster can provide. With several nodes, drop this and name a storage class that allows ReadWriteMany.
   - target: { kind: PersistentVolumeClaim, name: certify-data }

@@ -5,6 +5,8 @@ namespace: certify
 resources:
   - ../../base
   - storage.yaml
+components:
+  - ../../components/gpu
 images:
   - { name: certify, newName: REGISTRY/certify }
   - { name: certify-cuda, newName: REGISTRY/certify-cuda }
@@ -17,7 +19,13 @@ patches:
       - { op: add, path: /spec/template/metadata/labels/azure.workload.identity~1use, value: "true" }
       - { op: add, path: /spec/template/spec/containers/0/env/-, value: { name: CERTIFY_MANAGED_IDENTITY, value: "true" } }
   - target: { kind: Deployment, name: certify-silo }
-    path: silo.yaml
+    patch: |
+      - op: add
+        path: /spec/template/spec/tolerations/-
+        value: { key: sku, operator: Equal, value: gpu, effect: NoSchedule }
+      - op: add
+        path: /spec/template/spec/tolerations/-
+        value: { key: kubernetes.azure.com/scalesetpriority, operator: Equal, value: spot, effect: NoSchedule }
   - target: { kind: PersistentVolumeClaim, name: certify-data }
     patch: |
       - { op: add, path: /spec/storageClassName, value: azurefile-csi }

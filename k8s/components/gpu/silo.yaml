@@ -10,5 +10,3 @@
   path: /spec/template/spec/tolerations
   value:
     - { key: nvidia.com/gpu, operator: Exists, effect: NoSchedule }
-    - { key: sku, operator: Equal, value: gpu, effect: NoSchedule }
-    - { key: kubernetes.azure.com/scalesetpriority, operator: Equal, value: spot, effect: NoSchedule }
