@@ -6,7 +6,8 @@ namespace Certify.Client.Cluster;
 
 internal static partial class Durations
 {
-    private static readonly TimeSpan s_longest = TimeSpan.FromDays(365);
+    /// <summary>A timer takes no more than 49 days.</summary>
+    private static readonly TimeSpan s_longest = TimeSpan.FromDays(49);
 
     /// <summary>Reads <c>90</c> (seconds), <c>90s</c>, <c>10m</c>, <c>1h30m</c>, <c>2d</c> or <c>01:30:00</c>.</summary>
     /// <param name="flag">The flag that gave it, for the message.</param>

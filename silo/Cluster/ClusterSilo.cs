@@ -17,6 +17,9 @@ internal static partial class ClusterSilo
 {
     private static readonly TimeSpan s_shutdown = TimeSpan.FromSeconds(120);
 
+    /// <summary>Long enough for a database that starts together with its silos.</summary>
+    private static readonly TimeSpan s_leastWaitForStorage = TimeSpan.FromMinutes(1);
+
     /// <summary>Joins, works until <paramref name="stop"/> is signalled or its last GPU fails, and then drains and leaves.</summary>
     public static async Task RunAsync(SiloSettings settings, CancellationToken stop)
     {
@@ -55,7 +58,7 @@ internal static partial class ClusterSilo
 
         var endpoint = new IPEndPoint(settings.Address, settings.HttpPort);
         await using var http = await HttpEndpoint.StartAsync(endpoint, host.Services, stop);
-        await host.Services.GetRequiredService<IClusterStore>().CreateAsync(stop);
+        await ReachStorageAsync(host.Services.GetRequiredService<IClusterStore>(), settings, stop);
         await host.StartAsync(stop);
         LogReady(log, settings.Cluster.Id, settings.Workers.Devices.Count, settings.Port, settings.GatewayPort, endpoint);
         var noDeviceLeft = host.Services.GetRequiredService<WorkerPool>().NoDeviceLeft;
@@ -70,6 +73,25 @@ internal static partial class ClusterSilo
         if (noDeviceLeft.IsCompleted)
         {
             throw new IOException($"{await noDeviceLeft} This silo has left the cluster. Its work runs elsewhere.");
+        }
+    }
+
+    /// <summary>A silo that is to leave when idle must not hold its GPU for storage that never answers.</summary>
+    private static async Task ReachStorageAsync(IClusterStore store, SiloSettings settings, CancellationToken stop)
+    {
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        if (settings.IdleExit is { } idle)
+        {
+            limit.CancelAfter(idle > s_leastWaitForStorage ? idle : s_leastWaitForStorage);
+        }
+
+        try
+        {
+            await store.CreateAsync(limit.Token);
+        }
+        catch (Exception) when (limit.IsCancellationRequested && !stop.IsCancellationRequested)
+        {
+            throw new IOException($"Storage at {settings.Cluster.Storage.Location} has not answered, and --idle-exit ends the wait.");
         }
     }
 

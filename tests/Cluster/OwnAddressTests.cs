@@ -5,7 +5,7 @@ using Certify.Silo.Cluster;
 
 namespace Certify.Tests.Cluster;
 
-/// <summary>Loopback only. In the test of partitions, silos find addresses on other networks.</summary>
+/// <summary>Loopback only. In <see cref="PartitionTests"/>, silos find addresses on other networks.</summary>
 public sealed class OwnAddressTests
 {
     [Theory]
