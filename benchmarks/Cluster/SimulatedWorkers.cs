@@ -1,6 +1,9 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
+using Certify.Core.Contract;
+using Certify.Engine;
+using Certify.Engine.Models;
 using Certify.Grains;
 using Certify.Tests.Cluster;
 
@@ -12,14 +15,32 @@ internal sealed class SimulatedWorkers(string name, int silos, int workers, para
 {
     private const int Endless = 10_000_000;
 
+    /// <summary>NVIDIA's figure for a ResNet-50 in TF32.</summary>
+    private const int A100PassesPerSecond = 1794;
+
     private static readonly TimeSpan s_warmUp = TimeSpan.FromSeconds(4);
 
-    public static SimulatedWorkers Busy(int workers) => new(
-        $"busy/{workers}",
-        4,
-        workers,
-        ("items of 20 units of 250 ms", new() { Items = Endless, Units = 20, Milliseconds = 250 }),
-        ("one item, units of 250 ms", new() { Items = 1, Units = Endless, Milliseconds = 250 }));
+    public static SimulatedWorkers OneItem() =>
+        new("one-item", 4, 512, ("one item, units of 250 ms", new() { Items = 1, Units = Endless, Milliseconds = 250 }));
+
+    /// <summary>
+    /// Gaussian smoothing of ImageNet at n = 100,000, in the units that a sweep on <c>cuda</c> gets. Workers that share a GPU take turns,
+    /// so each one's unit lasts that many times as long.
+    /// </summary>
+    public static SimulatedWorkers ImageNet(int gpus, int workersPerGpu)
+    {
+        var shape = new Shape(3, 224, 224);
+        var batch = BatchSize.Settle(null, shape, DeviceKind.Cuda);
+        var samples = batch * BatchSize.InUnit(batch, shape, DeviceKind.Cuda, denoised: false)!.Value;
+        var options = new SimulatedOptions
+        {
+            Items = Endless,
+            Units = (int)Math.Ceiling(100_000.0 / samples),
+            Milliseconds = (int)(1000L * samples * workersPerGpu / A100PassesPerSecond),
+        };
+        var what = $"items of {options.Units} units of {options.Milliseconds} ms";
+        return new($"imagenet/{gpus}x{workersPerGpu}", 8, gpus * workersPerGpu, (what, options));
+    }
 
     public static SimulatedWorkers Cost() => new(
         "cost",

@@ -32,6 +32,12 @@ internal record InspectionResult
     [System.Text.Json.Serialization.JsonIgnore]
     public int? PaddedBatch { get; init; }
 
+    /// <summary>
+    /// The fewest batches in a whole unit of samples; null for one, as on the CPU. It is stored, since sums round by their units.
+    /// </summary>
+    [System.Text.Json.Serialization.JsonIgnore(Condition = System.Text.Json.Serialization.JsonIgnoreCondition.WhenWritingNull)]
+    public int? UnitBatches { get; init; }
+
     /// <summary>The samples of a larger batch would share a random draw, so a sweep that began with one cannot go on.</summary>
     [System.Text.Json.Serialization.JsonIgnore(Condition = System.Text.Json.Serialization.JsonIgnoreCondition.WhenWritingDefault)]
     public bool NeedsBatchOfOne { get; init; }

@@ -23,6 +23,10 @@ internal static class BatchSize
     private const int MostOnCuda = 512;
     private const int MostOnWebGpu = 128;
 
+    // On an A100, sixteen batches of ImageNet take a ResNet-50 about half a second, which makes the cost of sending a unit negligible.
+    private const int BatchesInCudaUnit = 16;
+    private const int BatchesInWebGpuUnit = 4;
+
     /// <summary>The user's batch size, or the default one.</summary>
     /// <exception cref="InputException">The user's is too large.</exception>
     public static int Settle(int? asked, Shape shape, DeviceKind device) => asked switch
@@ -33,6 +37,19 @@ internal static class BatchSize
         { } batch when (long)batch * shape.Length <= MaxValues => batch,
         _ => throw new InputException($"batch = {asked} is too large for inputs of {shape}. The most is {MaxValues / shape.Length}."),
     };
+
+    /// <summary>For <see cref="InspectionResult.UnitBatches"/>. Batches above the default size count for more.</summary>
+    /// <param name="denoised">One batch of a denoiser takes long enough.</param>
+    public static int? InUnit(int batch, Shape shape, DeviceKind device, bool denoised)
+    {
+        if (device == DeviceKind.Cpu || denoised)
+        {
+            return null;
+        }
+
+        var batches = device == DeviceKind.Cuda ? BatchesInCudaUnit : BatchesInWebGpuUnit;
+        return Math.Clamp(batches * Settle(null, shape, device) / batch, 1, batches);
+    }
 
     /// <summary>The most inputs in one call of the runtime. A CPU is fastest on slices that stay in its cache.</summary>
     public static int Slice(Shape shape, DeviceKind device) => device == DeviceKind.Cpu ? Math.Max(2, CpuBatch(shape)) : int.MaxValue;

@@ -19,6 +19,9 @@ internal sealed class SlotBoard(TimeProvider time)
     private readonly List<Slot> _slots = [];
     private readonly Dictionary<string, SweepQueue> _sweeps = [];
 
+    /// <summary>Counted at each offer, since every unit asks for it.</summary>
+    private Dictionary<DeviceKind, int> _slotsOfKind = [];
+
     /// <summary>Silos renew their offers every second, and may miss a few.</summary>
     public static TimeSpan OfferLasts { get; } = TimeSpan.FromSeconds(5);
 
@@ -38,6 +41,7 @@ internal sealed class SlotBoard(TimeProvider time)
         var offered = slots.Select(slot => slot.Index).ToHashSet();
         own.ForEach(slot => slot.Offered = offered.Contains(slot.Index) ? time.GetTimestamp() : null);
         Forget();
+        _slotsOfKind = _slots.Where(slot => slot.Serves(null)).CountBy(slot => slot.Device).ToDictionary();
         for (var load = 0; load < Depth; load++)
         {
             own.FindAll(slot => slot.Load == load).ForEach(Fill);
@@ -78,14 +82,14 @@ internal sealed class SlotBoard(TimeProvider time)
             return null;
         }
 
-        var free = _slots.Where(slot => slot.Load < Depth && slot.Serves(item.Device)).MinBy(slot => (slot.Load, !slot.Knows(item)));
-        if (free is not null)
+        // Orders wait only while no slot has a place for them, so then there is no need to look.
+        var queue = Queue(item.Sweep, item.Device);
+        if (queue.Count == 0 && FreeSlot(item) is { } free)
         {
             free.Take(item);
             return free;
         }
 
-        var queue = Queue(item.Sweep, item.Device);
         var waiter = queue.Add(item);
         await ((Task)waiter.Task.WaitAsync(withdrawal))
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
@@ -108,7 +112,23 @@ internal sealed class SlotBoard(TimeProvider time)
         Fill(slot);
     }
 
-    private int SlotsFor(DeviceKind? device) => _slots.Count(slot => slot.Serves(device));
+    private int SlotsFor(DeviceKind? device) => device is { } kind ? _slotsOfKind.GetValueOrDefault(kind) : _slotsOfKind.Values.Sum();
+
+    /// <summary>The least busy slot with a place, and of those one that has the item already.</summary>
+    private Slot? FreeSlot(ItemAddress item)
+    {
+        Slot? best = null;
+        foreach (var slot in _slots)
+        {
+            if (slot.Load < Depth && slot.Serves(item.Device)
+                && (best is null || slot.Load < best.Load || (slot.Load == best.Load && slot.Knows(item) && !best.Knows(item))))
+            {
+                best = slot;
+            }
+        }
+
+        return best;
+    }
 
     private void Fill(Slot slot)
     {

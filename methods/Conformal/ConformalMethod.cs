@@ -52,5 +52,5 @@ internal sealed class ConformalMethod : Method<Point, ClassifierFacts>
         NoiseCurves.Of([.. points.Select(point => (point.Settings.Method, point.Summary))]);
 
     private static ScoreSampling Scoring(Sampling<Point, ClassifierFacts> sampling) =>
-        new([.. sampling.Points.Select(point => point.Method)], sampling.Facts, sampling.Inspection.Batch);
+        new([.. sampling.Points.Select(point => point.Method)], sampling.Facts, sampling.Inspection);
 }

@@ -60,7 +60,7 @@ internal sealed class GaussianPredictor : VotePredictor<PredictOptions, Classifi
             : new VoteEvaluator<PredictOptions>(sampling, ModelNeeds.Gaussian(sampling.Shared.Method.Sigma), workspace);
 
     public override ITallier CreateTallier(Sampling<Settings<PredictOptions>, ClassifierFacts> sampling) =>
-        new VoteTallier(n0: 0, Quotas(sampling), VoteTallier.UnitSize(sampling.Facts.Shape.Length, sampling.Inspection.Batch));
+        new VoteTallier(n0: 0, Quotas(sampling), VoteTallier.UnitSize(sampling.Facts.Shape.Length, sampling.Inspection));
 
     protected override string NoiseName(PredictOptions options, ClassifierFacts facts) => $"Gaussian noise of sigma {options.Sigma:G6}";
 }

@@ -31,7 +31,7 @@ internal sealed class SaliencyTallier(Sampling<Settings<SaliencyOptions>, Classi
     public override IEnumerable<SaliencyUnit> Plan(SaliencyTally tally)
     {
         var n = sampling.Shared.Method.N;
-        var size = Math.Max(FewestCopies, VoteTallier.UnitSize(sampling.Facts.Shape.Length, sampling.Inspection.Batch));
+        var size = Math.Max(FewestCopies, VoteTallier.UnitSize(sampling.Facts.Shape.Length, sampling.Inspection));
         for (var first = tally.N; first < n; first += size)
         {
             yield return new SaliencyUnit(tally.Explained, first, Math.Min(n, first + size));

@@ -35,6 +35,10 @@ class Submission:
         """Goes on with a cancelled or failed sweep. Returns its status."""
         return self._tell("resume")
 
+    def delete(self) -> None:
+        """Removes a sweep that is not running from the cluster, with its results and the uploads that no other sweep uses."""
+        self._tell("delete")
+
     def watch(self, *, progress: bool = True) -> None:
         """Waits until the sweep ends, and raises unless it finishes with no failed item. An interrupt leaves it running."""
         _command.call(["watch", self.id, *self._flags], progress=progress, environment=self._environment)

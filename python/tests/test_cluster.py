@@ -33,3 +33,7 @@ def test_a_submitted_sweep_gives_the_rows_of_a_local_run(storage, tmp_path, mode
     assert found_again.status()["state"] == "finished"
     local = certify_cluster.run(model_file, (images, labels), out=tmp_path / "local", **options)
     assert results(found_again.fetch(tmp_path / "fetched")) == results(local)
+
+    found_again.delete()
+    with pytest.raises(certify_cluster.CertifyError, match="has no sweep"):
+        submission.status()

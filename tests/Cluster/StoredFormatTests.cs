@@ -3,6 +3,7 @@ using System.Text.Json;
 using Azure.Core.Pipeline;
 using Certify.Grains.Storage;
 using Certify.Silo.Cluster;
+using Certify.Silo.Storage;
 using Certify.Silo.Storage.AzureStorage;
 using Microsoft.Data.Sqlite;
 
@@ -25,6 +26,7 @@ public sealed class StoredFormatTests : IDisposable
 
     [Theory]
     [InlineData(1)]
+    [InlineData(2)]
     public async Task An_embedded_state_of_each_format_is_finished(int format)
     {
         Unpack(format);
@@ -34,6 +36,7 @@ public sealed class StoredFormatTests : IDisposable
 
     [Theory]
     [InlineData("UPDATE entries SET content = x'0300' WHERE key LIKE 'states/%'", "has format 3")]
+    [InlineData("INSERT INTO entries VALUES ('grains/sweep/sweep/1f753b9d58b2cac7', 1, x'0900')", "has format 9")]
     [InlineData("PRAGMA user_version = 2", "has format 2")]
     [InlineData("UPDATE entries SET content = x'01FFFF' WHERE key LIKE 'states/%'", "is damaged")]
     public async Task A_later_or_damaged_embedded_state_is_refused(string change, string message)
@@ -47,6 +50,7 @@ public sealed class StoredFormatTests : IDisposable
 
     [Theory]
     [InlineData(1)]
+    [InlineData(2)]
     public async Task A_clusters_sweep_of_each_format_is_finished_and_a_later_one_refused(int format)
     {
         Unpack(format);
@@ -61,6 +65,22 @@ public sealed class StoredFormatTests : IDisposable
 
         var refusal = await Assert.ThrowsAsync<StoreException>(() => connection.Read("ffff").StatusAsync(default));
         Assert.Contains("has format 255, and this version of certify reads up to", refusal.Message);
+    }
+
+    [Theory]
+    [InlineData(2)]
+    public async Task A_PostgreSQL_database_of_each_format_is_finished(int format)
+    {
+        Unpack(format);
+        var database = Postgres.Shared.CreateDatabase();
+        Postgres.Shared.Query(File.ReadAllText(_folder["postgresql.sql"]), database);
+        var address = new ClusterAddress(ClusterStorage.Parse(Postgres.Shared.Url(database)), ClusterAddress.DefaultId);
+
+        using var cluster = new TestCluster(Postgres.Shared);
+        await using var silo = cluster.HostSilo(address: address);
+        await using var connection = await ClusterConnection.OpenAsync(address, TimeSpan.FromMinutes(4), default);
+        await connection.FetchAsync(ClusterSweep, _folder["fetched"]);
+        AssertFinished("fetched");
     }
 
     /// <summary>Each write is atomic, so a failure at one leaves what a kill just before it would.</summary>

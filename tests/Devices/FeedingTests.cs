@@ -1,12 +1,14 @@
 using System.Collections.Concurrent;
 using Certify.Core;
 using Certify.Core.Contract;
+using Certify.Core.Results;
 using Certify.Core.Sweeps;
 using Certify.Engine;
 using Certify.Engine.Models;
 using Certify.Engine.Models.Devices;
 using Certify.Engine.Models.Segmentation;
 using Certify.Methods;
+using Certify.Methods.Shared.Voting;
 using Certify.Silo;
 using Certify.Silo.Local;
 
@@ -47,6 +49,21 @@ public sealed class FeedingTests : IDisposable
         string[] common = [.. settings, $"batch={Batch}", "model.runtime=onnxruntime"];
         Assert.Equal(await RunAsync(example, common, Device.Cpu), await RunAsync(example, common, _gpu.Device));
         Assert.StartsWith($"{Batch}×", Assert.Single(shapes.Distinct()));
+    }
+
+    [Fact]
+    public async Task A_unit_on_a_GPU_holds_several_batches_unless_its_sweep_was_stored_without()
+    {
+        await RunAsync("gaussian", ["data.max=1", "method.n=100"], _gpu.Device);
+        var stored = ResultFolder.Open(_folder[$"{_gpu.Device.Kind}"], BuiltInMethods.Catalog).Plan.Samplings[0].Inspection;
+        var imageNet = new Shape(3, 224, 224);
+
+        Assert.InRange(VoteTallier.UnitSize(imageNet.Length, stored) / stored.Batch, 4, 16);
+        Assert.Equal(stored.Batch, VoteTallier.UnitSize(imageNet.Length, stored with { UnitBatches = null }));
+        Assert.Equal(16, BatchSize.InUnit(64, imageNet, DeviceKind.Cuda, denoised: false));
+        Assert.Equal(2, BatchSize.InUnit(512, imageNet, DeviceKind.Cuda, denoised: false));
+        Assert.Null(BatchSize.InUnit(64, imageNet, DeviceKind.Cuda, denoised: true));
+        Assert.Null(BatchSize.InUnit(64, imageNet, DeviceKind.Cpu, denoised: false));
     }
 
     [Fact]

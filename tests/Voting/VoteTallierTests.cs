@@ -54,7 +54,7 @@ public sealed class VoteTallierTests
     public void Little_is_sampled_past_an_early_stop()
     {
         var tallier =
-            new VoteTallier(N0, [Stopping(100_000, 100, new() { Radii = [0, 0.5, 1, 1.5, 2, 2.5, 3] })], VoteTallier.UnitSize(784, 128));
+            new VoteTallier(N0, [Stopping(100_000, 100, new() { Radii = [0, 0.5, 1, 1.5, 2, 2.5, 3] })], unitSize: 41 * 128);
         var runs = Enumerable.Range(0, 60).Select(i => Run(tallier, new VoteTally(), Core.Statistics.Normal.Cdf(i / 19.0))).ToList();
         Assert.InRange((double)runs.Sum(run => run.Passes) / runs.Sum(run => tallier.Passes(run.Tally, 0)), 1, 1.08);
     }

@@ -128,5 +128,5 @@ internal sealed class SetPredictor : Method<Point, ClassifierFacts>, IPredictor
     }
 
     private static ScoreSampling Scoring(Sampling<Point, ClassifierFacts> sampling) =>
-        new([.. sampling.Points.Select(point => point.Method.Sets)], sampling.Facts, sampling.Inspection.Batch);
+        new([.. sampling.Points.Select(point => point.Method.Sets)], sampling.Facts, sampling.Inspection);
 }

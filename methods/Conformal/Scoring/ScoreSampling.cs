@@ -10,7 +10,7 @@ using Certify.Methods.Shared.Voting;
 namespace Certify.Methods.Conformal.Scoring;
 
 /// <summary>How points that share their noise get their scores: an item is one input with noise, and a block of inputs without.</summary>
-internal sealed class ScoreSampling(IReadOnlyList<ConformalOptions> points, ClassifierFacts facts, int batch)
+internal sealed class ScoreSampling(IReadOnlyList<ConformalOptions> points, ClassifierFacts facts, InspectionResult inspection)
 {
     private const int BatchesInBlock = 4;
 
@@ -27,11 +27,11 @@ internal sealed class ScoreSampling(IReadOnlyList<ConformalOptions> points, Clas
     public IEvaluator Evaluator<TOptions>(
         Settings<TOptions> shared, Func<int, Sample, NoiseKey> keyOf, IWorkspace workspace, double? uniform = null) =>
         points[0].Smooths
-            ? new Noisy<TOptions>(shared, points, facts, batch, keyOf, uniform, workspace)
-            : new Plain<TOptions>(shared, facts, batch, keyOf, workspace);
+            ? new Noisy<TOptions>(shared, points, facts, inspection.Batch, keyOf, uniform, workspace)
+            : new Plain<TOptions>(shared, facts, inspection.Batch, keyOf, workspace);
 
     public ITallier Tallier() => points[0].Smooths
-        ? new DrawTallier(points, VoteTallier.UnitSize(facts.Shape.Length, batch))
+        ? new DrawTallier(points, VoteTallier.UnitSize(facts.Shape.Length, inspection))
         : new BlockTallier<Reading, ScoreEvidence>(units: 1, passes: _ => 1, (readings, point) =>
             new(1, new LabelScores(facts.Classes).Of(points[point].Score, readings[0].Probabilities, readings[0].Uniform), null));
 

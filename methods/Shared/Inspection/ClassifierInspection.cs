@@ -3,6 +3,7 @@ using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Engine;
 using Certify.Engine.Data;
+using Certify.Engine.Models;
 using Certify.Engine.Noise;
 
 namespace Certify.Methods.Shared.Inspection;
@@ -66,6 +67,8 @@ internal sealed record ClassifierInspection(ClassifierFacts Facts, ModelFacts Mo
             Items = data.Count,
             Rows = data.Count,
             Batch = facts.Votes.Batch,
+            UnitBatches = BatchSize.InUnit(
+                facts.Votes.Batch, model.Model.Largest(shape), workspace.Device.Kind, denoised: settings.Denoiser is not null),
             NeedsBatchOfOne = facts.Votes.SharesDraws,
             ForwardPasses = 0,
             Inputs = [.. model.Hashes, data.Hash("data")],

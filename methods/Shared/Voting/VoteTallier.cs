@@ -28,9 +28,12 @@ internal sealed class VoteTallier(int n0, IReadOnlyList<VoteQuota> points, int u
     // While an item may stop, a unit is this fraction of the samples before it, which bounds the waste past a stop.
     private const int GrowthFraction = 8;
 
-    /// <summary>Whole batches that hold about four million input values.</summary>
-    public static int UnitSize(int inputLength, int batch) =>
-        Math.Max(1, Math.Min(ValuesInUnit / inputLength, MostSamplesInUnit) / batch) * batch;
+    /// <summary>Whole batches that hold about four million input values, or as many as a GPU needs.</summary>
+    public static int UnitSize(int inputLength, InspectionResult inspection)
+    {
+        var batches = Math.Min(ValuesInUnit / inputLength, MostSamplesInUnit) / inspection.Batch;
+        return Math.Max(inspection.UnitBatches ?? 1, batches) * inspection.Batch;
+    }
 
     public override IEnumerable<VoteUnit> Plan(VoteTally tally)
     {

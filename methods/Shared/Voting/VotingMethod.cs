@@ -64,7 +64,7 @@ internal abstract class VotingMethod<TOptions, TFacts> : Method<Settings<TOption
     public abstract string NoiseName(TOptions options, TFacts facts);
 
     protected static int UnitSize(Sampling<Settings<TOptions>, TFacts> sampling) =>
-        VoteTallier.UnitSize(sampling.Facts.Shape.Length, sampling.Inspection.Batch);
+        VoteTallier.UnitSize(sampling.Facts.Shape.Length, sampling.Inspection);
 
     /// <summary>For data with one class an input.</summary>
     protected static IEvaluator Evaluator(Sampling<Settings<TOptions>, TFacts> sampling, ModelNeeds needs, IWorkspace workspace) =>
