@@ -104,7 +104,8 @@ internal sealed class SweepLedger(StoredSweep stored, SweepState saved)
         var writes = new List<Task>();
         for (var page = firstPage; page < endPage; page++)
         {
-            writes.Add(stored.Records.WriteAsync(StoreKeys.Page(stored.Id, page), Slice(_unpaged, page * PageSize, PageSize), cancellation));
+            var results = Slice(_unpaged, page * PageSize, PageSize);
+            writes.Add(stored.Records.WriteAsync(StoreKeys.Page(stored.Id, page), results, cancellation));
         }
 
         await Task.WhenAll(writes);

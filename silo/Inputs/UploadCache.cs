@@ -105,7 +105,7 @@ internal sealed class UploadCache(string folder, IStore store)
         await store.ReadAsync(StoreKeys.Upload(hash), CancellationToken.None) is { } stored && UploadManifest.Hash(stored) == hash
             ? stored
             : throw new StoreException(
-                $"The file {StoreKeys.Upload(hash)} is missing or damaged in storage. Delete it if it is there, and submit the sweep again.");
+                $"The stored file {StoreKeys.Upload(hash)} is missing or damaged. Delete it if it is there, and submit the sweep again.");
 
     private void DropUnused()
     {

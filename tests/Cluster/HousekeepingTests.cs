@@ -26,7 +26,8 @@ public sealed class HousekeepingTests
         var otherModel = $"model={Paths.InRepository("examples/models/fashion-cnn-s025.pt")}";
         var endless = await connection.SubmitAsync(s_example, otherModel, "data.max=2", "method.n=100000000");
         await connection.Read(endless).UntilAsync(progress => progress.PassesRun > 2000);
-        Assert.Contains("certify cancel", (await Assert.ThrowsAsync<InputException>(() => housekeeping.DeleteAsync(endless, default))).Message);
+        var refusal = await Assert.ThrowsAsync<InputException>(() => housekeeping.DeleteAsync(endless, default));
+        Assert.Contains("certify cancel", refusal.Message);
         await connection.CommandAsync(endless, sweep => sweep.CancelAsync(), default);
         Assert.Contains(await StoredAsync(cluster, kind), key => key.StartsWith("work", StringComparison.Ordinal));
 

@@ -29,7 +29,8 @@ public sealed class PostgresTests
     {
         var url = _server.Url(_server.CreateDatabase());
         var options = new SimulatedOptions();
-        var connecting = ClusterConnection.OpenAsync(new ClusterAddress(ClusterStorage.Parse(url), "early"), TimeSpan.FromMinutes(4), default);
+        var connecting =
+            ClusterConnection.OpenAsync(new ClusterAddress(ClusterStorage.Parse(url), "early"), TimeSpan.FromMinutes(4), default);
         await Task.Delay(1000);
 
         await using var silo = new SimulatedSilo(new ClusterAddress(ClusterStorage.Parse(url), "early"), workers: 1);

@@ -18,7 +18,8 @@ public sealed class PostgresUrlTests
     {
         var settings = new NpgsqlConnectionStringBuilder(PostgresUrl.Parse(url, _ => null).ConnectionString);
         Assert.Equal(
-            (host, port, user, password, database), (settings.Host, settings.Port, settings.Username, settings.Password, settings.Database));
+            (host, port, user, password, database),
+            (settings.Host, settings.Port, settings.Username, settings.Password, settings.Database));
     }
 
     [Fact]
@@ -28,6 +29,13 @@ public sealed class PostgresUrlTests
         var settings = PostgresUrl.Parse("postgresql://ann@db/proofs", variables.GetValueOrDefault);
         Assert.Equal(("db", "secret", SslMode.VerifyFull), (settings.Host, settings.Password, settings.SslMode));
     }
+
+    [Theory]
+    [InlineData("sslrootcert=system", SslMode.VerifyFull)]
+    [InlineData("sslrootcert=ca.crt&sslmode=require", SslMode.VerifyCA)]
+    [InlineData("sslmode=require", SslMode.Require)]
+    public void Naming_an_authority_has_the_server_checked(string query, SslMode mode) =>
+        Assert.Equal(mode, PostgresUrl.Parse($"postgresql://db?{query}", _ => null).SslMode);
 
     [Theory]
     [InlineData("postgresql://ann:123/secret@db/proofs", "%2F")]

@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using System.Net.Sockets;
 using Certify.Grains.Storage;
 using Microsoft.Extensions.Options;
@@ -13,6 +14,7 @@ internal sealed class PostgresDatabase : ClusterStorage
     private const int Connections = 5;
 
     private const string Invariant = "Npgsql";
+    private const string CheckUrl = "Check the URL of --storage, with its user, password and TLS settings.";
 
     // Orleans finds its queries on the search path. A server that answers before it has flushed would lose writes when killed.
     private const string Session = """
@@ -80,13 +82,17 @@ internal sealed class PostgresDatabase : ClusterStorage
     public override StorageFault? Diagnose(Exception failure) => failure switch
     {
         PostgresException answer => new($"{answer.SqlState} {answer.MessageText}", AdviceFor(answer)),
-        NpgsqlException { IsTransient: true } or SocketException or TimeoutException or OperationCanceledException =>
-            new(failure.GetBaseException().Message.TrimEnd('.')),
-        NpgsqlException or System.Security.Authentication.AuthenticationException or FileNotFoundException
-            or System.Security.Cryptography.CryptographicException =>
-            new(failure.GetBaseException().Message.TrimEnd('.'), "Check the URL of --storage, its password and its TLS settings."),
+        _ when IsAboutCertificates(failure.GetBaseException()) => new(Cause(failure), CheckUrl),
+        NpgsqlException { IsTransient: true } or SocketException or TimeoutException or OperationCanceledException => new(Cause(failure)),
+        NpgsqlException => new(Cause(failure), CheckUrl),
         _ => null,
     };
+
+    private static string Cause(Exception failure) => failure.GetBaseException().Message.TrimEnd('.');
+
+    /// <summary>Npgsql takes any error of a file for a passing one of the network.</summary>
+    private static bool IsAboutCertificates(Exception cause) =>
+        cause is FileNotFoundException or DirectoryNotFoundException or UnauthorizedAccessException or CryptographicException;
 
     /// <summary>The classes of SQLSTATE that pass are lost connections, conflicts, a lack of resources, and restarts.</summary>
     private static string? AdviceFor(PostgresException answer) => answer.SqlState switch
@@ -95,7 +101,7 @@ internal sealed class PostgresDatabase : ClusterStorage
         PostgresErrorCodes.InsufficientPrivilege => "The user must own the database, or a schema 'certify' in it.",
         PostgresErrorCodes.ReadOnlySqlTransaction => "Give the primary server, not a standby.",
         ['0', '8', ..] or ['4', '0', ..] or ['5', '3' or '7', ..] => null,
-        _ => answer.IsTransient ? null : "Check the URL of --storage, and the user's password and rights.",
+        _ => answer.IsTransient ? null : CheckUrl,
     };
 
     private static async Task BeginAsync(NpgsqlConnection connection)

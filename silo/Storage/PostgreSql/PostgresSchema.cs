@@ -39,7 +39,8 @@ internal static class PostgresSchema
     /// <exception cref="StoreException">A later release has changed it.</exception>
     public static async Task<int> FormatAsync(NpgsqlConnection connection, CancellationToken cancellation)
     {
-        await using var exists = new NpgsqlCommand("SELECT 1 FROM pg_tables WHERE schemaname = 'certify' AND tablename = 'format'", connection);
+        await using var exists =
+            new NpgsqlCommand("SELECT 1 FROM pg_tables WHERE schemaname = 'certify' AND tablename = 'format'", connection);
         if (await exists.ExecuteScalarAsync(cancellation) is null)
         {
             return 0;

@@ -22,7 +22,7 @@ internal static partial class PostgresUrl
         new("passfile", "PGPASSFILE", (settings, text) => settings.Passfile = text),
         new("dbname", "PGDATABASE", (settings, text) => settings.Database = text),
         new("sslmode", "PGSSLMODE", (settings, text) => settings.SslMode = Choice<SslMode>("sslmode", text)),
-        new("sslrootcert", "PGSSLROOTCERT", (settings, text) => settings.RootCertificate = text == "system" ? null : text),
+        new("sslrootcert", "PGSSLROOTCERT", SetAuthority),
         new("sslcert", "PGSSLCERT", (settings, text) => settings.SslCertificate = text),
         new("sslkey", "PGSSLKEY", (settings, text) => settings.SslKey = text),
         new("sslpassword", null, (settings, text) => settings.SslPassword = text),
@@ -71,13 +71,15 @@ internal static partial class PostgresUrl
             throw Bad($"is not of the form {Form}, with one host. In a password, write @ / ? as %40 %2F %3F");
         }
 
-        string[] names = ["user", "password", "host", "port", "dbname"];
-        var given = names.Where(name => parts.Groups[name].Length > 0).ToDictionary(name => name, name => Decode(parts.Groups[name].Value));
+        string[] fields = ["user", "password", "host", "port", "dbname"];
+        var given = fields.Where(name => parts.Groups[name].Length > 0)
+            .ToDictionary(name => name, name => Decode(parts.Groups[name].Value));
         foreach (var pair in parts.Groups["query"].Value.Split('&', StringSplitOptions.RemoveEmptyEntries))
         {
             if (pair.Split('=', 2) is not [var name, var value] || !Array.Exists(s_parameters, known => known.Name == name))
             {
-                throw Bad($"has a parameter that is not NAME=VALUE with one of {string.Join(", ", s_parameters.Select(known => known.Name))}");
+                var names = string.Join(", ", s_parameters.Select(known => known.Name));
+                throw Bad($"has a parameter that is not NAME=VALUE with one of {names}");
             }
 
             given[name] = Decode(value);
@@ -91,6 +93,22 @@ internal static partial class PostgresUrl
 
     private static void SetHost(NpgsqlConnectionStringBuilder settings, string text) =>
         settings.Host = text.Contains(',') ? throw Bad("names several hosts. Give the one name that leads to the primary") : text;
+
+    /// <summary>Naming an authority asks for the server's certificate to be checked.</summary>
+    private static void SetAuthority(NpgsqlConnectionStringBuilder settings, string text)
+    {
+        if (text == "system")
+        {
+            settings.SslMode = SslMode.VerifyFull;
+            return;
+        }
+
+        settings.RootCertificate = text;
+        if (settings.SslMode == SslMode.Require)
+        {
+            settings.SslMode = SslMode.VerifyCA;
+        }
+    }
 
     private static int Number(string name, string text, int most) =>
         int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var number) && number >= 1 && number <= most
