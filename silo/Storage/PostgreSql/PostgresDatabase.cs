@@ -1,5 +1,5 @@
-using System.Security.Cryptography;
 using System.Net.Sockets;
+using System.Security.Cryptography;
 using Certify.Grains.Storage;
 using Microsoft.Extensions.Options;
 using Npgsql;
