@@ -115,6 +115,7 @@ public sealed class CrownRunTests : IDisposable
     [InlineData("Erf", "no rule for the operator Erf")]
     [InlineData("Softmax", "Softmax")]
     [InlineData("Mul", "at the Mul node")]
+    [InlineData("Max", "one is a constant number")]
     [InlineData("MatMul", "both factors depend on the model's input")]
     [InlineData("Cast", "the output is float16")]
     [InlineData("Pad", "too large to bound")]
@@ -124,7 +125,7 @@ public sealed class CrownRunTests : IDisposable
         _sweep.Folder.Write("model.onnx", TestModels.Onnx(Image, (graph, x) => graph.Dense(
             name switch
             {
-                "Mul" or "MatMul" => graph.Node(name, [x, x]),
+                "Mul" or "Max" or "MatMul" => graph.Node(name, [x, x]),
                 "Cast" => graph.Node(name, [graph.Node(name, [x], ("to", OnnxBuilder.Half))], ("to", OnnxBuilder.Float)),
                 "Pad" => graph.Node(
                     "MaxPool", [graph.Node(name, [x, graph.Integers(0, 0, 0, 0, 0, 0, 2098, 2098)])], ("kernel_shape", new long[] { 1, 1 }),

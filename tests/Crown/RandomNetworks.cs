@@ -35,7 +35,8 @@ internal sealed class RandomNetworks(int seed)
         {
             var clipped = n.Op("Clip", n.Conv(x, 2, 2, 2), n.Graph.Constant([-0.2f]), n.Graph.Constant([0.3f]));
             var bent = n.Graph.Node("LeakyRelu", [n.Op("Clip", n.Conv(clipped, 2, 3, 2), "", n.Graph.Constant([0.4f]))], ("alpha", -0.5f));
-            return (n.Graph.Node("LeakyRelu", [n.Conv(bent, 3, 2, 1)], ("alpha", 0.3f)), 8);
+            var limited = n.Op("Max", n.Graph.Constant([-0.6f]), n.Op("Min", n.Conv(bent, 3, 2, 1), n.Graph.Constant([0.5f])));
+            return (n.Graph.Node("LeakyRelu", [limited], ("alpha", 0.3f)), 8);
         },
         ["max pools"] = (n, x) =>
         {

@@ -27,6 +27,20 @@ internal static class Bends
             : throw call.Refuse("min is not at most max");
     }
 
+    /// <summary><c>Min</c> or <c>Max</c> with one number, as exporters write half of a clip.</summary>
+    public static Operand Limit(NodeCall call, bool above)
+    {
+        var varying = call[0].Constant is null ? 0 : 1;
+        if (call.Node.Inputs.Count != 2 || call[1 - varying].Constant is not [var limit])
+        {
+            throw call.Refuse("there is a rule only for two inputs, of which one is a constant number");
+        }
+
+        var (least, most) = above ? (double.NegativeInfinity, limit) : (limit, double.PositiveInfinity);
+        var source = call.Builder.LayerOf(call[varying]);
+        return call.Builder.Add(call.Output, new Clamp(source, call[varying].Count, least, most) { Places = call.Places });
+    }
+
     public static Operand Squash(NodeCall call, bool logistic) =>
         call.Builder.Add(call.Output, new Squash(call.Source, call[0].Count, logistic) { Places = call.Places });
 

@@ -34,6 +34,8 @@ internal static class Rules
         ["Relu"] = new(call => Bends.Rectify(call, leak: 0)),
         ["LeakyRelu"] = new(call => Bends.Rectify(call, call.Node.Float("alpha", 0.01f)), "alpha"),
         ["Clip"] = new(Bends.Clip, "min", "max"),
+        ["Min"] = new(call => Bends.Limit(call, above: true)),
+        ["Max"] = new(call => Bends.Limit(call, above: false)),
         ["Sigmoid"] = new(call => Bends.Squash(call, logistic: true)),
         ["Tanh"] = new(call => Bends.Squash(call, logistic: false)),
         ["Softmax"] = new(call => Bends.End(call, Layers.Ending.Softmax), "axis"),
