@@ -48,7 +48,7 @@ internal sealed class CrownCertifier(CrownOptions options, ClassifierFacts facts
     public override MethodSummary Summarize(IEnumerable<Outcome<CrownEvidence, CrownCertificate>> outcomes, IArtifacts artifacts)
     {
         var accuracy = new CertifiedAccuracy(classNames);
-        var (broken, unknown) = (0, 0);
+        var (broken, unknown, overBudget) = (0, 0, 0);
         var firstBy = new int[Titles.Length];
         List<double> margins = [];
         foreach (var (subject, evidence, certificate) in outcomes)
@@ -56,6 +56,7 @@ internal sealed class CrownCertifier(CrownOptions options, ClassifierFacts facts
             accuracy.Add(subject, certificate?.Correct ?? 0, certificate is { Certified: true });
             broken += certificate is { Status: Verdict.Broken } ? 1 : 0;
             unknown += certificate is { Status: Verdict.Unknown } ? 1 : 0;
+            overBudget += evidence is { OverBudget: true } && certificate is { Status: Verdict.Unknown } ? 1 : 0;
             if (evidence is not null && certificate is { Correct: 1, Margin: { } margin })
             {
                 margins.Add(margin);
@@ -95,7 +96,10 @@ internal sealed class CrownCertifier(CrownOptions options, ClassifierFacts facts
         var claim = $"For each certified input, the model gives its prediction at every input within {options.Epsilon:G6} in the "
             + $"{options.NormName} norm{(options.IsClipped(facts) ? " that stays in [0, 1]" : "")}. "
             + "The certificate is deterministic, and is about the network in exact arithmetic.";
-        return new MethodSummary(claim, metrics, figures) { Warnings = accuracy.Warnings };
+        string[] warnings = overBudget == 0
+            ? []
+            : [$"CROWN used up method.budget = {options.Budget} on {overBudget} of the unknown inputs. A larger one may certify more."];
+        return new MethodSummary(claim, metrics, figures) { Warnings = [.. accuracy.Warnings, .. warnings] };
     }
 
     private static double?[] Margins(CrownEvidence evidence) =>

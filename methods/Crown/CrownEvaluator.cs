@@ -40,7 +40,7 @@ internal sealed class CrownEvaluator : ClassifierEvaluator<CrownTally, int, Crow
         _model = point.Model!;
         _options = point.Method;
         _network = network;
-        _bounds = new MarginBounds(network, () => workspace.Cancellation.ThrowIfCancellationRequested());
+        _bounds = new MarginBounds(network, _options.Budget * 1e9, () => workspace.Cancellation.ThrowIfCancellationRequested());
         _guide = new(() =>
         {
             var guide = Gradients.Open(point, new AttackOptions(), facts.Shape, workspace);
@@ -64,7 +64,7 @@ internal sealed class CrownEvaluator : ClassifierEvaluator<CrownTally, int, Crow
         {
             (var linear, work) = _bounds.Crown(known, label);
             margins = [.. margins.Zip(linear, Math.Max)];
-            evidence = evidence with { CrownMargin = Least(margins) };
+            evidence = evidence with { CrownMargin = Least(margins), OverBudget = _bounds.IsOverBudget(work) ? true : null };
         }
 
         bool IsOpen() => CrownCertifier.Judge(subject, evidence).Status == Verdict.Unknown;

@@ -76,7 +76,7 @@ internal sealed class CrownMethod : Method<Point, ClassifierFacts>
         if (network.Values > ManyValues && options.Bound != BoundKind.Intervals)
         {
             findings.Warn("model", $"{point.Model!.Path} computes {network.Values:N0} values an input. On so large a network CROWN may "
-                + "take minutes an input, and seldom certifies. Try a few inputs first, or set method.bound to intervals.");
+                + "use up method.budget, and seldom certifies. Try a few inputs first, or set method.bound to intervals.");
         }
 
         return inspection.Result(

@@ -18,6 +18,9 @@ internal sealed record CrownEvidence(int Answer, double Tolerance)
 
     public double? BranchedMargin { get; init; }
 
+    /// <summary>True where CROWN used up its budget, and left later values with their intervals alone; otherwise null.</summary>
+    public bool? OverBudget { get; init; }
+
     /// <summary>The other class that the model gave at a point of the ball which the attack found.</summary>
     public int? Adversary { get; init; }
 

@@ -164,7 +164,7 @@ public sealed class BoundTests : IDisposable
         };
         using var data = DataSets.OpenClassification(
             new DataOptions { Path = new InputPath(Paths.Shared("data/cifar10/test_batch.bin")) }, new LocalFiles(), null);
-        var bounds = new MarginBounds(ModelLowering.Of(options, new Shape(3, 32, 32), 10, new LocalFiles()), () => { });
+        var bounds = new MarginBounds(ModelLowering.Of(options, new Shape(3, 32, 32), 10, new LocalFiles()), 1e12, () => { });
         var gained = 0;
         foreach (var (row, levels) in Vectors.Cases("crown").SelectMany(row => new[] { (row, 1), (row, 2) }))
         {
@@ -190,7 +190,7 @@ public sealed class BoundTests : IDisposable
     /// <summary>Intervals, CROWN, optimised slopes for the hidden values too, and branching.</summary>
     private static double[][] Bounds(LayeredNetwork network, Ball ball, int label)
     {
-        var bounds = new MarginBounds(network, () => { });
+        var bounds = new MarginBounds(network, 1e12, () => { });
         var known = bounds.About(ball);
         var intervals = bounds.Intervals(known, label);
         var (linear, work) = bounds.Crown(known, label);

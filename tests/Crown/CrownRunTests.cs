@@ -92,6 +92,21 @@ public sealed class CrownRunTests : IDisposable
     }
 
     [Fact]
+    public async Task A_spent_budget_loosens_the_bound_and_is_reported()
+    {
+        var shape = RandomNetworks.Image;
+        _sweep.Folder.Write("model.onnx", new RandomNetworks(7).Build("residual", shape));
+        _sweep.Data(Enumerable.Repeat(0.5f, 3 * shape.Length), [3, 2, 4, 4], 0, 1, 2);
+        var summary = await _sweep.RunAsync(
+            Inputs + "method: {name: crown, epsilon: 0.4, bound: crown, attack_steps: 0}\nsweep: {method.budget: [1e-9, 1]}");
+
+        Assert.Equal([true, true, true], _sweep.Field<bool>("over_budget"));
+        Assert.True(_sweep.Field<double>("margin", 0).Sum() < _sweep.Field<double>("margin", 1).Sum());
+        Assert.Contains(summary.Points[0].Warnings, warning => warning.Contains("used up method.budget"));
+        Assert.DoesNotContain(summary.Points[1].Warnings, warning => warning.Contains("budget"));
+    }
+
+    [Fact]
     public async Task An_unknown_input_is_written_as_VNN_LIB_in_the_models_units()
     {
         _sweep.Folder.Write("model.onnx", TestModels.Linear(Image, [[0, 0, 0, 0], [1, 0, 0, 0], [0, 0, 0, 0]], [0, 0, -9]));

@@ -21,7 +21,8 @@ public sealed class IntervalRecipeTests
         var path = Paths.InRepository("examples/crown/model.safetensors");
         var shape = new Shape(1, 28, 28);
         float[] centre = [.. Enumerable.Range(0, shape.Length).Select(i => i % 29 / 29f)];
-        var bounds = new MarginBounds(ModelLowering.Of(TestModels.Options(path), shape, 10, new Core.Contract.LocalFiles()), () => { });
+        var network = ModelLowering.Of(TestModels.Options(path), shape, 10, new Core.Contract.LocalFiles());
+        var bounds = new MarginBounds(network, 1e12, () => { });
         var proved = bounds.Intervals(bounds.About(new Ball(centre, Norm.LInfinity, Epsilon, clipped: false)), Label);
 
         LibTorch.Start(Core.Contract.Device.Cpu);

@@ -10,20 +10,22 @@ namespace Certify.Methods.Crown.Bounds;
 /// </summary>
 internal sealed class MarginBounds
 {
-    // The most products of packs that optimising the hidden bounds may take, and branching too. They take some ten seconds.
-    private const double Budget = 4e9;
-
     private readonly LayeredNetwork _network;
     private readonly Action _checkCancelled;
     private readonly BackwardPass _pass;
     private readonly Lazy<SlopeAscent> _ascent;
 
+    // In products of packs.
+    private readonly double _budget;
+
     // For each layer, whether it is an affine function of the input.
     private readonly bool[] _straight;
 
+    /// <param name="budget">The multiplications after which a kind of bound stops tightening hidden values, or splitting.</param>
     /// <param name="checkCancelled">Called between passes; it throws to end the work.</param>
-    public MarginBounds(LayeredNetwork network, Action checkCancelled)
+    public MarginBounds(LayeredNetwork network, double budget, Action checkCancelled)
     {
+        _budget = budget / Pack.Lanes;
         _network = network;
         _checkCancelled = checkCancelled;
         _pass = new BackwardPass(network);
@@ -57,6 +59,9 @@ internal sealed class MarginBounds
         return (margins, _pass.Products - before);
     }
 
+    /// <summary>Whether CROWN, having taken this much, may have left later values with their intervals alone.</summary>
+    public bool IsOverBudget(long work) => work >= _budget;
+
     /// <summary>
     /// After <see cref="Crown"/>, optimises the margins' slopes. If that leaves one at or below <paramref name="enough"/>, it does the same
     /// for each undecided activation's input, layer by layer, with half as many steps or as many as the budget allows, and tries again.
@@ -72,7 +77,7 @@ internal sealed class MarginBounds
         var margins = Linear(known, label, steps);
 
         // Each step repeats all of CROWN, backwards and forwards.
-        var hiddenSteps = (int)Math.Min((steps + 1) / 2, Budget / (2.0 * Math.Max(work, 1)));
+        var hiddenSteps = (int)Math.Min((steps + 1) / 2, _budget / (2.0 * Math.Max(work, 1)));
         return margins.Min() > enough || hiddenSteps == 0 || !Propagate(known, layer => !_straight[layer], hiddenSteps)
             ? margins
             : [.. margins.Zip(Linear(known, label, steps), Math.Max)];
@@ -83,7 +88,7 @@ internal sealed class MarginBounds
     {
         using var time = ModelTime.Start();
         return known.Ranges.All(ranges => ranges.AreFinite)
-            ? new Branching(_network, _pass, _ascent.Value).Least(known, label, margins, enough, steps, cases, Budget)
+            ? new Branching(_network, _pass, _ascent.Value).Least(known, label, margins, enough, steps, cases, _budget)
             : margins.Min();
     }
 
@@ -122,6 +127,7 @@ internal sealed class MarginBounds
     private bool Propagate(Enclosure known, Func<int, bool> tightens, int steps)
     {
         using var time = ModelTime.Start();
+        var end = _pass.Products + _budget;
         foreach (var (index, layer) in _network.Layers.Index())
         {
             _checkCancelled();
@@ -133,7 +139,7 @@ internal sealed class MarginBounds
                 case RisingLayer rising:
                     if (tightens(rising.Source))
                     {
-                        Tighten(known, rising, steps);
+                        Tighten(known, rising, steps, end);
                     }
 
                     known.Lines[index] = rising.Enclose(known.Ranges[rising.Source], known.Ranges[index], _network.Rounding);
@@ -153,11 +159,12 @@ internal sealed class MarginBounds
     }
 
     // A value takes two lanes: the least of its negative gives its upper end.
-    private void Tighten(Enclosure known, RisingLayer layer, int steps)
+    private void Tighten(Enclosure known, RisingLayer layer, int steps, double end)
     {
         var ranges = known.Ranges[layer.Source];
         var places = _network.Layers[layer.Source].Places;
-        foreach (var values in layer.Undecided(ranges).OrderBy(index => index % places).Chunk(Pack.Lanes / 2))
+        var groups = layer.Undecided(ranges).OrderBy(index => index % places).Chunk(Pack.Lanes / 2);
+        foreach (var values in groups.TakeWhile(_ => _pass.Products < end))
         {
             Term[] terms = [.. values.SelectMany((index, k) => new Term[] { new(2 * k, index, 1), new((2 * k) + 1, index, -1) })];
             var bounds = Least(known, layer.Source, terms, steps);
