@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Runtime.InteropServices;
 using Certify.Client.Commands;
-using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Silo;
 using Certify.Silo.Cluster;

@@ -68,7 +68,7 @@ internal sealed partial class IdleWatch(
         try
         {
             // A range that ends where it begins is the whole ring.
-            table = await reminders.ReadRows(0, 0).WaitAsync(s_patience, stop);
+            table = await reminders.ReadRows(0, 0, stop).WaitAsync(s_patience, stop);
         }
         catch (Exception) when (!stop.IsCancellationRequested)
         {

@@ -10,6 +10,7 @@ namespace Certify.Tests.Kubernetes;
 public sealed class SchedulingTests : IDisposable
 {
     private const string Silo = "certify-silo";
+    private const string NamespaceName = @"(?m)(?<=^  namespace: |^kind: Namespace\nmetadata:\n(?:  .+\n)*  name: )certify$";
 
     /// <summary>The taints of each overlay's GPU nodes, as NVIDIA's and AKS's guides set them; null for no such nodes.</summary>
     private static readonly Dictionary<string, string> s_gpuTaints = new()
@@ -107,8 +108,7 @@ public sealed class SchedulingTests : IDisposable
         // A GPU node is as small as a cloud's smallest, and one is left over.
         var gpuNodes = Enumerable.Range(0, taints is null ? 0 : silos + 1).Select(index => Node($"{overlay}-gpu{index}", 4, 24, 1, taints));
         var volumes = manifests.All("PersistentVolumeClaim").Select(claim => Volume(overlay, claim));
-        var objects = Regex.Replace(
-            manifests.Text, @"(?<=^  namespace: |^kind: Namespace\nmetadata:\n(?:  .+\n)*  name: )certify$", overlay, RegexOptions.Multiline);
+        var objects = Regex.Replace(manifests.Text, NamespaceName, overlay);
         _kubernetes.TryApply([Node($"{overlay}-cpu", 8, 16), .. gpuNodes, .. volumes, objects]).Expect();
         _kubernetes.Kubectl("scale", "-n", overlay, $"deployment/{Silo}", $"--replicas={silos}");
 
