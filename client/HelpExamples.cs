@@ -17,6 +17,7 @@ internal sealed class HelpExamples(HelpAction help) : SynchronousCommandLineActi
         "run --model net.onnx --data test_batch.bin --sigma 0.25 --out results",
         "plan sweep.yaml",
         "verify results",
+        "predict results --data photos",
         "predict --model net.onnx --data photos --sigma 0.25",
         "train train.yaml --out net.safetensors",
         "attack results",

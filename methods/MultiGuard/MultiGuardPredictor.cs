@@ -17,15 +17,13 @@ internal sealed record VotedLabels(int[] Labels, int[] Confirmed);
 internal sealed class MultiGuardPredictor(MultiGuardMethod method) : Predictor<Point, ClassifierFacts>(method)
 {
     /// <summary>
-    /// The leaders that fewer than k other labels can match. The leaders depend on the votes, so every label's chance is bounded on both
-    /// sides, and all of the bounds hold together with probability 1 − alpha.
+    /// The k leaders that are surely likelier than every other label. They depend on the votes, so every label's chance is bounded on
+    /// both sides, and all of the bounds hold together with probability 1 − alpha.
     /// </summary>
     public static int[] Confirmed(VoteCounts counts, int n, int classes, int k, double alpha)
     {
         var level = alpha / (2.0 * classes);
         var leaders = counts.Leaders(k + 1);
-
-        // A leader that is above the first label outside the k is above all the others outside.
         var outside = ClopperPearson.Upper(leaders.Length > k ? counts[leaders[k]] : 0, n, level);
         return [.. leaders.Take(k).Where(label => ClopperPearson.Lower(counts[label], n, level) > outside)];
     }
@@ -50,8 +48,11 @@ internal sealed class MultiGuardPredictor(MultiGuardMethod method) : Predictor<P
         return found.Result(points.Max(point => point.Method.N));
     }
 
-    public override IEvaluator Prepare(Sampling<Point, ClassifierFacts> sampling, IWorkspace workspace) => new LabelVoter(
-        sampling.Shared, LabelledData.ClassSetsIfAny(sampling.Shared.Data, workspace), sampling.Facts, sampling.Inspection.Batch, workspace);
+    public override IEvaluator Prepare(Sampling<Point, ClassifierFacts> sampling, IWorkspace workspace)
+    {
+        var open = LabelledData.ClassSetsIfAny(sampling.Shared.Data, workspace);
+        return new LabelVoter(sampling.Shared, open, sampling.Facts, sampling.Inspection.Batch, workspace);
+    }
 
     public override ITallier CreateTallier(Sampling<Point, ClassifierFacts> sampling) => method.CreateTallier(sampling);
 

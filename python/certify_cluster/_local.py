@@ -18,6 +18,8 @@ from certify_cluster._results import Run, run_into
 from certify_cluster._staging import staged
 
 INPUTS = "inputs"
+# The part of an output folder that holds maps and pictures.
+ARTIFACTS = "points"
 
 
 def run(
@@ -86,15 +88,31 @@ def predict(
     progress: bool = True,
     **options: Any,
 ) -> pd.DataFrame:
-    """Predicts inputs, labelled or not, with the defended classifier, and returns a row for each.
+    """Predicts inputs, labelled or not, with the defended model, and returns a row for each.
 
     It takes the arguments of `run`, and `model` may also be a finished `Run` or its folder. `out` keeps the evidence.
+    Maps are given by their full paths. Without `out` they lie in a temporary folder, which is the caller's to delete.
     """
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch if out is None else out).expanduser().absolute()
         with staged(model, data, options, folder / INPUTS, flags, progress) as sweep:
             machine = flags_of(out=folder, device=device, workers=workers)
-            return run_into(folder, ["predict", *sweep, *machine, *flags], progress=progress, kept=out is not None).rows
+            rows = run_into(folder, ["predict", *sweep, *machine, *flags], progress=progress, kept=out is not None).rows
+        if out is None and (folder / ARTIFACTS).is_dir():
+            lasting = Path(tempfile.mkdtemp(prefix="certify-predictions-"))
+            (folder / ARTIFACTS).rename(lasting / ARTIFACTS)
+            folder = lasting
+        return _with_full_paths(rows, folder)
+
+
+def _with_full_paths(rows: pd.DataFrame, folder: Path) -> pd.DataFrame:
+    """A row names its files by their paths from the output folder. An input's own name may look like one."""
+
+    def full(value: object) -> object:
+        return str(folder / value) if isinstance(value, str) and value.startswith(f"{ARTIFACTS}/") else value
+
+    texts = rows.select_dtypes(exclude=["number", "bool"]).columns.drop("id")
+    return rows.assign(**{name: rows[name].map(full) for name in texts})
 
 
 def attack(

@@ -1,8 +1,10 @@
 import json
 import os
 import signal
+import tempfile
 import threading
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -62,6 +64,17 @@ def test_a_run_is_attacked_and_predicts_new_inputs(finished, images, labels):
     assert list(attack.rows["sigma"]) == [0.05, 0.05, 0.1, 0.1]
     assert not attack.rows["broken"].any()
     assert list(predicted["predict"]) == list(finished.rows.query("idx < 3")["predict"])
+
+
+def test_predicted_maps_outlast_the_call_and_labels_need_no_truth(tmp_path, monkeypatch, images, model_file):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    segmenter = torch.nn.Conv2d(3, 2, 1)
+
+    maps = certify_cluster.predict(segmenter, images[:2], method="demasked", patch=1, inpainter="none")
+    labels = certify_cluster.predict(model_file, images[:2], method="patchdemux", patch=1, masks=2, thresholds=[0])
+
+    assert [Path(path).read_bytes()[1:4] for path in maps["map"]] == [b"PNG", b"PNG"]
+    assert list(labels["labels"]) == [[0, 1, 2], [0, 1, 2]]
 
 
 def test_a_refused_call_raises_the_commands_message_and_leaves_nothing(finished, tmp_path, model_file, images, labels):

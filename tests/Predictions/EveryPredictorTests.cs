@@ -129,7 +129,8 @@ public sealed class EveryPredictorTests
         Assert.DoesNotContain(MapFile.DecodeCounts(pair.Stored("certified_map")).Zip(top), pixel => pixel.First > pixel.Second);
         return pair.Row.Get<int>("certified_elements") > 0;
 
-        double[] Numbers(byte[] npy) => [.. npy[^(top.Length * sizeof(double))..].Chunk(sizeof(double)).Select(x => BitConverter.ToDouble(x))];
+        double[] Numbers(byte[] npy) =>
+            [.. npy[^(top.Length * sizeof(double))..].Chunk(sizeof(double)).Select(x => BitConverter.ToDouble(x))];
     }
 
     private static bool WithinBounds(Pair pair)

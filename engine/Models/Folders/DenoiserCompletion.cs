@@ -26,9 +26,10 @@ internal static class DenoiserCompletion
             denoiser = denoiser with { Path = ModelFolder.Within(denoiser.Path, folder.FindModel()) };
         }
 
-        // A plain denoiser may lie beside a diffusion network's files, and must stay a plain one.
-        var isDiffusion = isFolder || denoiser.Diffusion is not null || TakesTimestep(denoiser, completion.Files);
-        if (isDiffusion && folder.FindScheduler() is { } scheduler)
+        // A plain denoiser may lie beside a diffusion network's files, and must stay a plain one. Its graph is read only if it does.
+        var isScheduled = folder.HasScheduler()
+            && (isFolder || denoiser.Diffusion is not null || TakesTimestep(denoiser, completion.Files));
+        if (isScheduled && folder.FindScheduler() is { } scheduler)
         {
             denoiser = denoiser with { Diffusion = Fill(denoiser.Diffusion ?? new(), scheduler) };
         }

@@ -13,11 +13,13 @@ internal sealed class ModelFolder(string root, IInputFiles files)
     private const string PreprocessorConfig = "preprocessor_config.json";
     private const string SchedulerConfig = "scheduler_config.json";
 
+    private static readonly string[] SchedulerNames = [SchedulerConfig, $"scheduler/{SchedulerConfig}"];
+
     // Where the Hub keeps ONNX files, and where a diffusers pipeline keeps its network.
     private static readonly string[] Subfolders = ["onnx", "unet"];
 
     /// <summary>The JSON files that may describe the model, from the root.</summary>
-    private static readonly string[] Descriptions = [ModelConfig, PreprocessorConfig, SchedulerConfig, $"scheduler/{SchedulerConfig}"];
+    private static readonly string[] Descriptions = [ModelConfig, PreprocessorConfig, .. SchedulerNames];
 
     /// <summary>The files beside a model that describe it.</summary>
     public IEnumerable<string> DescribingFiles => Descriptions.Select(name => Path.GetFullPath(name, root)).Where(File.Exists);
@@ -71,6 +73,9 @@ internal sealed class ModelFolder(string root, IInputFiles files)
     public bool NamesClasses() => ConfigFile.Find(root, ModelConfig, files) is { } config
         && (config.Has("label_names") || (config.Section("id2label") is { } names && names.Text("0") is not (null or "LABEL_0")));
 
+    /// <summary>Whether <see cref="FindScheduler"/> has a file to read.</summary>
+    public bool HasScheduler() => SchedulerNames.Any(name => File.Exists(Path.GetFullPath(name, root)));
+
     public ConfigFile? FindScheduler() =>
-        ConfigFile.Find(root, SchedulerConfig, files) ?? ConfigFile.Find(root, $"scheduler/{SchedulerConfig}", files);
+        SchedulerNames.Select(name => ConfigFile.Find(root, name, files)).FirstOrDefault(config => config is not null);
 }

@@ -65,7 +65,8 @@ internal sealed class PredictiveCertifier(BayesianSettings point, PredictiveFact
             outcome => (double?)(outcome.Certificate is { } answer
                 && Math.Abs(answer.Predict - outcome.Subject.Label!.Value.GetDouble()) <= tolerance ? 1 : 0));
         var title = isRegression ? "Labelled items within the tolerance" : "Accuracy on labelled items";
-        var table = new Table("predictions", "Predictions", [new(title, ValueFormat.Percent, Better.Higher)], [[accuracy]]) { Stacked = true };
+        Column[] columns = [new(title, ValueFormat.Percent, Better.Higher)];
+        var table = new Table("predictions", "Predictions", columns, [[accuracy]]) { Stacked = true };
         var decision = isRegression ? $"the {OptionSchema.NameOf(Decision)} output"
             : _options.Costs is null ? "the likeliest class"
             : "the class of least expected cost";

@@ -77,7 +77,8 @@ internal sealed class DemuxPredictor(PatchDemuxMethod method) : Predictor<Point,
     {
         public override DemuxLabels Decide(Subject subject, PresenceEvidence evidence, IArtifacts artifacts)
         {
-            bool IsPresent(int c) => PresenceTallier.MajorityShows(evidence.Showing[c], masks.Pairs.Masks) != evidence.Overruled.Contains(c);
+            bool IsPresent(int c) =>
+                PresenceTallier.MajorityShows(evidence.Showing[c], masks.Pairs.Masks) != evidence.Overruled.Contains(c);
             return new DemuxLabels([.. Enumerable.Range(0, evidence.Showing.Length).Where(IsPresent)], threshold);
         }
 

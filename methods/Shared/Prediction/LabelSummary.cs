@@ -25,7 +25,7 @@ internal static class LabelSummary
         }
 
         Column[] columns = [new("Precision", ValueFormat.Percent, Better.Higher), new("Recall", ValueFormat.Percent, Better.Higher)];
-        var table = new Table("predictions", "Predictions of labelled items", columns, [[precision.Value, recall.Value]]) { Stacked = true };
+        var table = new Table("predictions", "On labelled items", columns, [[precision.Value, recall.Value]]) { Stacked = true };
         var metrics = new JsonObject
         {
             ["precision"] = precision.Value,
