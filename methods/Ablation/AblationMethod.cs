@@ -117,7 +117,7 @@ internal sealed class AblationMethod : VotingMethod<AblationOptions, AblationFac
 
         using var data = DataSets.OpenClassification(settings.Data, workspace.Files);
         var options = settings.Method;
-        var input = ModelInspection.TrialInputs(data, 1)[0].Input;
+        var input = TrialInputs.Of(data, 1)[0].Input;
         var trained = TrainingMatch.Recipe<AblationRecipe>("ablation", settings.Model, workspace.Files);
         AblationEncoding[] encodings = options.Sigma is not null ? [AblationEncoding.Fill]
             : (options.Encoding ?? trained?.Encoding) is { } known ? [known]

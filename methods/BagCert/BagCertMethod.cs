@@ -145,7 +145,7 @@ internal sealed class BagCertMethod : Method<Settings<BagCertOptions>, BagCertFa
     {
         using var data = DataSets.OpenClassification(
             settings.Data, workspace.Files, facts.Shape.Channels is 1 or 3 ? facts.Shape.Channels : null);
-        var images = ModelInspection.TrialInputs(data, LeakImages).Select(trial => trial.Input).Where(image => image.Shape == facts.Shape)
+        var images = TrialInputs.Of(data, LeakImages).Select(trial => trial.Input).Where(image => image.Shape == facts.Shape)
             .ToList();
 
         // The field is in resized pixels, so the test changes those. The model leaves an image of that size as it is.

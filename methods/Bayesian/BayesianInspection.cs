@@ -59,7 +59,7 @@ internal static class BayesianInspection
                 ? "The posterior lists no layers, so this assumes ReLU between its dense ones; model.layers can name another activation."
                 : null,
             ClassNames = data.ClassNames,
-            Space = InputSpaces.Of(data, shared.Data, [ModelInspection.TrialInputs(data, 1)[0].Input], models: null, findings),
+            Space = InputSpaces.Of(data, shared.Data, [TrialInputs.Of(data, 1)[0].Input], models: null, findings),
             Notes = [Describe(posterior)],
         };
         return finish(inspection, facts, posterior, data);
@@ -81,7 +81,7 @@ internal static class BayesianInspection
             try
             {
                 using var data = OpenData(point.Data, regression, channels, workspace.Files);
-                var shape = ModelInspection.TrialInputs(data, 1)[0].Input.Shape;
+                var shape = TrialInputs.Of(data, 1)[0].Input.Shape;
                 errors = ofModel;
                 var posterior = PosteriorFile.Read(point.Model, shape, workspace);
                 var outputs = posterior.Layers[^1].Output.Length;

@@ -71,7 +71,7 @@ internal static class BandInspection
     private static void RequireFit(Settings<DerandomizedOptions> settings, IWorkspace workspace)
     {
         using var data = DataSets.OpenClassification(settings.Data, workspace.Files);
-        var grid = settings.Method.Grid(ModelInspection.TrialInputs(data, 1)[0].Input.Shape);
+        var grid = settings.Method.Grid(TrialInputs.Of(data, 1)[0].Input.Shape);
         if (grid.Count > MostBands)
         {
             throw new InputException(

@@ -70,7 +70,7 @@ def test_predicted_maps_outlast_the_call_and_labels_need_no_truth(tmp_path, monk
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     segmenter = torch.nn.Conv2d(3, 2, 1)
 
-    maps = certify_cluster.predict(segmenter, images[:2], method="demasked", patch=1, inpainter="none")
+    maps = certify_cluster.predict(segmenter, images[:2], method="demasked", patch=1)
     labels = certify_cluster.predict(model_file, images[:2], method="patchdemux", patch=1, masks=2, thresholds=[0])
 
     assert [Path(path).read_bytes()[1:4] for path in maps["map"]] == [b"PNG", b"PNG"]

@@ -16,6 +16,7 @@ public sealed class BoxPredictionTests : IDisposable
 
     [Theory]
     [InlineData("bayesian", "posterior.npz")]
+    [InlineData("crown", "linear.onnx")]
     public async Task A_certified_class_stands_at_every_corner_of_the_box(string method, string model)
     {
         var random = new Random(1);

@@ -33,6 +33,7 @@ public sealed class EveryPredictorTests
         ["bagcert"] = 1,
         ["derandomized"] = 28,
         ["crown"] = 1,
+        ["derandomized"] = 28,
         ["adversarial-conformal"] = 1,
         ["bayesian"] = 1000,
         ["segcertify"] = 110,

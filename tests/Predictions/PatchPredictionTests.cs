@@ -91,6 +91,7 @@ public sealed class PatchPredictionTests : IDisposable
 
     [Theory]
     [InlineData("bagcert", 3, 60)]
+    [InlineData("derandomized", 5, 20)]
     public async Task Stickers_change_no_certified_class_of_the_example(string method, int side, int items)
     {
         var run = LocalSweeps.Open(ExampleRuns.Reference(method));

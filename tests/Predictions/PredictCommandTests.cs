@@ -1,3 +1,4 @@
+using System.IO.Compression;
 using System.Text.Json;
 using Certify.Core;
 using Certify.Core.Contract;
@@ -99,6 +100,29 @@ public sealed class PredictCommandTests : IDisposable
 
         // Here the mean scores are within 0.01 of each other.
         Assert.Equal([0, -1, -1], Enumerable.Range(0, 3).Select(point => _predicting.Field<int>("predict", point)[1]));
+    }
+
+    [Fact]
+    public async Task Every_node_of_a_graph_without_labels_is_predicted()
+    {
+        var labelled = Paths.InRepository("examples/data/topic-graph/graph.npz");
+        File.Copy(labelled, Folder["bare.npz"]);
+        using (var archive = ZipFile.Open(Folder["bare.npz"], ZipArchiveMode.Update))
+        {
+            archive.GetEntry("labels.npy").Delete();
+        }
+
+        var sweep = Folder.Write("sweep.yaml", $$"""
+            model: {{Paths.InRepository("examples/hierarchical/graph-model.safetensors")}}
+            data: {path: {{labelled}}, split: all}
+            method: {name: hierarchical, select: 0.85, noise: {kind: sparse, p_add: 0.02, p_delete: 0.8}, n: 30}
+            """);
+        await _predicting.RunAsync(sweep);
+        var expected = _predicting.Field<int>("predict");
+        await _predicting.RunAsync(sweep, $"data.path={Folder["bare.npz"]}");
+
+        Assert.True(expected.Distinct().Count() > 2);
+        Assert.Equal(expected, _predicting.Field<int>("predict"));
     }
 
     [Fact]

@@ -26,7 +26,7 @@ internal sealed class GraphFile
         var settings = _options.Graph ?? new GraphOptions();
         var edges = CsrArrays.Read(archive, CsrArrays.Prefix(archive, "adj") ?? "adj_");
         var attributes = Attributes(archive);
-        var labels = (archive.Find("labels", "y") ?? archive["labels"]).ReadAll<int>();
+        var labels = archive.Find("labels", "y")?.ReadAll<int>() ?? NoLabels(edges.Rows);
         StoredNodes = edges.Rows;
         if (edges.Width != StoredNodes || attributes.Rows != StoredNodes || labels.Length != StoredNodes)
         {
@@ -160,6 +160,12 @@ internal sealed class GraphFile
         {
             return null;
         }
+    }
+
+    private int[] NoLabels(int nodes)
+    {
+        _location.Warn($"{_path} has no array named labels or y, so its nodes have no classes.");
+        return [.. Enumerable.Repeat(DataSets.Unlabelled, nodes)];
     }
 
     private NodeSplit? StoredSplit(NpzFile archive)

@@ -1,4 +1,3 @@
-using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Engine.Data;
 using Certify.Engine.Data.Segmentation;
@@ -55,20 +54,6 @@ internal static class SizeChoice
     private static List<Shape> Shapes(DataOptions options, IInputFiles files)
     {
         using var data = (options.Resize is null ? options with { Interpolation = null } : options).OpenInputs(files);
-        var shapes = new List<Shape>();
-        var count = Math.Min(TrialItems, data.Count);
-        foreach (var position in Enumerable.Range(0, count).Select(index => (int)((long)index * data.Count / count)))
-        {
-            try
-            {
-                shapes.Add(data.Read(position).Shape with { Channels = 1 });
-            }
-            catch (ItemFailedException)
-            {
-                // The run will report this item.
-            }
-        }
-
-        return [.. shapes.Distinct()];
+        return [.. TrialInputs.Stream(data, TrialItems).Select(trial => trial.Input.Shape with { Channels = 1 }).Distinct()];
     }
 }

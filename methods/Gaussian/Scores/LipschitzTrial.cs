@@ -2,6 +2,7 @@ using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Engine;
+using Certify.Engine.Data;
 using Certify.Engine.Models;
 using Certify.Methods.Gaussian.Bounds;
 using Certify.Methods.Shared.Inspection;
@@ -48,7 +49,7 @@ internal static class LipschitzTrial
             var denoiser = point.Denoiser is { } given ? given with { Runtime = null } : null;
             using var model = ModelLoader.LoadDifferentiable(point.Model! with { Runtime = null }, denoiser, workspace);
             model.Expect(facts.Scores);
-            return ModelInspection.TrialInputs(data, TrialItems).Where(trial => trial.Input.Shape == facts.Shape)
+            return TrialInputs.Of(data, TrialItems).Where(trial => trial.Input.Shape == facts.Shape)
                 .Select(trial => Slope(model, trial.Input, point.Method.Sigma, workspace))
                 .Where(double.IsFinite).DefaultIfEmpty().Max();
         }

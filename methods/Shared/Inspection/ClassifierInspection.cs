@@ -50,7 +50,7 @@ internal sealed record ClassifierInspection(ClassifierFacts Facts, ModelFacts Mo
     {
         using var model = new ModelInspection(settings, needs, workspace);
         using var data = OpenData(open, model, needs);
-        var trials = ModelInspection.TrialInputs(data, TrialItems);
+        var trials = TrialInputs.Of(data, TrialItems);
         var shape = trials[0].Input.Shape;
         if (trials.FirstOrDefault(trial => trial.Input.Shape != shape) is (var position, { } other))
         {
@@ -108,7 +108,7 @@ internal sealed record ClassifierInspection(ClassifierFacts Facts, ModelFacts Mo
             var data = open(channels);
             try
             {
-                model.Answer(AsSeen(ModelInspection.TrialInputs(data, 1)[0].Input, needs));
+                model.Answer(AsSeen(TrialInputs.Of(data, 1)[0].Input, needs));
                 return data;
             }
             catch (InputException)

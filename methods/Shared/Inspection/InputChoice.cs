@@ -39,7 +39,7 @@ internal static class InputChoice
         foreach (var channels in new int?[] { null, 1 })
         {
             using var data = DataSets.OpenClassification(settings.Data, workspace.Files, channels);
-            var input = ModelInspection.TrialInputs(data, 1)[0].Input;
+            var input = TrialInputs.Of(data, 1)[0].Input;
             foreach (var form in forms)
             {
                 try

@@ -60,28 +60,6 @@ internal sealed class ModelInspection : IDisposable
 
     public IReadOnlyList<InputHash> Hashes { get; }
 
-    /// <summary>Up to <paramref name="most"/> readable inputs, spread evenly over the data.</summary>
-    /// <exception cref="InputException">None of those tried can be read.</exception>
-    public static IReadOnlyList<(int Position, Sample Input)> TrialInputs(IDataSet data, int most)
-    {
-        var (count, problem) = (Math.Min(most, data.Count), "It has no items.");
-        var spread = Enumerable.Range(0, count).Select(index => (int)((long)index * data.Count / count));
-        var inputs = new List<(int, Sample)>();
-        foreach (var position in spread.Union(Enumerable.Range(0, Math.Min(data.Count, 100))).TakeWhile(_ => inputs.Count < count))
-        {
-            try
-            {
-                inputs.Add((position, data.Read(position)));
-            }
-            catch (ItemFailedException error)
-            {
-                problem = error.Message;
-            }
-        }
-
-        return inputs.Count > 0 ? inputs : throw new InputException($"No input of the data set can be read. {problem}");
-    }
-
     /// <summary>Tries the model on a few inputs as the model will see them, and settles the batch by the first one's size.</summary>
     /// <exception cref="InputException">It fails on them, gives the wrong kind of answer, or cannot be certified soundly.</exception>
     public ModelFacts Check(IReadOnlyList<Sample> inputs, Findings findings)

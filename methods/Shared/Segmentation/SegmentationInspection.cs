@@ -2,6 +2,7 @@ using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Engine;
+using Certify.Engine.Data;
 using Certify.Engine.Data.Segmentation;
 using Certify.Engine.Images;
 using Certify.Engine.Models;
@@ -50,7 +51,7 @@ internal sealed record SegmentationInspection(SegmentationFacts Facts, Inspectio
     {
         using var fit = SegmenterFit.Find(settings, needsOfClouds, workspace);
         var (model, data, classes) = (fit.Model, fit.Data, fit.Classes);
-        var trials = ModelInspection.TrialInputs(data, TrialItems);
+        var trials = TrialInputs.Of(data, TrialItems);
         var largest = trials.MaxBy(trial => trial.Input.Shape.Pixels).Input.Shape;
         var widest = model.Model.Largest(InferenceOptions.Scaled(largest, Math.Max(1, settings.Inference.Scales.Max())));
         var batch = BatchSize.Settle(settings.Batch, largest, workspace.Device.Kind);

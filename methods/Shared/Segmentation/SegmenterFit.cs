@@ -1,5 +1,6 @@
 using Certify.Core;
 using Certify.Core.Contract;
+using Certify.Engine.Data;
 using Certify.Engine.Data.Segmentation;
 using Certify.Engine.Models;
 using Certify.Engine.Models.Segmentation;
@@ -20,7 +21,7 @@ internal sealed record SegmenterFit(
         int stored;
         using (var data = SegmentationSet.Open(settings.Data, workspace.Files))
         {
-            (clouds, stored) = (data.AreClouds, ModelInspection.TrialInputs(data, 1)[0].Input.Shape.Channels);
+            (clouds, stored) = (data.AreClouds, TrialInputs.Of(data, 1)[0].Input.Shape.Channels);
         }
 
         if (clouds && !settings.Inference.IsPlain)
@@ -65,7 +66,7 @@ internal sealed record SegmenterFit(
 
     private static SegmenterFit Try(ModelInspection model, SegmentationSet data, Layout? layout, InferenceOptions inference)
     {
-        var seen = Segmenter.FirstView(ModelInspection.TrialInputs(data, 1)[0].Input, inference);
+        var seen = Segmenter.FirstView(TrialInputs.Of(data, 1)[0].Input, inference);
         var (values, dimensions) = model.Answer(seen);
         if (ScoreMaps.Form(dimensions, seen.Shape) is not { Shape.Channels: <= LabelRules.MaxClasses } form)
         {
