@@ -19,7 +19,8 @@ internal abstract record ImageMasks(Extent Image, Extent Patch, int Count, int R
                 new HiddenBands(image, patch, AxisCover.Of(image.Height, patch.Height, options.Masks ?? DetectionMasks), Rows: true),
             { Mode: DemaskedMode.Detection } =>
                 new HiddenBands(image, patch, AxisCover.Of(image.Width, patch.Width, options.Masks ?? DetectionMasks), Rows: false),
-            { Scheme: MaskScheme.Derandomized } => new VisibleBands(image, patch, options.Band, options.Stride),
+            { Scheme: MaskScheme.Derandomized } =>
+                new VisibleBands(image, patch, new BandAxis(image.Width, options.Band, options.Stride)),
             _ => new BlockMasks(image, patch, options.Scheme, options.Masks ?? BlockMasks.Fewest(options.Scheme, options.Patches)),
         };
     }
@@ -97,18 +98,14 @@ internal sealed record HiddenBands(Extent Image, Extent Patch, AxisCover Cover, 
 }
 
 /// <summary>Derandomized smoothing: each mask shows one band of columns, which wraps round the right edge.</summary>
-internal sealed record VisibleBands(Extent Image, Extent Patch, int Band, int Stride)
-    : ImageMasks(Image, Patch, ((Image.Width - 1) / Stride) + 1, Reached(Image.Width, Patch.Width, Band, Stride))
+internal sealed record VisibleBands(Extent Image, Extent Patch, BandAxis Columns)
+    : ImageMasks(Image, Patch, Columns.Count, Columns.MostTouched(Patch.Width))
 {
     protected override void Show(int mask, int y, Span<bool> row)
     {
-        var (start, length) = (mask * Stride, Math.Min(Band, row.Length));
-        row[start..Math.Min(row.Length, start + length)].Fill(true);
-        row[..Math.Max(0, start + length - row.Length)].Fill(true);
+        foreach (var (start, length) in Columns.Stretches(mask))
+        {
+            row.Slice(start, length).Fill(true);
+        }
     }
-
-    // Every position is tried: where the stride does not divide the width, bands lie closer at the edge than any formula says.
-    private static int Reached(int width, int patch, int band, int stride) => Enumerable.Range(0, width - patch + 1).Max(left =>
-        Enumerable.Range(0, ((width - 1) / stride) + 1).Select(mask => mask * stride)
-            .Count(start => (left - start + width) % width < band || (start >= left && start < left + patch)));
 }

@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
-using Certify.Methods.Shared.Patches;
 
-namespace Certify.Methods.Derandomized;
+namespace Certify.Methods.Shared.Patches;
 
 /// <summary>The bands along one axis of an image. Band i keeps the pixels from i·stride on, and wraps round the edge.</summary>
 internal sealed class BandAxis(int length, int band, int stride)
@@ -52,5 +51,5 @@ internal sealed class BandAxis(int length, int band, int stride)
         ? [TouchedAt((length - side) / 2, side)]
         : [.. Enumerable.Range(0, length - side + 1).Select(at => TouchedAt(at, side)).DistinctBy(run => (run.Start, run.End))];
 
-    private int StartsBelow(int pixel) => (pixel + stride - 1) / stride;
+    private int StartsBelow(int pixel) => pixel == 0 ? 0 : ((pixel - 1) / stride) + 1;
 }
