@@ -52,15 +52,22 @@ internal sealed class SweepFlags
     public string? File(ParseResult parsed) => Inline(parsed) is null ? parsed.GetValue(_file) : null;
 
     /// <summary>The changes that the flags ask for, in the order in which they apply.</summary>
-    public IReadOnlyList<Entry> Overrides(ParseResult parsed) =>
-    [
-        .. from shortcut in _shortcuts
-           let text = parsed.GetValue(shortcut.Flag)
-           where text is not null
-           let origin = new Origin(shortcut.Flag.Name, Environment.CurrentDirectory)
-           select new Entry(shortcut.Key, new Scalar(shortcut.Key == "data.max" && text == "-1" ? null : text, origin), origin),
-        .. (parsed.GetValue(_set) ?? []).Select(YamlFile.ParseAssignment),
-    ];
+    /// <remarks>It warns of a flag that a later <c>--set</c> undoes.</remarks>
+    public IReadOnlyList<Entry> Overrides(ParseResult parsed)
+    {
+        var shortcuts = Shortcuts(parsed).ToList();
+        var assignments = (parsed.GetValue(_set) ?? []).Select(YamlFile.ParseAssignment).ToList();
+        foreach (var shortcut in shortcuts)
+        {
+            if (shortcut.Key.Split('.') is [var owner, _] && assignments.Exists(entry => Mapping.SameName(entry.Key, owner)))
+            {
+                Messages.Warn($"--set {owner}=… replaces all of {owner}, so {shortcut.Origin.Place} has no effect. "
+                    + $"Set single keys instead, such as {owner}.{(owner == "method" ? "name" : "path")}.");
+            }
+        }
+
+        return [.. shortcuts, .. assignments];
+    }
 
     /// <summary>Reads and checks the sweep, and prints its warnings.</summary>
     public SweepDefinition Read(ParseResult parsed)
@@ -79,6 +86,13 @@ internal sealed class SweepFlags
         Messages.Warnings(findings);
         return path is null ? definition with { Name = definition.Points[0].Method } : definition;
     }
+
+    private IEnumerable<Entry> Shortcuts(ParseResult parsed) =>
+        from shortcut in _shortcuts
+        let text = parsed.GetValue(shortcut.Flag)
+        where text is not null
+        let origin = new Origin(shortcut.Flag.Name, Environment.CurrentDirectory)
+        select new Entry(shortcut.Key, new Scalar(shortcut.Key == "data.max" && text == "-1" ? null : text, origin), origin);
 
     private Mapping? Inline(ParseResult parsed) => parsed.GetValue(_file) is ['{', .., '}'] text && !Path.Exists(text)
         ? YamlFile.Parse(text, new Origin("sweep", Environment.CurrentDirectory)) as Mapping

@@ -106,6 +106,6 @@ internal static class PredictionLines
     {
         null => "",
         JsonValueKind.Array => string.Join(',', value.AsArray().Select(Cell)),
-        _ => value.ToString(),
+        _ => value.ToString().TrimEnd('\r', '\n'),
     };
 }

@@ -35,6 +35,13 @@ public sealed class RunTests : IDisposable
     }
 
     [Fact]
+    public void A_flag_that_a_later_set_undoes_is_named()
+    {
+        var planned = Cli.Run("plan", ExampleRuns.SweepFile("gaussian"), "--max", "3", "--set", $"data={SmallSweep.Data}").Expect();
+        Assert.Contains("replaces all of data, so --max has no effect", planned.Error);
+    }
+
+    [Fact]
     public void Rows_are_ordered_by_point_when_points_share_samples()
     {
         Cli.Run(SmallSweep.Run(_folder["out"], "--set", "sweep.method.alpha=[0.01, 0.001]", "--set", "sweep.seed=[1, 2]")).Expect();
