@@ -4,7 +4,7 @@ using Certify.Silo.Storage;
 
 namespace Certify.Benchmarks.Cluster;
 
-/// <summary>Azurite on loopback, from the script that users run.</summary>
+/// <summary>PostgreSQL on loopback, from the script that users run.</summary>
 internal sealed class LocalStorage(Process script, string connection) : IDisposable
 {
     public string Connection => connection;
@@ -17,8 +17,6 @@ internal sealed class LocalStorage(Process script, string connection) : IDisposa
         {
             ["CERTIFY"] = bench.Certify,
             ["SILOS"] = "0",
-            ["BLOB_PORT"] = $"{CertifyRun.FreePort()}",
-            ["TABLE_PORT"] = $"{CertifyRun.FreePort()}",
         };
         var script = Bench.Start(Bench.InRepository("examples/local-cluster.sh"), [], settings);
         return await script.StandardOutput.ReadLineAsync() is { } export
@@ -28,7 +26,9 @@ internal sealed class LocalStorage(Process script, string connection) : IDisposa
 
     public void Dispose()
     {
-        script.Kill(entireProcessTree: true);
+        // Unlike a kill, this lets the script remove its database.
+        using var signal = Process.Start("kill", ["-TERM", $"{script.Id}"]);
+        script.WaitForExit();
         script.Dispose();
     }
 }

@@ -3,7 +3,7 @@ using Certify.Benchmarks.Peers;
 namespace Certify.Benchmarks.Cluster;
 
 internal sealed class SiloScaling(ComparedModel model)
-    : Benchmark($"cluster/scaling/{model.Name}", "One and two single-worker silos on Azurite, against certify run --workers 2.")
+    : Benchmark($"cluster/scaling/{model.Name}", "One and two single-worker silos on PostgreSQL, against certify run --workers 2.")
 {
     /// <summary>A new process compiles its hot code again in the background, which is over by then.</summary>
     private static readonly TimeSpan s_warmUp = TimeSpan.FromSeconds(5);

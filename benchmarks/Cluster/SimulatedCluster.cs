@@ -4,7 +4,7 @@ using Certify.Tests.Cluster;
 
 namespace Certify.Benchmarks.Cluster;
 
-/// <summary>Real silos in this process, talking over TCP and storing in Azurite, whose workers sleep in place of running a model.</summary>
+/// <summary>Real silos in this process, talking over TCP and storing in PostgreSQL, whose workers only sleep.</summary>
 internal sealed class SimulatedCluster(LocalStorage storage, SimulatedSilo[] silos, ClusterConnection client) : IAsyncDisposable
 {
     private long _units;
