@@ -20,7 +20,7 @@ internal static class CommandLine
 
         var parser = new ParserConfiguration { ResponseFileTokenReplacer = null };
         var parsed = root.Parse(arguments is [] ? ["--help"] : [.. arguments, .. FromEnvironment(root.Parse(arguments, parser))], parser);
-        if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
+        if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction || ConnectionStrings.IsMisplaced(parsed))
         {
             return Usage(parsed);
         }
@@ -82,11 +82,15 @@ internal static class CommandLine
             && token.Value.StartsWith("--", StringComparison.Ordinal))?.Value
             ?? (command is RootCommand && parsed.UnmatchedTokens is [var first, ..] ? first : null);
 
-        // A stray word may carry a secret after its equals sign.
-        Messages.Error(stray?.Split('=')[0] is { } word
-            ? $"{word} is unknown here.{Core.Options.Keys.Suggest(word, known)}"
-            : string.Join(
-                '\n', parsed.Errors.Select(error => System.Text.RegularExpressions.Regex.Replace(error.Message, "=[^']{20,}", "=…"))));
+        // A stray word may carry a secret after its name.
+        var errors = string.Join('\n', parsed.Errors.Select(error => error.Message));
+        Messages.Error(stray?.Split('=', ':', ' ')[0] switch
+        {
+            { } word when word.StartsWith('-') && known.Contains(word) => $"{word} goes after the command's name.",
+            { } word => $"{word} is unknown here.{Core.Options.Keys.Suggest(word, known)}",
+            _ when ConnectionStrings.IsMisplaced(parsed) => ConnectionStrings.Misplaced,
+            _ => ConnectionStrings.HidePieces(errors, parsed.UnmatchedTokens),
+        });
         Messages.Note($"See certify {(command is RootCommand ? "" : command.Name + " ")}--help.");
         return ExitCode.BadInput;
     }

@@ -42,6 +42,8 @@ public sealed class PostgresUrlTests
     [InlineData("postgresql://ann:secret?secret@db/proofs", "%3F")]
     [InlineData("postgresql://ann:secret", "of the form")]
     [InlineData("postgresql://ann:secret%@db", "%25")]
+    [InlineData("postgresql://ann:secret%00@db", "%00")]
+    [InlineData("postgresql:///proofs?host=ann:secret", "colon")]
     [InlineData("postgresql://ann:secret@one,two/proofs", "one host")]
     [InlineData("postgresql://ann:secret@db:70000", "port from 1")]
     [InlineData("postgresql://db?password=a&secret=b", "sslmode")]
@@ -50,6 +52,20 @@ public sealed class PostgresUrlTests
     public void A_bad_url_is_refused_without_being_quoted(string url, string advice)
     {
         var message = Assert.Throws<InputException>(() => ClusterStorage.Parse(url)).Message;
+        Assert.Contains(advice, message);
+        Assert.DoesNotContain("secret", message);
+    }
+
+    [Theory]
+    [InlineData("right after --storage", "list", "postgresql://ann:secret@127.0.0.1:1/proofs")]
+    [InlineData("right after --storage", "list", "--cluster", "AccountName=a;AccountKey=secret")]
+    [InlineData("--storage is unknown here", "plan", "--storage=postgresql://ann:secret@127.0.0.1:1/proofs")]
+    [InlineData("after the command's name", "--storage", "postgresql://ann:secret@127.0.0.1:1/proofs", "list")]
+    [InlineData("'…@127.0.0.1'", "list", "--storage", "postgresql://ann:my", "secret@127.0.0.1")]
+    [InlineData("'password=…'", "list", "--storage", "host=127.0.0.1", "password=secret")]
+    public void A_usage_error_does_not_quote_a_password(string advice, params string[] arguments)
+    {
+        var message = Cli.Run(arguments).Expect(2).Error;
         Assert.Contains(advice, message);
         Assert.DoesNotContain("secret", message);
     }

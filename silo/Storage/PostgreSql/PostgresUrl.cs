@@ -89,10 +89,12 @@ internal static partial class PostgresUrl
     }
 
     private static string Decode(string part) =>
-        LonePercent().IsMatch(part) ? throw Bad("has a % that starts no escape. Write it as %25") : Uri.UnescapeDataString(part);
+        BadPercent().IsMatch(part) ? throw Bad("has a % that starts no escape, or %00. Write a % as %25") : Uri.UnescapeDataString(part);
 
     private static void SetHost(NpgsqlConnectionStringBuilder settings, string text) =>
-        settings.Host = text.Contains(',') ? throw Bad("names several hosts. Give the one name that leads to the primary") : text;
+        settings.Host = text.Count(':') == 1 && !Path.IsPathRooted(text) ? throw Bad("has a colon in its host. Give the port by itself")
+            : text.Contains(',') ? throw Bad("names several hosts. Give the one name that leads to the primary")
+            : text;
 
     /// <summary>Naming an authority asks for the server's certificate to be checked.</summary>
     private static void SetAuthority(NpgsqlConnectionStringBuilder settings, string text)
@@ -137,8 +139,8 @@ internal static partial class PostgresUrl
         RegexOptions.IgnorePatternWhitespace | RegexOptions.IgnoreCase)]
     private static partial Regex Parts();
 
-    [GeneratedRegex("%(?![0-9A-Fa-f]{2})")]
-    private static partial Regex LonePercent();
+    [GeneratedRegex("%(?![0-9A-Fa-f]{2})|%00")]
+    private static partial Regex BadPercent();
 
     private sealed record Parameter(string Name, string? Variable, Action<NpgsqlConnectionStringBuilder, string> Apply);
 }
