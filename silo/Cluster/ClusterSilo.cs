@@ -1,3 +1,4 @@
+using System.Data.Common;
 using System.Net;
 using Certify.Grains;
 using Certify.Grains.Storage;
@@ -20,6 +21,9 @@ internal static partial class ClusterSilo
     /// <summary>Long enough for a database that starts together with its silos.</summary>
     private static readonly TimeSpan s_leastWaitForStorage = TimeSpan.FromMinutes(1);
 
+    /// <summary>Less than the 30 s that Slurm and Kubernetes allow by default between SIGTERM and SIGKILL.</summary>
+    private static readonly TimeSpan s_waitForStorageWhenLeaving = TimeSpan.FromSeconds(20);
+
     /// <summary>Joins, works until <paramref name="stop"/> is signalled or its last GPU fails, and then drains and leaves.</summary>
     public static async Task RunAsync(SiloSettings settings, CancellationToken stop)
     {
@@ -34,23 +38,60 @@ internal static partial class ClusterSilo
         var host = Build(settings);
         var running = ServeAsync(host, settings, stop);
         var fatal = (FatalSiloError)host.Services.GetRequiredService<IFatalErrorHandler>();
-        if (await Task.WhenAny(running, fatal.Reason) != running)
+        var pool = host.Services.GetRequiredService<WorkerPool>();
+        using var ended = new CancellationTokenSource();
+        var stranded = UntilStrandedAsync(host.Services, ended.Token);
+        var first = await Task.WhenAny(running, fatal.Reason, stranded);
+        await ended.CancelAsync();
+        if (first == running)
         {
-            // The host has nobody left to take leave of, and may never stop.
-            host.Services.GetRequiredService<WorkerPool>().Dispose();
+            using (host)
+            {
+                await running;
+                return;
+            }
+        }
+
+        // The host has nobody left to take leave of, and may never stop.
+        pool.Dispose();
+        if (first == fatal.Reason)
+        {
             throw new IOException(
                 $"This silo is out of the cluster ({await fatal.Reason}). Its work runs elsewhere. Start it again to rejoin.");
         }
 
-        using (host)
+        LogStranded(Log(host), settings.Cluster.Storage.Location);
+
+        // Standard error is written in the background, and the process is about to end.
+        host.Services.GetServices<ILoggerProvider>().ToList().ForEach(provider => provider.Dispose());
+        await ThrowIfNoDeviceIsLeftAsync(pool);
+    }
+
+    /// <summary>Ends if storage is away for long while the silo leaves. It can then neither save nor sign off.</summary>
+    private static async Task UntilStrandedAsync(IServiceProvider services, CancellationToken cancellation)
+    {
+        var stopping = services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping;
+        var store = services.GetRequiredService<IClusterStore>();
+        while (true)
         {
-            await running;
+            await Task.Delay(TimeSpan.FromSeconds(1), cancellation);
+            if (stopping.IsCancellationRequested)
+            {
+                var asking = (Task)store.ExistsAsync(cancellation).WaitAsync(s_waitForStorageWhenLeaving, cancellation);
+                await asking.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                if (asking.IsFaulted)
+                {
+                    return;
+                }
+            }
         }
     }
 
+    private static ILogger Log(IHost host) => host.Services.GetRequiredService<ILoggerFactory>().CreateLogger(typeof(ClusterSilo));
+
     private static async Task ServeAsync(IHost host, SiloSettings settings, CancellationToken stop)
     {
-        var log = host.Services.GetRequiredService<ILoggerFactory>().CreateLogger(typeof(ClusterSilo));
+        var log = Log(host);
         foreach (var reason in settings.Workers.Rejected)
         {
             LogRejected(log, reason);
@@ -59,20 +100,39 @@ internal static partial class ClusterSilo
         var endpoint = new IPEndPoint(settings.Address, settings.HttpPort);
         await using var http = await HttpEndpoint.StartAsync(endpoint, host.Services, stop);
         await ReachStorageAsync(host.Services.GetRequiredService<IClusterStore>(), settings, stop);
-        await host.StartAsync(stop);
+        await JoinAsync(host, settings.Cluster.Storage, stop);
         LogReady(log, settings.Cluster.Id, settings.Workers.Devices.Count, settings.Port, settings.GatewayPort, endpoint);
-        var noDeviceLeft = host.Services.GetRequiredService<WorkerPool>().NoDeviceLeft;
+        var pool = host.Services.GetRequiredService<WorkerPool>();
         var shutdown = host.WaitForShutdownAsync(stop);
-        if (await Task.WhenAny(shutdown, noDeviceLeft) == noDeviceLeft)
+        if (await Task.WhenAny(shutdown, pool.NoDeviceLeft) != shutdown)
         {
             host.Services.GetRequiredService<IHostApplicationLifetime>().StopApplication();
         }
 
         await shutdown;
         LogLeft(log);
-        if (noDeviceLeft.IsCompleted)
+        await ThrowIfNoDeviceIsLeftAsync(pool);
+    }
+
+    private static async Task ThrowIfNoDeviceIsLeftAsync(WorkerPool pool)
+    {
+        if (pool.NoDeviceLeft.IsCompleted)
         {
-            throw new IOException($"{await noDeviceLeft} This silo has left the cluster. Its work runs elsewhere.");
+            throw new IOException($"{await pool.NoDeviceLeft} This silo has left the cluster. Its work runs elsewhere.");
+        }
+    }
+
+    /// <summary>Orleans' ADO.NET providers do not try again while they start.</summary>
+    private static async Task JoinAsync(IHost host, ClusterStorage storage, CancellationToken stop)
+    {
+        try
+        {
+            await host.StartAsync(stop);
+        }
+        catch (DbException failure) when (storage.Diagnose(failure) is { } fault)
+        {
+            throw new IOException(
+                $"Storage at {storage.Location} failed while this silo joined ({fault.Reason}). {fault.Advice ?? "Start it again."}");
         }
     }
 
@@ -174,6 +234,9 @@ internal static partial class ClusterSilo
 
     [LoggerMessage(LogLevel.Information, "Drained, and left the cluster.")]
     private static partial void LogLeft(ILogger log);
+
+    [LoggerMessage(LogLevel.Warning, "Storage at {Host} is away, so this silo leaves without saving. Its unsaved work runs again.")]
+    private static partial void LogStranded(ILogger log, string host);
 
     [LoggerMessage(LogLevel.Warning, "Waiting for storage at {Host}: {Reason}.")]
     private static partial void LogWaiting(ILogger log, string host, string reason);

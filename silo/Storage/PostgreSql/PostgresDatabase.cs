@@ -14,6 +14,7 @@ internal sealed class PostgresDatabase : ClusterStorage
     private const int Connections = 5;
 
     private const string Invariant = "Npgsql";
+    private const string IdleInTransactionTimeout = "25P03";
     private const string CheckUrl = "Check the URL of --storage, with its user, password and TLS settings.";
 
     // Orleans finds its queries on the search path. A server that answers before it has flushed would lose writes when killed.
@@ -100,6 +101,9 @@ internal sealed class PostgresDatabase : ClusterStorage
         PostgresErrorCodes.InvalidCatalogName => "Create the database first, as with 'createdb'.",
         PostgresErrorCodes.InsufficientPrivilege => "The user must own the database, or a schema 'certify' in it.",
         PostgresErrorCodes.ReadOnlySqlTransaction => "Give the primary server, not a standby.",
+
+        // The server has ended the session of a silo that froze while it made the schema.
+        IdleInTransactionTimeout => null,
         ['0', '8', ..] or ['4', '0', ..] or ['5', '3' or '7', ..] => null,
         _ => answer.IsTransient ? null : CheckUrl,
     };
