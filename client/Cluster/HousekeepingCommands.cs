@@ -9,23 +9,25 @@ namespace Certify.Client.Cluster;
 /// <summary>The commands that free a cluster's storage.</summary>
 internal static class HousekeepingCommands
 {
-    private const string Busy = "A sweep is being submitted, so no upload was removed. Run 'certify prune' in a few minutes.";
-
     public static Command Delete() => SweepCommands.OnSweep(
         new Command("delete", "Removes a sweep that is not running, with its results and the uploads that no other sweep uses."),
         async (_, cluster, id, json, cancellation) =>
         {
             var housekeeping = new Housekeeping(cluster);
             await housekeeping.DeleteAsync(id, cancellation);
-            var removed = await housekeeping.PruneAsync(cancellation);
-            if (removed is null)
+            var removed = 0;
+            try
             {
-                Messages.Warn(Busy);
+                removed = await housekeeping.PruneAsync(cancellation);
+            }
+            catch (IOException failure)
+            {
+                Messages.Warn($"The sweep is deleted, but 'certify prune' did not finish. {failure.Message}");
             }
 
             Console.WriteLine(json
-                ? JsonSerializer.Serialize(new { Id = id, State = "deleted", UploadsRemoved = removed ?? 0 }, Json.Compact)
-                : $"Deleted {id}. {Describe(removed ?? 0)}");
+                ? JsonSerializer.Serialize(new { Id = id, State = "deleted", UploadsRemoved = removed }, Json.Compact)
+                : $"Deleted {id}. {Describe(removed)}");
             return ExitCode.Done;
         });
 
@@ -37,7 +39,7 @@ internal static class HousekeepingCommands
         command.SetAction(async (parsed, cancellation) =>
         {
             await using var cluster = await flags.ConnectAsync(parsed, cancellation);
-            var removed = await new Housekeeping(cluster).PruneAsync(cancellation) ?? throw new IOException(Busy);
+            var removed = await new Housekeeping(cluster).PruneAsync(cancellation);
             Console.WriteLine(
                 parsed.GetValue(json) ? JsonSerializer.Serialize(new { UploadsRemoved = removed }, Json.Compact) : Describe(removed));
             return ExitCode.Done;

@@ -16,8 +16,13 @@ internal static class SweepCommands
         command.SetAction(async (parsed, cancellation) =>
         {
             await using var cluster = await flags.ConnectAsync(parsed, cancellation);
-            var sweeps = (await cluster.SweepsAsync(cancellation))
-                .Where(sweep => sweep.Status is not null).Select(sweep => new SweepView(sweep.Id, sweep.Status!)).ToList();
+            var listed = await cluster.SweepsAsync(cancellation);
+            foreach (var reason in listed.Select(sweep => sweep.Unreadable).OfType<string>())
+            {
+                Messages.Warn(reason);
+            }
+
+            var sweeps = listed.Where(sweep => sweep.Status is not null).Select(sweep => new SweepView(sweep.Id, sweep.Status!)).ToList();
             var ordered = sweeps.OrderBy(sweep => sweep.Status.Submitted);
             if (parsed.GetValue(json))
             {

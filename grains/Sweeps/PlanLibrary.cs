@@ -18,7 +18,7 @@ internal sealed class PlanLibrary(IStore store, MethodCatalog catalog) : IDispos
     public static async Task<string> WriteAsync(IStore store, SweepPlan plan, CancellationToken cancellation)
     {
         var text = JsonSerializer.SerializeToUtf8Bytes(plan, Json.Compact);
-        var hash = Convert.ToHexStringLower(SHA256.HashData(text));
+        var hash = HashOf(text);
         await store.WriteAsync(StoreKeys.Plan(hash), text, cancellation);
         return hash;
     }
@@ -26,8 +26,8 @@ internal sealed class PlanLibrary(IStore store, MethodCatalog catalog) : IDispos
     public static async Task<SweepPlan> ReadAsync(IStore store, string hash, CancellationToken cancellation)
     {
         var stored = await store.ReadAsync(StoreKeys.Plan(hash), cancellation)
-            ?? throw new StoreException($"The plan {hash} is gone from storage.");
-        var text = JsonElement.Parse(stored);
+            ?? throw new StoreException($"The plan {hash} is gone from storage.") { Trouble = StoreTrouble.Damaged };
+        var text = HashOf(stored) == hash ? JsonElement.Parse(stored) : throw StoreException.Damaged($"The plan {hash}");
         return text.GetProperty("format").GetInt32() is var format && format <= SweepPlan.CurrentFormat
             ? text.Deserialize<SweepPlan>(Json.Compact)!
             : throw StoreException.Newer($"The plan {hash}", format, SweepPlan.CurrentFormat);
@@ -40,4 +40,6 @@ internal sealed class PlanLibrary(IStore store, MethodCatalog catalog) : IDispos
             new MemoryCacheEntryOptions { SlidingExpiration = TimeSpan.FromMinutes(2) });
 
     public void Dispose() => _open.Dispose();
+
+    private static string HashOf(byte[] text) => Convert.ToHexStringLower(SHA256.HashData(text));
 }

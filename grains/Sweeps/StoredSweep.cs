@@ -11,6 +11,9 @@ namespace Certify.Grains.Sweeps;
 /// </summary>
 internal sealed class StoredSweep(string id, IStorage<SweepState> state, IStateStorage states, Records records)
 {
+    public const string GrainType = "sweep";
+    public const string StateName = "sweep";
+
     /// <summary>In format 1, states were files. Since format 2 they lie in Orleans' persistence, and the entry is this one byte.</summary>
     private const byte Format = 2;
 
@@ -20,19 +23,28 @@ internal sealed class StoredSweep(string id, IStorage<SweepState> state, IStateS
 
     private IStore Store => records.Store;
 
+    /// <summary>
+    /// Drops the state of a damaged sweep, whose grain cannot be activated and so cannot do this itself. What is left is the same as after
+    /// a deletion that was cut short.
+    /// </summary>
+    /// <param name="clearState">Clears a state by its name and grain, without reading it.</param>
+    public static async Task AbandonAsync(string id, IStore store, Func<string, GrainId, Task> clearState, CancellationToken cancellation)
+    {
+        RefuseNewer(id, await store.ReadAsync(StoreKeys.Entry(id), cancellation));
+        await clearState(StateName, GrainId.Create(GrainType, id));
+        await store.WriteAsync(StoreKeys.Entry(id), [Format], cancellation);
+    }
+
     /// <summary>The sweep's state, after carrying it over from an earlier format if need be; null if it has none.</summary>
     public async Task<SweepState?> OpenAsync(CancellationToken cancellation)
     {
         var key = StoreKeys.Entry(id);
-        switch (await Store.ReadAsync(key, cancellation))
+        var entry = await Store.ReadAsync(key, cancellation);
+        RefuseNewer(id, entry);
+        if (entry is not (null or [Format]))
         {
-            case null or [Format]:
-                break;
-            case [> Format and var format, ..]:
-                throw StoreException.Newer($"The sweep {id}", format, Format);
-            case var earlier:
-                await MigrateAsync(records.Decode<SweepState>(key, earlier), cancellation);
-                break;
+            var earlier = entry is [Format, ..] ? throw StoreException.Damaged($"The sweep {id}") : records.Decode<SweepState>(key, entry);
+            await MigrateAsync(earlier, cancellation);
         }
 
         return state.RecordExists ? state.State : null;
@@ -71,6 +83,14 @@ internal sealed class StoredSweep(string id, IStorage<SweepState> state, IStateS
         await states.ClearWorkAsync(id, cancellation);
         await Store.DeleteAllAsync(StoreKeys.Sweep(id), cancellation);
         await Store.DeleteAsync(StoreKeys.Entry(id), cancellation);
+    }
+
+    private static void RefuseNewer(string id, byte[]? entry)
+    {
+        if (entry is [> Format and var format, ..])
+        {
+            throw StoreException.Newer($"The sweep {id}", format, Format);
+        }
     }
 
     private WorkState<ItemCheckpoint> Checkpoint(long ordinal, string? version = null) =>

@@ -11,9 +11,9 @@ namespace Certify.Grains.Sweeps;
 /// Owns a sweep's phase and results. On a cluster, a reminder revives it for as long as it is running. One that has ended holds up to
 /// a page of results, and so is soon collected.
 /// </summary>
-[Reentrant, GrainType("sweep"), CollectionAgeLimit(Minutes = 2)]
+[Reentrant, GrainType(StoredSweep.GrainType), CollectionAgeLimit(Minutes = 2)]
 internal sealed partial class SweepGrain(
-    [PersistentState("sweep", IStateStorage.Name)] IPersistentState<SweepState> state,
+    [PersistentState(StoredSweep.StateName, IStateStorage.Name)] IPersistentState<SweepState> state,
     IStateStorage states,
     Records records,
     PlanLibrary plans,
@@ -122,6 +122,8 @@ internal sealed partial class SweepGrain(
 
     private static SweepState FirstState(SweepPlan plan, string hash) => new()
     {
+        // An item of a sweep that was deleted a moment ago may still be at work, and must not be taken for this sweep's.
+        Attempt = Random.Shared.Next(int.MaxValue / 2),
         Status = new SweepStatus
         {
             Name = plan.Name,
@@ -221,7 +223,12 @@ internal sealed partial class SweepGrain(
 
             DelayDeactivation(TimeSpan.Zero);
         }
-        catch (Exception failure) when (failure is InconsistentStateException or OperationCanceledException)
+        catch (InconsistentStateException)
+        {
+            LogConflict(id);
+            DeactivateOnIdle();
+        }
+        catch (Exception failure) when (failure is OperationCanceledException || _abort.IsCancellationRequested)
         {
             DeactivateOnIdle();
         }
@@ -272,6 +279,9 @@ internal sealed partial class SweepGrain(
 
     [LoggerMessage(LogLevel.Information, "Sweep {Sweep} is running, with {Items} items left.")]
     private partial void LogRunning(string sweep, long items);
+
+    [LoggerMessage(LogLevel.Warning, "Sweep {Sweep} goes back to its stored state: a write's answer was lost, or another silo wrote.")]
+    private partial void LogConflict(string sweep);
 
     [LoggerMessage(LogLevel.Information, "Sweep {Sweep} left off as {Phase}. {Reason}")]
     private partial void LogEnded(string sweep, SweepPhase phase, string reason);

@@ -33,7 +33,7 @@ internal sealed class ClusterConnection : IAsyncDisposable
         _store = cluster.Storage.Open(cluster.Id, calls);
     }
 
-    public IStore Store => _store;
+    public IClusterStore Store => _store;
 
     public IGrainFactory Grains => _host!.Services.GetRequiredService<IGrainFactory>();
 
@@ -87,13 +87,12 @@ internal sealed class ClusterConnection : IAsyncDisposable
         return await Read(id).StatusAsync(cancellation);
     }
 
-    /// <summary>Every sweep. The status is null where a start or a deletion was cut short, or is under way.</summary>
-    public async Task<List<(string Id, SweepStatus? Status)>> SweepsAsync(CancellationToken cancellation)
+    public async Task<List<ListedSweep>> SweepsAsync(CancellationToken cancellation)
     {
-        var sweeps = new List<(string, SweepStatus?)>();
+        var sweeps = new List<ListedSweep>();
         foreach (var ids in (await IdsAsync("", cancellation)).Chunk(SweepsAtOnce))
         {
-            sweeps.AddRange(ids.Zip(await Task.WhenAll(ids.Select(id => StatusAsync(id, cancellation)))));
+            sweeps.AddRange(await Task.WhenAll(ids.Select(id => ListedAsync(id, cancellation))));
         }
 
         return sweeps;
@@ -136,6 +135,19 @@ internal sealed class ClusterConnection : IAsyncDisposable
 
     private async Task<IReadOnlyList<string>> IdsAsync(string start, CancellationToken cancellation) =>
         [.. (await _store.ListAsync(StoreKeys.Entry(start), cancellation)).Select(key => key[StoreKeys.Entries.Length..])];
+
+    private async Task<ListedSweep> ListedAsync(string id, CancellationToken cancellation)
+    {
+        try
+        {
+            return new ListedSweep(id, await StatusAsync(id, cancellation));
+        }
+        catch (StoreException failure) when (failure.Trouble != StoreTrouble.Refused)
+        {
+            var advice = failure.Trouble == StoreTrouble.Damaged ? $" 'certify delete {id}' removes it." : "";
+            return new ListedSweep(id, Status: null, $"Sweep {id} cannot be read. {failure.Message}{advice}");
+        }
+    }
 
     private async Task ConnectAsync(CancellationToken cancellation)
     {

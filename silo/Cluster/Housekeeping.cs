@@ -4,36 +4,51 @@ using Certify.Core;
 using Certify.Grains.Storage;
 using Certify.Grains.Sweeps;
 using Certify.Silo.Inputs;
+using Certify.Silo.Storage;
 
 namespace Certify.Silo.Cluster;
 
 /// <summary>Removes sweeps, and the files that no sweep uses. Either may be cut short, and is then finished by doing it again.</summary>
 internal sealed partial class Housekeeping(ClusterConnection cluster)
 {
-    private IStore Store => cluster.Store;
+    private IClusterStore Store => cluster.Store;
 
     /// <exception cref="InputException">The sweep is running.</exception>
     public async Task DeleteAsync(string id, CancellationToken cancellation)
     {
-        if (!await TryDeleteAsync(id, onlyRemains: false, cancellation))
+        try
         {
-            throw new InputException($"Sweep {id} is running. Stop it first, with 'certify cancel {id}'.");
+            if (!await TryDeleteAsync(id, onlyRemains: false, cancellation))
+            {
+                throw new InputException($"Sweep {id} is running. Stop it first, with 'certify cancel {id}'.");
+            }
+        }
+        catch (StoreException failure) when (failure.Trouble == StoreTrouble.Damaged)
+        {
+            await StoredSweep.AbandonAsync(id, Store, (name, grain) => Store.ClearStateAsync(name, grain, cancellation), cancellation);
+            await TryDeleteAsync(id, onlyRemains: true, cancellation);
         }
     }
 
     /// <summary>Removes the uploads and plans that no sweep uses.</summary>
-    /// <returns>How many pieces of uploads went; null if nothing could, since a sweep that is being submitted may need any.</returns>
-    public async Task<int?> PruneAsync(CancellationToken cancellation)
+    /// <returns>How many pieces of uploads went.</returns>
+    /// <exception cref="IOException">A sweep is being submitted or cannot be read, and so may need any upload.</exception>
+    public async Task<int> PruneAsync(CancellationToken cancellation)
     {
         await using var lease = await Lease.TakeAsync(Store, Lease.Pruning, cancellation);
         if (await Lease.IsHeldAsync(Store, Lease.Submitting, cancellation))
         {
-            return null;
+            throw new IOException("A sweep is being submitted, so no upload was removed. Run 'certify prune' in a few minutes.");
         }
 
         var used = new HashSet<string>();
-        foreach (var (id, status) in await cluster.SweepsAsync(cancellation))
+        foreach (var (id, status, unreadable) in await cluster.SweepsAsync(cancellation))
         {
+            if (unreadable is not null)
+            {
+                throw new IOException($"No upload was removed, since one sweep's needs are unknown. {unreadable}");
+            }
+
             if (status is null)
             {
                 await TryDeleteAsync(id, onlyRemains: true, cancellation);
@@ -44,8 +59,8 @@ internal sealed partial class Housekeeping(ClusterConnection cluster)
             }
         }
 
-        await RemoveAsync(StoreKeys.Plans, used, cancellation);
-        return await RemoveAsync(StoreKeys.Uploads, used, cancellation);
+        await RemoveAsync(StoreKeys.Plans, used, lease, cancellation);
+        return await RemoveAsync(StoreKeys.Uploads, used, lease, cancellation);
     }
 
     private async Task<bool> TryDeleteAsync(string id, bool onlyRemains, CancellationToken cancellation)
@@ -77,10 +92,16 @@ internal sealed partial class Housekeeping(ClusterConnection cluster)
         }
     }
 
-    private async Task<int> RemoveAsync(string prefix, HashSet<string> used, CancellationToken cancellation)
+    private async Task<int> RemoveAsync(string prefix, HashSet<string> used, Lease lease, CancellationToken cancellation)
     {
         var unused = (await Store.ListAsync(prefix, cancellation)).Where(key => !used.Contains(key)).ToList();
-        await unused.ForEachAsync(Store.DeleteAsync, cancellation);
+        await unused.ForEachAsync(
+            (key, token) =>
+            {
+                lease.Confirm();
+                return Store.DeleteAsync(key, token);
+            },
+            cancellation);
         return unused.Count;
     }
 

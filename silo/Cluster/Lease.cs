@@ -16,23 +16,32 @@ internal sealed class Lease : IAsyncDisposable
 
     /// <summary>Several renewals, and some disagreement between clocks.</summary>
     private static readonly TimeSpan s_term = TimeSpan.FromMinutes(2);
+
+    /// <summary>The holder gives up this much sooner than others take its lease for lapsed.</summary>
+    private static readonly TimeSpan s_margin = TimeSpan.FromSeconds(30);
     private static readonly TimeSpan s_renewal = TimeSpan.FromSeconds(20);
     private static readonly TimeSpan s_timeToRelease = TimeSpan.FromSeconds(5);
 
     private readonly IStore _store;
+    private readonly TimeProvider _clock;
     private readonly string _key;
     private readonly CancellationTokenSource _released = new();
     private Task _renewing = Task.CompletedTask;
+    private volatile Terms? _stored;
+    private volatile bool _lapsed;
 
-    private Lease(IStore store, string kind)
+    private Lease(IStore store, string kind, TimeProvider clock)
     {
         _store = store;
+        _clock = clock;
         _key = $"{kind}{Guid.NewGuid():N}";
     }
 
-    public static async Task<Lease> TakeAsync(IStore store, string kind, CancellationToken cancellation)
+    private bool IsOverdue => _stored is { } terms && _clock.GetUtcNow() > terms.Until - s_margin;
+
+    public static async Task<Lease> TakeAsync(IStore store, string kind, CancellationToken cancellation, TimeProvider? clock = null)
     {
-        var lease = new Lease(store, kind);
+        var lease = new Lease(store, kind, clock ?? TimeProvider.System);
         await lease.WriteAsync(cancellation);
         lease._renewing = lease.RenewAsync();
         return lease;
@@ -63,6 +72,16 @@ internal sealed class Lease : IAsyncDisposable
         }
     }
 
+    /// <summary>Checks that the lease has held without a break. After one, as when a laptop sleeps, others may have gone ahead.</summary>
+    /// <exception cref="IOException">It has not.</exception>
+    public void Confirm()
+    {
+        if (IsOverdue || _lapsed)
+        {
+            throw new IOException("This command was out of touch with storage for so long that uploads may have changed. Run it again.");
+        }
+    }
+
     /// <summary>Where storage is away, the lease is left to lapse.</summary>
     public async ValueTask DisposeAsync()
     {
@@ -81,8 +100,13 @@ internal sealed class Lease : IAsyncDisposable
         }
     }
 
-    private Task WriteAsync(CancellationToken cancellation) => _store.WriteAsync(
-        _key, JsonSerializer.SerializeToUtf8Bytes(new Terms(Format: 1, DateTimeOffset.UtcNow + s_term), Json.Compact), cancellation);
+    private async Task WriteAsync(CancellationToken cancellation)
+    {
+        var terms = new Terms(Format: 1, _clock.GetUtcNow() + s_term);
+        await _store.WriteAsync(_key, JsonSerializer.SerializeToUtf8Bytes(terms, Json.Compact), cancellation);
+        _lapsed |= IsOverdue;
+        _stored = terms;
+    }
 
     private sealed record Terms(int Format, DateTimeOffset Until);
 }

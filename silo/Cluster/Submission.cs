@@ -54,6 +54,7 @@ internal sealed class Submission(ClusterConnection cluster) : IAsyncDisposable
 
         var hash = await PlanLibrary.WriteAsync(cluster.Store, plan, cancellation);
         await cluster.Store.WriteAsync(StoreKeys.Submitted(plan.Id), Json.Pack(inputs.AsSubmitted(plan)), cancellation);
+        _lease?.Confirm();
         await cluster.CommandAsync(plan.Id, sweep => sweep.StartAsync(hash, AnyDevice), cancellation);
         await DisposeAsync();
     }

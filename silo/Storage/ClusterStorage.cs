@@ -56,6 +56,9 @@ internal interface IClusterStore : IStore
     /// <summary>Whether a silo has ever started here.</summary>
     Task<bool> ExistsAsync(CancellationToken cancellation);
 
+    /// <summary>Clears one state without reading it, which Orleans' providers cannot do.</summary>
+    Task ClearStateAsync(string stateName, GrainId grain, CancellationToken cancellation);
+
     /// <inheritdoc cref="IStateStorage.ClearAllAsync"/>
     Task ClearStatesAsync(string stateName, GrainId prefix, CancellationToken cancellation);
 }

@@ -78,6 +78,71 @@ public sealed class HousekeepingTests
         Assert.Equal(id, Assert.Single(await connection.SweepsAsync(default)).Id);
     }
 
+    [Theory]
+    [InlineData(StorageKind.Azure)]
+    [InlineData(StorageKind.Postgres)]
+    public async Task An_unreadable_sweep_hides_no_other_and_keeps_the_uploads_until_it_is_deleted(StorageKind kind)
+    {
+        const string BadState = "f000000000000001";
+        const string BadEntry = "0000000000000002";
+        const string Later = "0000000000000003";
+        using var cluster = new TestCluster(kind.Shared());
+        await using var silo = cluster.HostSilo();
+        await using var connection = await cluster.ConnectAsync();
+        var housekeeping = new Housekeeping(connection);
+        var store = connection.Store;
+        await WriteDamagedStateAsync(cluster, kind, BadState);
+        await store.WriteAsync(StoreKeys.Entry(BadState), [2], default);
+        await store.WriteAsync(StoreKeys.Page(BadState, 0), [1], default);
+        await store.WriteAsync(StoreKeys.Entry(BadEntry), [1, 255, 255], default);
+        await store.WriteAsync(StoreKeys.Entry(Later), [3], default);
+        await store.WriteAsync(StoreKeys.Upload("unknown"), [1], default);
+        var good = await connection.SubmitAsync(s_example, s_small);
+
+        var listed = cluster.Run("list").Expect();
+        Assert.Contains(good, listed.Output);
+        Assert.All([$"delete {BadState}", $"delete {BadEntry}", "has format 3"], text => Assert.Contains(text, listed.Error));
+        await connection.Read(good).EndAsync();
+        foreach (var id in new[] { good, BadState, BadEntry })
+        {
+            await housekeeping.DeleteAsync(id, default);
+        }
+
+        await Assert.ThrowsAsync<StoreException>(() => housekeeping.DeleteAsync(Later, default));
+        Assert.Contains(Later, (await Assert.ThrowsAsync<IOException>(() => housekeeping.PruneAsync(default))).Message);
+        Assert.NotNull(await store.ReadAsync(StoreKeys.Upload("unknown"), default));
+
+        await store.DeleteAsync(StoreKeys.Entry(Later), default);
+        await housekeeping.PruneAsync(default);
+        Assert.Empty(await StoredAsync(cluster, kind));
+    }
+
+    [Fact]
+    public async Task A_client_that_has_slept_past_its_lease_does_not_go_on()
+    {
+        using var cluster = new TestCluster(Postgres.Shared);
+        var store = cluster.OpenStore();
+        await store.CreateAsync(default);
+        var clock = new SetClock();
+        await using var lease = await Lease.TakeAsync(store, Lease.Pruning, default, clock);
+
+        clock.Now += TimeSpan.FromMinutes(1);
+        lease.Confirm();
+        clock.Now += TimeSpan.FromMinutes(2);
+        Assert.Contains("Run it again", Assert.Throws<IOException>(lease.Confirm).Message);
+    }
+
+    private static async Task WriteDamagedStateAsync(TestCluster cluster, StorageKind kind, string id)
+    {
+        if (kind == StorageKind.Azure)
+        {
+            await cluster.OpenStore().WriteAsync($"sweep-sweep/{id}.json", [1, 255, 255], default);
+            return;
+        }
+
+        Postgres.Shared.Query($"INSERT INTO certify.states VALUES ('{cluster.Id}', 'sweep', '', 0, x'{id}'::bigint, 1, '\\x01ffff')");
+    }
+
     /// <summary>Every file and state of the cluster, read without the product.</summary>
     private static async Task<List<string>> StoredAsync(TestCluster cluster, StorageKind kind)
     {
@@ -92,5 +157,12 @@ public sealed class HousekeepingTests
                 SELECT key FROM certify.files WHERE cluster = '{cluster.Id}'
                 UNION ALL SELECT concat(name, key, key_low) FROM certify.states WHERE cluster = '{cluster.Id}' ORDER BY 1)
             """)];
+    }
+
+    private sealed class SetClock : TimeProvider
+    {
+        public DateTimeOffset Now { get; set; } = DateTimeOffset.UtcNow;
+
+        public override DateTimeOffset GetUtcNow() => Now;
     }
 }

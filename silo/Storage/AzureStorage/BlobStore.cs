@@ -43,6 +43,9 @@ internal sealed class BlobStore(BlobContainerClient container, StorageCalls call
         cancellation);
 
     /// <summary>Orleans names a state's blob NAME-TYPE/KEY.json.</summary>
+    public Task ClearStateAsync(string stateName, GrainId grain, CancellationToken cancellation) =>
+        DeleteAsync($"{stateName}-{grain}.json", cancellation);
+
     public Task ClearStatesAsync(string stateName, GrainId prefix, CancellationToken cancellation) =>
         this.DeleteAllAsync($"{stateName}-{prefix}", cancellation);
 }

@@ -37,6 +37,13 @@ internal sealed class PostgresStore(NpgsqlDataSource source, string cluster, Sto
     public Task<IReadOnlyList<string>> ListAsync(string prefix, CancellationToken cancellation) => QueryAsync<string>(
         "list", "SELECT key FROM files WHERE cluster = $1 AND key >= $2 AND key < $3 ORDER BY key", [prefix, After(prefix)], cancellation);
 
+    /// <summary>Orleans stores a key that reads as hexadecimal as a number.</summary>
+    public Task ClearStateAsync(string stateName, GrainId grain, CancellationToken cancellation) => ExecuteAsync(
+        "delete",
+        "DELETE FROM states WHERE (cluster, name, key, key_high, key_low) = ($1, $2, $3, 0, $4)",
+        grain.TryGetIntegerKey(out var number, out _) ? [stateName, "", number] : [stateName, $"{grain.Key}", 0L],
+        cancellation);
+
     /// <summary>Orleans stores no grain's type, but a state's name implies it.</summary>
     public Task ClearStatesAsync(string stateName, GrainId prefix, CancellationToken cancellation) => ExecuteAsync(
         "delete",
