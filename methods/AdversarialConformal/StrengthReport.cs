@@ -2,7 +2,6 @@ using System.Text.Json.Nodes;
 using Certify.Core.Summaries;
 using Certify.Engine.Attacks;
 using Certify.Methods.Shared.PredictionSets;
-using Certify.Methods.Shared.Recipes;
 
 namespace Certify.Methods.AdversarialConformal;
 

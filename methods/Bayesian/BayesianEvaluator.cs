@@ -1,4 +1,3 @@
-using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Engine.Data;
 using Certify.Engine.Models;

@@ -6,7 +6,6 @@ using Certify.Engine.Data;
 using Certify.Methods.Bayesian.Masses;
 using Certify.Methods.Bayesian.Posteriors;
 using Certify.Methods.Bayesian.Propagation;
-using Certify.Methods.Shared.Bounds;
 
 namespace Certify.Methods.Bayesian;
 

@@ -1,5 +1,4 @@
 using Certify.Methods.Bayesian.Networks;
-using Certify.Methods.Bayesian.Propagation;
 using Certify.Methods.Shared.Bounds;
 using static TorchSharp.torch;
 

@@ -1,7 +1,6 @@
 using Certify.Core;
 using Certify.Engine.Data;
 using Certify.Methods.Bayesian.Networks;
-using Certify.Methods.Bayesian.Propagation;
 using Certify.Methods.Shared.Bounds;
 using static TorchSharp.torch;
 

@@ -1,7 +1,6 @@
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Methods.Shared.Inspection;
-using Certify.Methods.Shared.Patches;
 using Certify.Methods.Shared.Prediction;
 using Point = Certify.Methods.Shared.Inspection.Settings<Certify.Methods.Shared.Patches.MaskingOptions>;
 

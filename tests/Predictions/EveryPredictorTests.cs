@@ -31,7 +31,6 @@ public sealed class EveryPredictorTests
     {
         ["gaussian"] = 1000,
         ["bagcert"] = 1,
-        ["derandomized"] = 28,
         ["crown"] = 1,
         ["derandomized"] = 28,
         ["adversarial-conformal"] = 1,

@@ -1,7 +1,6 @@
 using Certify.Engine.Training;
 using Certify.Engine.Training.Data;
 using Certify.Methods.Bayesian.Networks;
-using Certify.Methods.Bayesian.Propagation;
 using Certify.Methods.Shared.Bounds;
 using static TorchSharp.torch;
 

@@ -3,7 +3,6 @@ using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Engine;
-using Certify.Engine.Data;
 using Certify.Engine.Lanes;
 using Certify.Engine.Models;
 using Certify.Methods.Shared.Inspection.Behaviour;
