@@ -6,6 +6,9 @@ internal sealed record Finding(bool IsError, string Key, string Message);
 /// <summary>Collects what is wrong with an input, so that the user sees every problem at once.</summary>
 internal sealed class Findings
 {
+    /// <summary>The key of a warning that the data has no labels. Predictions need none, and leave it out.</summary>
+    public const string NoLabels = "data.labels";
+
     private readonly List<Finding> _all = [];
     private readonly List<Finding> _aboutPixels = [];
 

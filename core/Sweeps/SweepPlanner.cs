@@ -32,7 +32,8 @@ internal static class SweepPlanner
 
             // An attack or a prediction has its options from a run, and perhaps for other data.
             var inherited = begun || catalog.Methods.All(method => method.Description.Name != group.First().Item.Method);
-            foreach (var finding in inspection.Inputs.SelectMany(input => input.Findings))
+            bool Matters(Finding finding) => method is not IPredictor || finding is not { IsError: false, Key: Findings.NoLabels };
+            foreach (var finding in inspection.Inputs.SelectMany(input => input.Findings).Where(Matters))
             {
                 findings.Add(finding with { IsError = finding.IsError && !inherited });
             }

@@ -85,6 +85,15 @@ internal static class BayesianInspection
                 errors = ofModel;
                 var posterior = PosteriorFile.Read(point.Model, shape, workspace);
                 var outputs = posterior.Layers[^1].Output.Length;
+                if (outputs == 1 && !regression)
+                {
+                    // Rows of an array that passed for classes have another shape when they are read for a regression.
+                    posterior.Dispose();
+                    using var targets = OpenData(point.Data, regression: true, channels, workspace.Files);
+                    shape = TrialInputs.Of(targets, 1)[0].Input.Shape;
+                    posterior = PosteriorFile.Read(point.Model, shape, workspace);
+                }
+
                 var facts = new BayesianFacts(shape, channels, outputs, posterior.RandomWeights, posterior.Samples);
                 return (posterior, facts with { InputKind = data.Kind });
             }

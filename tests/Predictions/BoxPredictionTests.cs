@@ -100,6 +100,14 @@ public sealed class BoxPredictionTests : IDisposable
         Assert.Equal([2.4, 12.4], _predicting.Field<double>("predict"));
         Assert.Equal([2, 12], _predicting.Field<double>("predict", 1));
         Assert.Equal([3.2, 10.6], _predicting.Field<double>("predict", 2));
+
+        using (var array = new NpzWriter(_tiny.Folder["new.npz"]))
+        {
+            array.Add("x", [0f, 7, 10, 7], 2, 2);
+        }
+
+        await _predicting.RunAsync(sweep, $"data={_tiny.Folder["new.npz"]}");
+        Assert.Equal([2.4, 12.4], _predicting.Field<double>("predict"));
     }
 
     public void Dispose()

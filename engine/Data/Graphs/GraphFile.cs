@@ -164,7 +164,7 @@ internal sealed class GraphFile
 
     private int[] NoLabels(int nodes)
     {
-        _location.Warn($"{_path} has no array named labels or y, so its nodes have no classes.");
+        _location.Findings.Warn(Core.Options.Findings.NoLabels, $"{_path} has no array named labels or y, so its nodes have no classes.");
         return [.. Enumerable.Repeat(DataSets.Unlabelled, nodes)];
     }
 

@@ -1,5 +1,6 @@
 using Certify.Core;
 using Certify.Core.Files;
+using Certify.Core.Options;
 using Certify.Engine.Arrays;
 
 namespace Certify.Engine.Data.Packed;
@@ -76,7 +77,9 @@ internal sealed class ArrayPair : IDisposable
     {
         if (others.ToList() is [_, ..] names)
         {
-            location.Warn($"No labels were found for {location.Options.Path}. If they are among {Excerpt.Of(names)}, name them as {key}.");
+            location.Findings.Warn(
+                Findings.NoLabels,
+                $"No labels were found for {location.Options.Path}. If they are among {Excerpt.Of(names)}, name them as {key}.");
         }
     }
 

@@ -15,7 +15,7 @@ internal static class MapPrediction
     {
         var all = new Findings();
         var found = method.Inspect(points, workspace, all);
-        findings.AddAll(all.All.Where(finding => finding.Message != SegmentationInspection.NoMasks));
+        findings.AddAll(all.All.Where(finding => finding is not { IsError: false, Key: Findings.NoLabels }));
         return found;
     }
 

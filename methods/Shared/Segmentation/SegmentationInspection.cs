@@ -16,9 +16,6 @@ namespace Certify.Methods.Shared.Segmentation;
 /// <param name="Trials">A few inputs from all over the data.</param>
 internal sealed record SegmentationInspection(SegmentationFacts Facts, InspectionResult Base, IReadOnlyList<Sample> Trials)
 {
-    public const string NoMasks =
-        "No masks were found, so the maps are certified but not scored. data.labels names the folder of the masks.";
-
     private const int TrialItems = 6;
     private const int ItemsRun = 3;
 
@@ -117,7 +114,9 @@ internal sealed record SegmentationInspection(SegmentationFacts Facts, Inspectio
 
         if (!data.IsLabelled)
         {
-            findings.Warn("data", NoMasks);
+            findings.Warn(
+                Findings.NoLabels,
+                "No masks were found, so the maps are certified but not scored. data.labels names the folder of the masks.");
         }
         else if (Array.TrueForAll(truths, truth => truth is null))
         {
