@@ -45,9 +45,9 @@ internal sealed record CrownOptions : IThreatOptions
     [Option("The most cases that branching bounds for one input.", Min = 2, Max = 1_000_000)]
     public int Cases { get; init; } = 512;
 
-    [Option("The most that each kind of bound spends on one input, in billions of multiplications. A core does some ten a second.",
+    [Option("The most that each kind of bound spends on one input, in billions of multiplications. A core does a few a second.",
         Above = 0)]
-    public double Budget { get; init; } = 200;
+    public double Budget { get; init; } = 100;
 
     [Option("The steps of each PGD search on an input that CROWN leaves open; 0 for no attack.", Min = 0, Max = 10_000)]
     public int AttackSteps { get; init; } = 20;

@@ -39,8 +39,11 @@ internal sealed record FilterUse(Filters Filters, int[] Inputs, int First, int S
 /// <summary>A convolution or a matrix product. One thread uses an instance at a time.</summary>
 internal sealed class FilterMap(int source, FilterUse[] uses) : LinearMap(source)
 {
+    private readonly int[] _useOf = UseOfEachOutput(uses);
+    private readonly bool[] _reached = new bool[uses.Length];
     private readonly Entry[] _outputs = new Entry[uses.Max(use => use.Filters.Outputs)];
     private readonly Entry[] _taps = new Entry[uses.Max(use => use.Filters.Taps)];
+    private readonly Pack[] _factors = new Pack[uses.Max(use => Math.Max(use.Filters.Outputs, use.Filters.Taps))];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Spread(IntervalSum[] inputs, IntervalSum[] sums)
@@ -68,18 +71,20 @@ internal sealed class FilterMap(int source, FilterUse[] uses) : LinearMap(source
     public override long Backward(PackedLayer outputs, PackedLayer inputs, Ranges ranges)
     {
         var products = 0L;
-        foreach (var use in uses)
+        foreach (var reached in Reached(outputs))
         {
-            if (LiveOutputs(use, outputs) is not [_, ..] live)
-            {
-                continue;
-            }
-
+            var use = uses[reached];
+            var live = LiveOutputs(use, outputs);
             var taps = 0;
             for (var tap = 0; tap < use.Inputs.Length; tap++)
             {
-                _taps[taps] = new Entry(tap, use.Inputs[tap]);
-                taps += use.Inputs[tap] >= 0 && !ranges.IsZero(use.Inputs[tap]) ? 1 : 0;
+                var input = use.Inputs[tap];
+                if (input >= 0)
+                {
+                    // Counting without a branch is faster, since dead ReLUs follow no pattern.
+                    _taps[taps] = new Entry(tap, input);
+                    taps += ranges.IsZero[input] ? 0 : 1;
+                }
             }
 
             Multiply(use.Filters.ByTap, use.Filters.Outputs, _taps.AsSpan(0, taps), live, outputs.Packs, inputs);
@@ -92,49 +97,91 @@ internal sealed class FilterMap(int source, FilterUse[] uses) : LinearMap(source
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Forward(PackedLayer inputs, PackedLayer outputs)
     {
-        foreach (var use in uses)
+        foreach (var reached in Reached(outputs))
         {
-            if (LiveOutputs(use, outputs) is not [_, ..] live)
-            {
-                continue;
-            }
-
+            var use = uses[reached];
+            var live = LiveOutputs(use, outputs);
             var taps = 0;
             for (var tap = 0; tap < use.Inputs.Length; tap++)
             {
-                _taps[taps] = new Entry(tap, use.Inputs[tap]);
-                taps += use.Inputs[tap] >= 0 && inputs.Live[use.Inputs[tap]] ? 1 : 0;
+                var input = use.Inputs[tap];
+                if (input >= 0)
+                {
+                    _taps[taps] = new Entry(tap, input);
+                    taps += inputs.Live[input] ? 1 : 0;
+                }
             }
 
             Multiply(use.Filters.ByOutput, use.Filters.Taps, live, _taps.AsSpan(0, taps), inputs.Packs, outputs);
         }
     }
 
-    // Nearly all of CROWN's time is spent here. Two rows at once keep eight independent sums in registers, and share each load.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Multiply(
-        double[] matrix, int width, ReadOnlySpan<Entry> rows, ReadOnlySpan<Entry> columns, Pack[] factors, PackedLayer sums)
+    private void Multiply(double[] matrix, int width, ReadOnlySpan<Entry> rows, ReadOnlySpan<Entry> columns, Pack[] layer, PackedLayer sums)
     {
+        // In the layer, channels often lie a power of 2 apart, and would evict each other from the cache.
+        var factors = _factors.AsSpan(0, columns.Length);
+        for (var column = 0; column < columns.Length; column++)
+        {
+            factors[column] = layer[columns[column].InLayer];
+        }
+
         for (var row = 0; row < rows.Length; row += 2)
         {
             var next = Math.Min(row + 1, rows.Length - 1);
             var firstWeights = matrix.AsSpan(rows[row].InMatrix * width, width);
             var secondWeights = matrix.AsSpan(rows[next].InMatrix * width, width);
-            Pack first = default;
-            Pack second = default;
-            foreach (var column in columns)
-            {
-                var factor = factors[column.InLayer];
-                first = first.Plus(factor, firstWeights[column.InMatrix]);
-                second = second.Plus(factor, secondWeights[column.InMatrix]);
-            }
-
+            var (first, second) = TwoRows(firstWeights, secondWeights, columns, factors);
             sums.Add(rows[row].InLayer, first);
             if (next > row)
             {
                 sums.Add(rows[next].InLayer, second);
             }
         }
+    }
+
+    // Two rows at once keep eight independent sums in registers, and share each load. Inlined, the sums would be spilled in each round.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static (Pack First, Pack Second) TwoRows(
+        ReadOnlySpan<double> firstWeights, ReadOnlySpan<double> secondWeights, ReadOnlySpan<Entry> columns, ReadOnlySpan<Pack> factors)
+    {
+        Pack first = default;
+        Pack second = default;
+        for (var column = 0; column < columns.Length; column++)
+        {
+            var factor = factors[column];
+            first = first.Plus(factor, firstWeights[columns[column].InMatrix]);
+            second = second.Plus(factor, secondWeights[columns[column].InMatrix]);
+        }
+
+        return (first, second);
+    }
+
+    private static int[] UseOfEachOutput(FilterUse[] uses)
+    {
+        var owners = new int[uses.Sum(use => use.Filters.Outputs)];
+        foreach (var (index, use) in uses.Index())
+        {
+            for (var output = 0; output < use.Filters.Outputs; output++)
+            {
+                owners[use.First + (output * use.Stride)] = index;
+            }
+        }
+
+        return owners;
+    }
+
+    /// <summary>The uses that have a live output.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private LiveIndices Reached(PackedLayer outputs)
+    {
+        Array.Clear(_reached);
+        foreach (var output in outputs)
+        {
+            _reached[_useOf[output]] = true;
+        }
+
+        return new LiveIndices(_reached);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

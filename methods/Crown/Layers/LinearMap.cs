@@ -67,7 +67,7 @@ internal sealed class SparseMap(int source, int[] starts, int[] columns, double[
         {
             for (var entry = starts[i]; entry < starts[i + 1]; entry++)
             {
-                if (!ranges.IsZero(columns[entry]))
+                if (!ranges.IsZero[columns[entry]])
                 {
                     inputs.Add(columns[entry], outputs.Packs[i] * weights[entry]);
                     products++;

@@ -40,23 +40,26 @@ internal sealed class PackedLayer(int size)
 
     /// <summary>Goes through the live indices.</summary>
     public LiveIndices GetEnumerator() => new(IsEmpty ? [] : Live);
+}
 
-    internal struct LiveIndices(bool[] live)
+/// <summary>Goes through the indices whose flag is set.</summary>
+internal struct LiveIndices(bool[] live)
+{
+    public int Current { get; private set; } = -1;
+
+    public readonly LiveIndices GetEnumerator() => this;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool MoveNext()
     {
-        public int Current { get; private set; } = -1;
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public bool MoveNext()
+        Current++;
+        if (Current < live.Length && live[Current])
         {
-            Current++;
-            if (Current < live.Length && live[Current])
-            {
-                return true;
-            }
-
-            var skipped = live.AsSpan(Current).IndexOf(true);
-            Current += skipped;
-            return skipped >= 0;
+            return true;
         }
+
+        var skipped = live.AsSpan(Current).IndexOf(true);
+        Current += skipped;
+        return skipped >= 0;
     }
 }

@@ -16,6 +16,7 @@ internal sealed class Ranges
         Lower = new double[size];
         Upper = new double[size];
         Slack = new double[size];
+        IsZero = new bool[size];
         Array.Fill(Lower, double.NegativeInfinity);
         Array.Fill(Upper, double.PositiveInfinity);
     }
@@ -27,6 +28,9 @@ internal sealed class Ranges
     /// <summary>What covers all rounding in one step through this value, for a coefficient of 1.</summary>
     public double[] Slack { get; }
 
+    /// <summary>Whether a value is exactly 0 throughout, so that its coefficient does not matter.</summary>
+    public bool[] IsZero { get; }
+
     /// <summary>False for NaN too.</summary>
     public bool AreFinite => Enumerable.Range(0, Lower.Length).All(index => Magnitude(index) <= Largest);
 
@@ -34,13 +38,11 @@ internal sealed class Ranges
 
     public double Centre(int index) => (Lower[index] + Upper[index]) / 2;
 
-    /// <summary>Whether the value is exactly 0 throughout, so that its coefficient does not matter.</summary>
-    public bool IsZero(int index) => Upper[index] == 0 && Lower[index] == 0;
-
     /// <summary>Intersects a value's interval with another that holds it.</summary>
     public void Narrow(int index, double lower, double upper)
     {
         Lower[index] = Math.Max(Lower[index], lower);
         Upper[index] = Math.Min(Upper[index], upper);
+        IsZero[index] = Lower[index] == 0 && Upper[index] == 0;
     }
 }
