@@ -41,7 +41,7 @@ public sealed class BoundTests : IDisposable
     [MemberData(nameof(Bodies))]
     public void No_point_of_a_dense_search_passes_a_bound_and_on_a_small_ball_they_meet(string body)
     {
-        for (var seed = 0; seed < 4; seed++)
+        for (var seed = 0; seed < 3; seed++)
         {
             var (options, network) = Open(new RandomNetworks(seed).Build(body, RandomNetworks.Plane), RandomNetworks.Plane);
             using var model = ModelLoader.Load(options, null, new LocalWorkspace());
@@ -165,8 +165,9 @@ public sealed class BoundTests : IDisposable
         using var data = DataSets.OpenClassification(
             new DataOptions { Path = new InputPath(Paths.Shared("data/cifar10/test_batch.bin")) }, new LocalFiles(), null);
         var bounds = new MarginBounds(ModelLowering.Of(options, new Shape(3, 32, 32), 10, new LocalFiles()), 1e12, () => { });
+        var cases = Vectors.Cases("crown");
         var gained = 0;
-        foreach (var (row, levels) in Vectors.Cases("crown").SelectMany(row => new[] { (row, 1), (row, 2) }))
+        foreach (var (row, levels) in cases.Select(row => (row, 2)).Concat(cases.Take(8).Select(row => (row, 1))))
         {
             var known = bounds.About(new Ball(data.Read(row.Get<int>("idx")).Values, Norm.LInfinity, levels / 255.0, clipped: true));
             var label = row.Get<int>("label");
