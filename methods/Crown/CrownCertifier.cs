@@ -112,7 +112,7 @@ internal sealed class CrownCertifier(CrownOptions options, ClassifierFacts facts
         var curve = new Series(
             "Margin", [.. ranks.Select(rank => margins[rank])], [.. ranks.Select(rank => (double)(margins.Count - rank) / items)]);
         return new Plot(
-            "crown-margins", "Correct inputs by proved margin", new Axis("Margin"), new Axis("At least this", ValueFormat.Percent), [curve]);
+            "crown-margins", "Correct inputs by margin", new Axis("Margin"), new Axis("At least this", ValueFormat.Percent), [curve]);
     }
 
     /// <param name="certified">For each kind of bound that was tried.</param>

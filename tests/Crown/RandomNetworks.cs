@@ -61,8 +61,8 @@ internal sealed class RandomNetworks(int seed)
             var bent = n.Op("Relu", n.Conv(x, 2, 2, 1));
             var filled = n.Op("Pad", x, g.Integers(0, 0, -1, 1, 0, 0, 2, 0), g.Constant([0.7f]));
             var joined = g.Node("Concat", [Pad(bent, "reflect"), Pad(x, "edge"), filled], ("axis", 1));
-            var sliced = n.Op(
-                "Slice", g.Node("Transpose", [joined], ("perm", L(0, 3, 1, 2))), g.Integers(-1), g.Integers(0), g.Integers(1), g.Integers(-2));
+            var turned = g.Node("Transpose", [joined], ("perm", L(0, 3, 1, 2)));
+            var sliced = n.Op("Slice", turned, g.Integers(-1), g.Integers(0), g.Integers(1), g.Integers(-2));
             g.Writer.Node("Split", [g.Node("Gather", [sliced, g.Integers(4, 0, -2, 0)], ("axis", 3))], ["left", "right"], ("axis", 2));
             return (n.Op("Relu", n.Op("Sub", "left", n.Op("Dropout", n.Op("Identity", "right")))), 24);
         },

@@ -75,20 +75,9 @@ internal sealed class FilterMap(int source, FilterUse[] uses) : LinearMap(source
         {
             var use = uses[reached];
             var live = LiveOutputs(use, outputs);
-            var taps = 0;
-            for (var tap = 0; tap < use.Inputs.Length; tap++)
-            {
-                var input = use.Inputs[tap];
-                if (input >= 0)
-                {
-                    // Counting without a branch is faster, since dead ReLUs follow no pattern.
-                    _taps[taps] = new Entry(tap, input);
-                    taps += ranges.IsZero[input] ? 0 : 1;
-                }
-            }
-
-            Multiply(use.Filters.ByTap, use.Filters.Outputs, _taps.AsSpan(0, taps), live, outputs.Packs, inputs);
-            products += (long)taps * live.Length;
+            var taps = TapsWhere(use, ranges.IsZero, false);
+            Multiply(use.Filters.ByTap, use.Filters.Outputs, taps, live, outputs.Packs, inputs);
+            products += (long)taps.Length * live.Length;
         }
 
         return products;
@@ -101,18 +90,8 @@ internal sealed class FilterMap(int source, FilterUse[] uses) : LinearMap(source
         {
             var use = uses[reached];
             var live = LiveOutputs(use, outputs);
-            var taps = 0;
-            for (var tap = 0; tap < use.Inputs.Length; tap++)
-            {
-                var input = use.Inputs[tap];
-                if (input >= 0)
-                {
-                    _taps[taps] = new Entry(tap, input);
-                    taps += inputs.Live[input] ? 1 : 0;
-                }
-            }
-
-            Multiply(use.Filters.ByOutput, use.Filters.Taps, live, _taps.AsSpan(0, taps), inputs.Packs, outputs);
+            var taps = TapsWhere(use, inputs.Live, true);
+            Multiply(use.Filters.ByOutput, use.Filters.Taps, live, taps, inputs.Packs, outputs);
         }
     }
 
@@ -196,6 +175,24 @@ internal sealed class FilterMap(int source, FilterUse[] uses) : LinearMap(source
         }
 
         return _outputs.AsSpan(0, count);
+    }
+
+    /// <summary>The taps whose input has this flag. Dead ReLUs follow no pattern, so counting them without a branch is faster.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ReadOnlySpan<Entry> TapsWhere(FilterUse use, bool[] flags, bool wanted)
+    {
+        var count = 0;
+        for (var tap = 0; tap < use.Inputs.Length; tap++)
+        {
+            var input = use.Inputs[tap];
+            if (input >= 0)
+            {
+                _taps[count] = new Entry(tap, input);
+                count += flags[input] == wanted ? 1 : 0;
+            }
+        }
+
+        return _taps.AsSpan(0, count);
     }
 
     private readonly record struct Entry(int InMatrix, int InLayer);
