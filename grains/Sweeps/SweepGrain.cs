@@ -41,11 +41,20 @@ internal sealed partial class SweepGrain(
 
     public override async Task OnActivateAsync(CancellationToken cancellationToken)
     {
-        var saved = await Stored.OpenAsync(cancellationToken);
-        _ledger = saved is null ? null : new SweepLedger(Stored, saved);
-        if (options.Clustered && saved?.Status.Phase == SweepPhase.Running)
+        try
         {
-            Launch(await PlanLibrary.ReadAsync(records.Store, saved.Status.Plan, cancellationToken), revived: true);
+            var saved = await Stored.OpenAsync(cancellationToken);
+            _ledger = saved is null ? null : new SweepLedger(Stored, saved);
+            if (options.Clustered && saved?.Status.Phase == SweepPhase.Running)
+            {
+                Launch(await PlanLibrary.ReadAsync(records.Store, saved.Status.Plan, cancellationToken), revived: true);
+            }
+        }
+        catch (StoreException failure) when (options.Clustered)
+        {
+            // The caller may be a reminder, which tells nobody.
+            LogUnreadable(Id, failure.Message);
+            throw;
         }
     }
 
@@ -279,6 +288,9 @@ internal sealed partial class SweepGrain(
 
     [LoggerMessage(LogLevel.Information, "Sweep {Sweep} is running, with {Items} items left.")]
     private partial void LogRunning(string sweep, long items);
+
+    [LoggerMessage(LogLevel.Warning, "Sweep {Sweep} cannot be opened. {Reason}")]
+    private partial void LogUnreadable(string sweep, string reason);
 
     [LoggerMessage(LogLevel.Warning, "Sweep {Sweep} goes back to its stored state: a write's answer was lost, or another silo wrote.")]
     private partial void LogConflict(string sweep);

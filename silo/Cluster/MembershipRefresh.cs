@@ -36,9 +36,9 @@ internal sealed class MembershipRefresh(
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         var readAt = TimeProvider.System.GetTimestamp();
-        while (true)
+        while (!stoppingToken.IsCancellationRequested)
         {
-            await Task.Delay(s_shortestPeriod / 10, stoppingToken);
+            await Task.Delay(s_shortestPeriod / 10, stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             var members = membership.CurrentSnapshot.Members.Values.ToList();
             var period = Period(members.Count(member => member.Status != SiloStatus.Dead), members.Count);
 

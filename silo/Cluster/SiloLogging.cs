@@ -1,4 +1,3 @@
-using Certify.Silo.Storage;
 using Microsoft.Extensions.Logging;
 
 namespace Certify.Silo.Cluster;
@@ -16,7 +15,6 @@ internal static class SiloLogging
 
             // Storage providers report each failed call, which StorageCalls either makes again or explains.
             .AddFilter("Orleans.Storage", AtLeast(LogLevel.Critical))
-            .AddFilter(typeof(ClusterStates).FullName, AtLeast(LogLevel.Critical))
 
             // In an outage, every refresh of the reminders would log thirty stack traces. The next refresh makes up for it.
             .AddFilter("Orleans.Runtime.ReminderService.LocalReminderService", AtLeast(LogLevel.Critical))
