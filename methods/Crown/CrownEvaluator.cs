@@ -17,6 +17,9 @@ namespace Certify.Methods.Crown;
 /// </summary>
 internal sealed class CrownEvaluator : ClassifierEvaluator<CrownTally, int, CrownFinding>
 {
+    /// <summary>The points of a ball at which the runtime is tried before its input is certified.</summary>
+    public const int Probes = 2;
+
     // 64 roundings of the largest logit in float32, or else four times the error that the runtime shows at the input.
     private const int ToleranceExponent = -18;
     private const double ErrorMultiple = 4;
@@ -89,6 +92,12 @@ internal sealed class CrownEvaluator : ClassifierEvaluator<CrownTally, int, Crow
             evidence = evidence with { BranchedMargin = Least([least]) };
         }
 
+        if (CrownCertifier.Judge(subject, evidence).Certified)
+        {
+            evidence = evidence with { Adversary = Probe(input, known.Ball, subject.Idx, label) };
+            passes += Probes;
+        }
+
         var open = IsOpen() && _options.Vnnlib ? VnnLib.Of(subject.Idx, label, known.Ball, _network) : null;
         return new CrownFinding(evidence, passes, open)
         {
@@ -113,6 +122,7 @@ internal sealed class CrownEvaluator : ClassifierEvaluator<CrownTally, int, Crow
         input.Values.CopyTo(Model.Input(1, input.Shape));
         var answer = Model.Run()[0];
         var logits = _network.Logits(input.Values);
+        RuntimeAgreement.Require(_network, logits, answer, "this input");
 
         // After a softmax, logits that differ by less than the rounding of 1 tie.
         var scale = Math.Max(logits.Max(Math.Abs), _network.Ending == Ending.Logits ? 0 : 1);
@@ -120,6 +130,25 @@ internal sealed class CrownEvaluator : ClassifierEvaluator<CrownTally, int, Crow
 
         // A power of 2 seldom shows the last bits of the runtime's answer, which may differ between processors.
         return new CrownEvidence(Scores.Top(answer), Math.Pow(2, Math.Ceiling(Math.Log2(Math.Max(tolerance, float.Epsilon)))));
+    }
+
+    /// <summary>Compares the runtime with the graph at two opposite corners of the ball.</summary>
+    /// <returns>Another class than the label, if the runtime gives one there.</returns>
+    private int? Probe(Sample input, Ball ball, int idx, int label)
+    {
+        var random = new RandomStream(new NoiseKey(Seed, idx, NoiseKey.TrialPhase), 0);
+        var changes = Array.ConvertAll(input.Values, _ => random.NextInt(2) == 0 ? -_options.Epsilon : _options.Epsilon);
+        int? adversary = null;
+        foreach (var direction in (int[])[1, -1])
+        {
+            var corner = ball.Confine([.. input.Values.Zip(changes, (value, change) => (float)(value + (direction * change)))]);
+            corner.CopyTo(Model.Input(1, input.Shape));
+            var answer = Model.Run()[0];
+            RuntimeAgreement.Require(_network, _network.Logits(corner), answer, "a point of this input's ball");
+            adversary ??= Scores.Top(answer) is var top && top != label ? top : null;
+        }
+
+        return adversary;
     }
 
     private int? Break(BallAttack attack, Sample input, int idx, int label, double[] margins, double tolerance)

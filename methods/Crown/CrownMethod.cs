@@ -2,12 +2,10 @@ using Certify.Core;
 using Certify.Core.Contract;
 using Certify.Core.Options;
 using Certify.Core.Summaries;
-using Certify.Engine;
 using Certify.Engine.Attacks;
+using Certify.Engine.Data;
 using Certify.Engine.Models;
-using Certify.Engine.Noise;
 using Certify.Methods.Crown.Attack;
-using Certify.Methods.Crown.Layers;
 using Certify.Methods.Crown.Lowering;
 using Certify.Methods.Shared.Comparisons;
 using Certify.Methods.Shared.Inspection;
@@ -19,8 +17,7 @@ namespace Certify.Methods.Crown;
 /// <summary>Deterministic bounds on an ordinary network's margins. See <see cref="Bounds.MarginBounds"/> for the guarantee.</summary>
 internal sealed class CrownMethod : Method<Point, ClassifierFacts>
 {
-    // As a share of the largest logit. Rounding in float32 stays far below it, and a misread operator goes far above.
-    private const double MostDisagreement = 1e-3;
+    private const int TrialItems = 24;
 
     // CROWN's time grows with the square of a network's size. Here it passes some seconds an input.
     private const int ManyValues = 100_000;
@@ -60,8 +57,8 @@ internal sealed class CrownMethod : Method<Point, ClassifierFacts>
         var inspection = ClassifierInspection.Of(point, new ModelNeeds { Deterministic = true }, workspace, findings);
         var facts = inspection.Facts;
         var network = ModelLowering.Of(point.Model!, facts.Shape, facts.Classes, workspace.Files);
-        RequireAgreement(network, point.Model!, facts.Shape, workspace);
-        if (options.Vnnlib && VnnLib.Obstacle(network) is { } obstacle)
+        RuntimeAgreement.RequireOnTrial(network, point.Model!, facts.Shape, workspace);
+        if (options.Vnnlib && VnnLib.Obstacle(network, point.Model!, workspace.Files) is { } obstacle)
         {
             throw new InputException($"method.vnnlib does not apply to {point.Model!.Path}: {obstacle}");
         }
@@ -73,6 +70,11 @@ internal sealed class CrownMethod : Method<Point, ClassifierFacts>
                 $"method.epsilon = {options.Epsilon} can turn any image grey: pixels are in [0, 1]. Did you mean {options.Epsilon}/255?");
         }
 
+        if (options.Clip == true && !facts.HasPixels)
+        {
+            WarnOfClippedFeatures(point.Data, workspace, findings);
+        }
+
         if (network.Values > ManyValues && options.Bound != BoundKind.Intervals)
         {
             findings.Warn("model", $"{point.Model!.Path} computes {network.Values:N0} values an input. On so large a network CROWN may "
@@ -80,7 +82,7 @@ internal sealed class CrownMethod : Method<Point, ClassifierFacts>
         }
 
         return inspection.Result(
-            1 + (options.AttackSteps == 0 ? 0 : options.AttackRestarts * (options.AttackSteps + 1L)),
+            1 + CrownEvaluator.Probes + (options.AttackSteps == 0 ? 0 : options.AttackRestarts * (options.AttackSteps + 1L)),
             $"Bounds on {network.Values:N0} values an input take most of the time. They run on the CPU, and are not counted as passes.");
     }
 
@@ -99,25 +101,14 @@ internal sealed class CrownMethod : Method<Point, ClassifierFacts>
         "epsilon",
         "certified_accuracy");
 
-    /// <summary>The bounds are about the layers, so those must compute what the model's runtime does.</summary>
-    private static void RequireAgreement(LayeredNetwork network, ModelOptions options, Shape shape, IWorkspace workspace)
+    // The claim is about the part of the ball in [0, 1], which may then be empty.
+    private static void WarnOfClippedFeatures(DataOptions options, IWorkspace workspace, Findings findings)
     {
-        var random = new RandomStream(new NoiseKey(0, 0, NoiseKey.TrialPhase), 0);
-        var input = new float[shape.Length];
-        for (var i = 0; i < input.Length; i++)
+        using var data = DataSets.OpenClassification(options, workspace.Files);
+        if (TrialInputs.Stream(data, TrialItems).Any(trial => trial.Input.Values.Any(value => value is < 0 or > 1)))
         {
-            input[i] = (float)random.NextDouble();
-        }
-
-        using var model = ModelLoader.Load(options, null, workspace);
-        input.CopyTo(model.Input(1, shape));
-        var logits = network.Logits(input);
-        var distance = network.Distance(logits, model.RunUnchecked()[0]);
-        if (distance > MostDisagreement * Math.Max(1, logits.Max(Math.Abs)))
-        {
-            throw new InputException(
-                $"{options.Path} cannot be bounded: on a trial input, its runtime's answer lies {distance:G3} from that of its graph in "
-                + "exact arithmetic, so a bound would not be about the model that runs. Check it for very large values that cancel.");
+            findings.Warn("method.clip", $"method.clip keeps the attacker in [0, 1], but {options.Path} has values outside that range. "
+                + "Their certificates then cover little or nothing. Leave it out.");
         }
     }
 }

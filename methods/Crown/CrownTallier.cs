@@ -21,7 +21,7 @@ internal sealed record CrownEvidence(int Answer, double Tolerance)
     /// <summary>True where CROWN used up its budget, and left later values with their intervals alone; otherwise null.</summary>
     public bool? OverBudget { get; init; }
 
-    /// <summary>The other class that the model gave at a point of the ball which the attack found.</summary>
+    /// <summary>The other class that the model gave at a point of the ball which the attack found, or at a corner.</summary>
     public int? Adversary { get; init; }
 
     /// <summary>The path of the input's VNN-LIB file.</summary>

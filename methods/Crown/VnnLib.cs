@@ -5,6 +5,8 @@ using Certify.Engine.Models;
 using Certify.Engine.Models.Torch;
 using Certify.Engine.Networks;
 using Certify.Engine.Networks.Onnx;
+using Certify.Engine.Onnx;
+using Certify.Engine.Onnx.Reading;
 using Certify.Methods.Crown.Bounds;
 using Certify.Methods.Crown.Layers;
 
@@ -24,10 +26,11 @@ internal sealed record VnnLib(int Idx, int Class, int Classes, double[] Lower, d
     // the exact image of the ball and what a runtime makes of it.
     private static readonly double Widening = Math.ScaleB(1, -21);
 
-    /// <summary>Why a box on the model file's own input would not be the attacker's; null if it would.</summary>
-    public static string? Obstacle(LayeredNetwork network) =>
+    /// <summary>Why a property of the model file's own input and output would not be the certificate's; null if it would.</summary>
+    public static string? Obstacle(LayeredNetwork network, ModelOptions model, IInputFiles files) =>
         network.ModelInput != 1 ? "behind model.resize, the ball is no box of the model's inputs. Use data.resize, or leave it out."
         : network.Layers[1].Size != network.Layers[0].Size ? "it takes a fixed batch of several inputs. Export it for one."
+        : HasSeveralOutputs(model, files) ? "it has several outputs, and a property cannot say which it is about. Export the scores alone."
         : null;
 
     /// <summary>The ONNX form of a network from <c>certify train</c>, which verifiers cannot read as it is; otherwise null.</summary>
@@ -74,6 +77,10 @@ internal sealed record VnnLib(int Idx, int Class, int Classes, double[] Lower, d
         ];
         return Encoding.ASCII.GetBytes(string.Join('\n', lines));
     }
+
+    private static bool HasSeveralOutputs(ModelOptions model, IInputFiles files) =>
+        ModelFile.Find(model, files) is { Format: ModelFormat.Onnx } file
+        && OnnxModel.Read(new ModelSource(file.Path, null)).Graph.Outputs.Count > 1;
 
     private static string Text(double value) => value.ToString($"F{Decimals}", CultureInfo.InvariantCulture);
 }

@@ -53,7 +53,7 @@ internal static class Bends
         var length = joined ? Indices.Count(call.Output[axis..]) : call.Output[axis];
         var classes = Indices.Count(call.Output.Length == 1 ? call.Output : call.Output[1..]);
         return length == classes && (axis > 0 || length == call[0].Count)
-            ? new Operand(call.Output, call.Source) { Ending = ending }
+            ? new Operand(call.Output, call.Source) { Ending = ending, EndingLength = length }
             : throw call.Refuse("it does not run over all of an input's scores, as a model's last step must");
     }
 }

@@ -76,7 +76,20 @@ internal sealed class GraphLowering(OnnxGraph graph, IReadOnlyDictionary<string,
             builder.Reserve(output!.Count);
         }
 
-        return rule!.Lower(new NodeCall(new KnownOperands(node, shapes), output.Dimensions, builder, Find));
+        var outputs = rule!.Lower(new NodeCall(new KnownOperands(node, shapes), output.Dimensions, builder, Find));
+        RequireFinite(node, rule);
+        return outputs;
+    }
+
+    // Such a network is no function of real numbers, even where a ReLU or a maximum hides that from its output.
+    private void RequireFinite(OnnxNode node, Rule rule)
+    {
+        var numbers = node.Uses.SelectMany(name => _operands.GetValueOrDefault(name)?.Constant ?? [])
+            .Concat(node.Attributes.Values.OfType<float>().Select(value => (double)value));
+        if (numbers.Any(value => double.IsNaN(value) || (double.IsInfinity(value) && !rule.TakesLimits)))
+        {
+            throw NodeCall.Refusal(node, "a weight or another constant is NaN or infinite, and bounds need finite ones");
+        }
     }
 
     private Operand Find(string name)

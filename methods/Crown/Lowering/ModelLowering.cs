@@ -66,6 +66,12 @@ internal static class ModelLowering
         builder.RequireRoom(OnnxTensor.CountOf(dimensions));
         var input = Normalise(builder, pixels, form, dimensions);
         var output = new GraphLowering(graph, OnnxShapes.Infer(graph, dimensions), builder).Lower(input);
+        if (output.Ending != Ending.Logits && output.EndingLength != classes)
+        {
+            throw new UnboundableException(
+                $"cannot be bounded: its {output.Ending} runs over {output.EndingLength} values at a time, and not all {classes} scores.");
+        }
+
         var logits = builder.LayerOf(output);
         return output.Count == dimensions[0] * classes
             ? new LayeredNetwork(builder.Layers, logits, classes, output.Ending, input.Layer)

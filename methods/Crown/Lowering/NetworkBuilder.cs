@@ -11,6 +11,9 @@ internal sealed record Operand(long[] Dimensions, int Layer = -1, double[]? Cons
     /// <summary>What has been done to the layer's values, which only a model's last step may do.</summary>
     public Ending Ending { get; init; }
 
+    /// <summary>The values in each run that the <see cref="Ending"/> went over.</summary>
+    public long EndingLength { get; init; }
+
     public int Count => Indices.Count(Dimensions);
 }
 

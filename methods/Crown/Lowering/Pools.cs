@@ -57,11 +57,31 @@ internal static class Pools
     {
         var input = call[0].Dimensions;
         var window = Window.Of(call.Geometry);
+        RequireOneMeaning(call, window);
         call.Builder.Reserve(window.Kernel.Aggregate((double)Indices.Count(call.Output), (product, length) => product * length));
         var windows = Array.ConvertAll(Windows(window, input), taps => Array.FindAll(taps, at => at >= 0));
         return windows.Any(taps => taps.Length == 0)
             ? throw call.Refuse("a window holds nothing but padding")
             : Groups(Indices.Grid([Indices.Whole(input, 0), Indices.Whole(input, 1)]), windows);
+    }
+
+    // In these cases ONNX Runtime places the windows otherwise than ONNX's specification does.
+    private static void RequireOneMeaning(NodeCall call, Window window)
+    {
+        var padding = call.Node.Text("auto_pad", "NOTSET");
+        var same = padding is "SAME_UPPER" or "SAME_LOWER";
+        foreach (var (axis, length) in call[0].Dimensions.Skip(2).Index())
+        {
+            var unread = length - ((window.Output[axis] - 1) * window.Strides[axis]) - window.Extent(axis);
+            var partner = same && window.Extent(axis) != window.Kernel[axis] ? "dilations"
+                : same && unread > 1 ? "strides that pass over the input's end"
+                : (same || padding == "VALID") && unread > 0 && call.Node.Int("ceil_mode", 0) != 0 ? "ceil_mode"
+                : null;
+            if (partner is not null)
+            {
+                throw call.Refuse($"runtimes differ on auto_pad = {padding} with {partner}. Export it with pads instead");
+            }
+        }
     }
 
     private static int[][] Reduced(NodeCall call)

@@ -12,6 +12,9 @@ internal sealed record Rule(string[] Attributes, Func<NodeCall, Operand[]> Lower
 
     /// <summary>It passes its first input on, value for value, and so may follow a softmax.</summary>
     public bool KeepsValues { get; init; }
+
+    /// <summary>Its constants are limits, for which infinity means none.</summary>
+    public bool TakesLimits { get; init; }
 }
 
 /// <summary>The operators that can be bounded. The manual lists them too.</summary>
@@ -33,9 +36,9 @@ internal static class Rules
         ["Neg"] = new(call => call.Builder.Scale(call[0], _ => -1)),
         ["Relu"] = new(call => Bends.Rectify(call, leak: 0)),
         ["LeakyRelu"] = new(call => Bends.Rectify(call, call.Node.Float("alpha", 0.01f)), "alpha"),
-        ["Clip"] = new(Bends.Clip, "min", "max"),
-        ["Min"] = new(call => Bends.Limit(call, above: true)),
-        ["Max"] = new(call => Bends.Limit(call, above: false)),
+        ["Clip"] = new(Bends.Clip, "min", "max") { TakesLimits = true },
+        ["Min"] = new(call => Bends.Limit(call, above: true)) { TakesLimits = true },
+        ["Max"] = new(call => Bends.Limit(call, above: false)) { TakesLimits = true },
         ["Sigmoid"] = new(call => Bends.Squash(call, logistic: true)),
         ["Tanh"] = new(call => Bends.Squash(call, logistic: false)),
         ["Softmax"] = new(call => Bends.End(call, Layers.Ending.Softmax), "axis"),
