@@ -157,6 +157,7 @@ public sealed class CrownRunTests : IDisposable
     [InlineData("model: model.onnx\ndenoiser: model.onnx", "epsilon: 0.1", "takes no denoiser")]
     [InlineData("model: model.onnx", "epsilon: 0.1, norm: l2, vnnlib: true", "an ℓ2 ball is none")]
     [InlineData("model: model.onnx", "epsilon: 0.1, norm: l1", "one of: linf, l2")]
+    [InlineData("model: {path: model.onnx, precision: float16}", "epsilon: 0.1", "Leave out model.precision")]
     [InlineData("model: model.onnx", "epsilon: 2", "Did you mean 2/255?")]
     public void Bad_input_is_told_its_fix(string model, string options, string message)
     {

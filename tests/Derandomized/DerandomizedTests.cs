@@ -151,6 +151,7 @@ public sealed class DerandomizedTests : IDisposable
     [InlineData("linear.pt", "shape: row, band: 10", "which is 9")]
     [InlineData("linear.pt", "patch: 10", "10×10 pixels, which do not fit in images of 9×13")]
     [InlineData("linear.pt", "encoding: points", "method.encoding")]
+    [InlineData("linear.pt", "encoding: complement", "takes the data's own channels")]
     [InlineData("random.pt", "band: 2", "needs a deterministic model")]
     [InlineData("mixing.pt", "band: 2", "mixes the samples of a batch")]
     public async Task What_cannot_be_certified_is_refused(string model, string options, string message)

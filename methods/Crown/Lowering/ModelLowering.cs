@@ -35,7 +35,8 @@ internal static class ModelLowering
             return loaded.Stages switch
             {
                 [{ Backend.Precision: not Precision.Float32 and var precision }] => throw new UnboundableException(
-                    $"computes in {precision.ToString().ToLowerInvariant()}, and only float32 is bounded. Export it in float32."),
+                    $"computes in {precision.ToString().ToLowerInvariant()}, and only float32 is bounded. "
+                    + (model.Precision is null ? "Export it in float32." : "Leave out model.precision, and use a float32 file.")),
                 [{ Backend.Graph: { Inputs.Count: 1 } graph } stage] => Lower(stage, graph, shape, classes),
                 [_] => throw new UnboundableException("has no ONNX graph with one input, which crown needs. Use a plain classifier."),
                 _ => throw new UnboundableException("holds a denoiser, which crown cannot use. Name its classifier instead."),

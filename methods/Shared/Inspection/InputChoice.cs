@@ -29,6 +29,19 @@ internal static class InputChoice
 
             return (form, ClassifierInspection.Of(settings, needs(form), workspace, findings));
         }
+        catch (InputException error) when (needs(forms[0]).InputShape is not null)
+        {
+            var plain = needs(forms[0]) with { InputShape = null, Noise = (_, _, input, destination) => input.Values.CopyTo(destination) };
+            if (Fitting(settings, forms, needs, workspace) is not null || Fitting(settings, forms, _ => plain, workspace) is null)
+            {
+                throw;
+            }
+
+            throw new InputException(
+                $"{settings.Model!.Path} takes the data's own channels, and the method's encoding or indicator adds more. "
+                + "Leave that option out, or use a model that was trained with it.",
+                error);
+        }
     }
 
     private static TForm? Fitting<TOptions, TForm>(
