@@ -10,8 +10,11 @@ internal sealed class PolledCalls<TKey, TResult>
     where TKey : notnull
     where TResult : class
 {
-    /// <summary>How long a poll waits for the result: far less than <see cref="GrainCalls.PollTimeout"/>.</summary>
-    private static readonly TimeSpan s_longestWait = TimeSpan.FromSeconds(2);
+    /// <summary>How long the first poll waits for the result. Its answer may tell the caller to send more work.</summary>
+    private static readonly TimeSpan s_firstWait = TimeSpan.FromSeconds(2);
+
+    /// <summary>Later polls are most of a large cluster's messages. From 5 s on, Orleans would send one more about each.</summary>
+    private static readonly TimeSpan s_laterWait = TimeSpan.FromSeconds(4);
 
     /// <summary>How long work goes on with nobody polling it: twice the time-out of one lost poll.</summary>
     private static readonly TimeSpan s_lease = TimeSpan.FromSeconds(30);
@@ -31,15 +34,17 @@ internal sealed class PolledCalls<TKey, TResult>
         }
 
         call.Polls++;
-        var poll = call.Polls;
-        await ((Task)call.Work.WaitAsync(s_longestWait))
+        call.Lease?.Change(Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+        await ((Task)call.Work.WaitAsync(call.Polls == 1 ? s_firstWait : s_laterWait))
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
         if (!call.Work.IsCompleted)
         {
-            ExpireAsync(key, call, poll).Ignore();
+            call.Lease ??= new Timer(_ => Expire(key, call));
+            call.Lease.Change(s_lease, Timeout.InfiniteTimeSpan);
             return null;
         }
 
+        call.Lease?.Dispose();
         _open.TryRemove(KeyValuePair.Create(key, call));
         return await call.Work;
     }
@@ -54,12 +59,11 @@ internal sealed class PolledCalls<TKey, TResult>
         return Task.WhenAll(calls.Select(call => call.Work));
     }
 
-    private async Task ExpireAsync(TKey key, Call call, int poll)
+    private void Expire(TKey key, Call call)
     {
-        await Task.Delay(s_lease).ConfigureAwait(false);
-        if (call.Polls == poll && _open.TryRemove(KeyValuePair.Create(key, call)))
+        if (_open.TryRemove(KeyValuePair.Create(key, call)))
         {
-            await call.Cancellation.CancelAsync().ConfigureAwait(false);
+            call.Cancellation.CancelAsync().Ignore();
         }
     }
 
@@ -70,5 +74,8 @@ internal sealed class PolledCalls<TKey, TResult>
         public CancellationTokenSource Cancellation => cancellation;
 
         public int Polls { get; set; }
+
+        /// <summary>Runs from the end of the last poll that found the work unfinished.</summary>
+        public Timer? Lease { get; set; }
     }
 }

@@ -20,6 +20,9 @@ internal sealed class SimulatedWorkers(string name, int silos, int workers, para
 
     private static readonly TimeSpan s_warmUp = TimeSpan.FromSeconds(4);
 
+    /// <summary>A sweep widens its window of items by degrees.</summary>
+    private static readonly TimeSpan s_rampPerWorker = TimeSpan.FromMilliseconds(10);
+
     public static SimulatedWorkers OneItem() =>
         new("one-item", 4, 512, ("one item, units of 250 ms", new() { Items = 1, Units = Endless, Milliseconds = 250 }));
 
@@ -72,17 +75,29 @@ internal sealed class SimulatedWorkers(string name, int silos, int workers, para
         foreach (var (what, options) in cases)
         {
             var (id, _) = await cluster.SubmitAsync(options);
-            await Task.Delay(what == cases[0].What ? 2 * s_warmUp : s_warmUp);
+            await Task.Delay((what == cases[0].What ? 2 * s_warmUp : s_warmUp) + (workers * s_rampPerWorker));
             calls.Clear();
-            var (clock, units, processor) = (Stopwatch.StartNew(), cluster.Units, Environment.CpuUsage.TotalTime);
+            var before = Reading.Of(cluster);
             await Task.Delay(bench.Window);
-            (units, processor) = (cluster.Units - units, Environment.CpuUsage.TotalTime - processor);
-            var (seconds, times) = (clock.Elapsed.TotalSeconds, calls.Order().ToList());
+            var after = Reading.Of(cluster);
+            var times = calls.Order().ToList();
+
+            var seconds = Stopwatch.GetElapsedTime(before.Time, after.Time).TotalSeconds;
+            var units = after.Units - before.Units;
+            var cores = (after.Processor - before.Processor).TotalSeconds / seconds;
+            var paused = (after.Paused - before.Paused).TotalSeconds / seconds;
             var busy = options.Milliseconds == 0 ? "" : $", {units * options.Milliseconds / (10 * seconds * workers):0.0}% busy";
-            Report(what, $"{units / seconds:N0} units a second{busy}, {processor.TotalMilliseconds / units:0.00} ms of CPU a unit");
+            Report(what, $"{units / seconds:N0} units a second{busy}, {1000 * cores * seconds / units:0.00} ms of CPU a unit");
+            Report("", $"{cores:0.00} cores in use, {100 * paused:0.0}% of the time paused for garbage collection");
             Report(
                 "", $"{times.Count / seconds:0.0} storage calls a second, median {1000 * times.ElementAtOrDefault(times.Count / 2):0} ms");
             await cluster.CancelAsync(id);
         }
+    }
+
+    private sealed record Reading(long Time, long Units, TimeSpan Processor, TimeSpan Paused)
+    {
+        public static Reading Of(SimulatedCluster cluster) =>
+            new(Stopwatch.GetTimestamp(), cluster.Units, Environment.CpuUsage.TotalTime, GC.GetTotalPauseDuration());
     }
 }

@@ -2,12 +2,11 @@ using System.Diagnostics;
 using Certify.Core.Contract;
 using Certify.Grains.Workers;
 using Microsoft.Extensions.Logging;
-using Orleans.Concurrency;
 
 namespace Certify.Grains.Dispatch;
 
 /// <summary>Carries each order to a free slot and its reply back, and to another slot if the first is lost.</summary>
-[Reentrant, KeepAlive, GrainType("dispatcher")]
+[KeepAlive, GrainType("dispatcher")]
 internal sealed partial class DispatcherGrain(
     GrainOptions options, ILocalSiloDetails here, GrainMetrics metrics, ILogger<DispatcherGrain> log)
     : Grain, IDispatcherGrain

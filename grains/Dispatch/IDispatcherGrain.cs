@@ -1,33 +1,35 @@
 using Certify.Core.Contract;
 using Certify.Grains.Workers;
+using Orleans.Concurrency;
 
 namespace Certify.Grains.Dispatch;
 
 /// <summary>
 /// The one grain, with key 0, that matches units to worker slots. It stores nothing: silos, sweeps and items keep telling it.
 /// </summary>
+/// <remarks>For a grain that is merely reentrant, Orleans would check each call against the thousands that are under way.</remarks>
 [Alias("dispatcher")]
 internal interface IDispatcherGrain : IGrainWithIntegerKey
 {
     /// <summary>Offers slots of a silo for the next few seconds, and withdraws its others.</summary>
-    [Alias("offer-slots"), ResponseTimeout("00:00:05")]
+    [Alias("offer-slots"), AlwaysInterleave, ResponseTimeout("00:00:05")]
     Task OfferAsync(SiloAddress silo, DeviceKind device, OfferedSlot[] slots);
 
     /// <summary>A silo that can inspect a sweep's files for a kind of device.</summary>
     /// <param name="device">Null for the best kind that the cluster has.</param>
     /// <returns>Null if there is none.</returns>
-    [Alias("find"), ResponseTimeout(GrainCalls.PollTimeout)]
+    [Alias("find"), AlwaysInterleave, ResponseTimeout(GrainCalls.PollTimeout)]
     Task<PlanningSilo?> FindAsync(DeviceKind? device);
 
     /// <summary>Tells how many items a sweep has in flight.</summary>
-    [Alias("report"), ResponseTimeout("00:00:05")]
+    [Alias("report"), AlwaysInterleave, ResponseTimeout("00:00:05")]
     Task<SweepCapacity> ReportAsync(string sweep, DeviceKind? device, int items);
 
     /// <summary>Has the order run, for as long as this is called again and again.</summary>
-    [Alias("run"), ResponseTimeout(GrainCalls.PollTimeout)]
+    [Alias("run"), AlwaysInterleave, ResponseTimeout(GrainCalls.PollTimeout)]
     Task<DispatchReply> RunAsync(WorkOrder order);
 
-    [Alias("withdraw")]
+    [Alias("withdraw"), AlwaysInterleave]
     Task WithdrawAsync(Guid ticket);
 }
 

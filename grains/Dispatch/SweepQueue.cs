@@ -9,6 +9,10 @@ internal sealed class SweepQueue
     /// <summary>How many waiting orders may be passed over for one whose item the worker already has.</summary>
     private const int MaxPassedOver = 4;
 
+    /// <summary>It finds no two equal, so a search ends just behind the orders of the same item.</summary>
+    private static readonly Comparer<Waiter> s_behindEquals =
+        Comparer<Waiter>.Create((waiting, added) => waiting.Item.Ordinal <= added.Item.Ordinal ? -1 : 1);
+
     private readonly List<Waiter> _waiting = [];
 
     public DeviceKind? Device { get; set; }
@@ -30,7 +34,7 @@ internal sealed class SweepQueue
     public Waiter Add(ItemAddress item)
     {
         var waiter = new Waiter(item);
-        _waiting.Insert(_waiting.FindLastIndex(other => other.Item.Ordinal <= item.Ordinal) + 1, waiter);
+        _waiting.Insert(~_waiting.BinarySearch(waiter, s_behindEquals), waiter);
         return waiter;
     }
 

@@ -13,7 +13,10 @@ namespace Certify.Grains.Sweeps;
 /// </summary>
 internal sealed class PlanLibrary(IStore store, MethodCatalog catalog) : IDisposable
 {
+    private static readonly MemoryCacheEntryOptions s_kept = new() { SlidingExpiration = TimeSpan.FromMinutes(2) };
+
     private readonly MemoryCache _open = new(new MemoryCacheOptions());
+    private readonly SemaphoreSlim _reading = new(1);
 
     public static async Task<string> WriteAsync(IStore store, SweepPlan plan, CancellationToken cancellation)
     {
@@ -33,11 +36,24 @@ internal sealed class PlanLibrary(IStore store, MethodCatalog catalog) : IDispos
             : throw StoreException.Newer($"The plan {hash}", format, SweepPlan.CurrentFormat);
     }
 
-    public async ValueTask<Sweep> OpenAsync(string hash, CancellationToken cancellation) =>
-        _open.Get<Sweep>(hash) ?? _open.Set(
-            hash,
-            new Sweep(await ReadAsync(store, hash, cancellation), catalog),
-            new MemoryCacheEntryOptions { SlidingExpiration = TimeSpan.FromMinutes(2) });
+    public async ValueTask<Sweep> OpenAsync(string hash, CancellationToken cancellation)
+    {
+        if (_open.Get<Sweep>(hash) is { } known)
+        {
+            return known;
+        }
+
+        // All the items and workers of a new sweep ask at once, and one read serves them.
+        await _reading.WaitAsync(cancellation);
+        try
+        {
+            return _open.Get<Sweep>(hash) ?? _open.Set(hash, new Sweep(await ReadAsync(store, hash, cancellation), catalog), s_kept);
+        }
+        finally
+        {
+            _reading.Release();
+        }
+    }
 
     public void Dispose() => _open.Dispose();
 

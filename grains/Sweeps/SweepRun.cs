@@ -23,6 +23,9 @@ internal sealed class SweepRun(
 
     private const double SpareItemsPerSlot = 0.5;
 
+    /// <summary>Thousands of items that all started at once would time out, and be taken for the victims of a crash.</summary>
+    private const int WindowGrowthPerTick = 128;
+
     private static readonly TimeSpan s_tick = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan s_saveInterval = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan s_slowSave = TimeSpan.FromSeconds(10);
@@ -38,6 +41,7 @@ internal sealed class SweepRun(
     private Task _saving = Task.CompletedTask;
     private long _next = ledger.Saved.Finished;
     private int? _slots;
+    private int _widestWindow = WindowGrowthPerTick;
     private int _reported;
     private string? _fault;
 
@@ -50,7 +54,8 @@ internal sealed class SweepRun(
     private DeviceKind? Device => ledger.Status.AnyDevice ? null : plan.Device;
 
     /// <summary>Enough items for each to keep one unit in flight, and some more for those that are starting or being decided.</summary>
-    private int Window => _slots is { } slots ? Math.Max(1, (int)Math.Ceiling((SlotBoard.Depth + SpareItemsPerSlot) * slots)) : 0;
+    private int Window =>
+        _slots is { } slots ? (int)Math.Clamp(Math.Ceiling((SlotBoard.Depth + SpareItemsPerSlot) * slots), 1, _widestWindow) : 0;
 
     /// <summary>Runs until the sweep has finished or failed, or <paramref name="stop"/> is signalled, and saves how far it came.</summary>
     /// <param name="abort">Ends even the waiting for storage.</param>
@@ -173,6 +178,7 @@ internal sealed class SweepRun(
         while (!ending.IsCancellationRequested)
         {
             await ReportAsync();
+            _widestWindow = Window + WindowGrowthPerTick;
             _changed.Raise();
 
             // An embedded silo offers its slots within moments of starting, and a short run should not wait a whole tick for them.

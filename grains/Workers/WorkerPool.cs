@@ -34,7 +34,8 @@ internal sealed partial class WorkerPool : IDisposable
 
         // Items are decided on the thread pool. However slow that is, there must be threads left for messages and membership probes.
         ThreadPool.GetMinThreads(out var least, out var completions);
-        ThreadPool.SetMinThreads(Math.Max(least, Environment.ProcessorCount + 8 + (3 * _threads.Length)), completions);
+        var busyWorkers = Math.Min(_threads.Length, 2 * Environment.ProcessorCount);
+        ThreadPool.SetMinThreads(Math.Max(least, Environment.ProcessorCount + 8 + (3 * busyWorkers)), completions);
     }
 
     /// <summary>Lets a unit that may crash the process run with no other in the silo.</summary>
