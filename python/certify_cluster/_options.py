@@ -54,6 +54,10 @@ class Vocabulary:
             return False
         return self._kinds.get(key) != "list" or any(np.ndim(item) > 0 for item in value)  # type: ignore[attr-defined]
 
+    def is_built_in(self, key: str, value: object) -> bool:
+        """Whether a value is a name such as an inpainter's `none`, for an option that takes either a name or a file."""
+        return self._kinds.get(f"{key}.name") == "choice" and isinstance(value, str) and value.isalpha() and not os.path.exists(value)
+
     def takes_file(self, key: str) -> bool:
         """Whether the key names a file, by itself or as the short form of a mapping."""
         return "path" in (self._kinds.get(key), self._kinds.get(f"{key}.path"))

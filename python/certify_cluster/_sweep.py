@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Iterable, Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -64,15 +64,17 @@ class Sweep:
         def visit(key: str, value: Any) -> Any:
             if isinstance(value, Mapping):
                 return {name: visit(f"{key}.{name}", item) for name, item in value.items()}
-            is_file = self.vocabulary.takes_file(key) and value is not None
+            is_file = self.vocabulary.takes_file(key) and value is not None and not self.vocabulary.is_built_in(key, value)
             return replace(key.removesuffix(".path"), value) if is_file else value
 
         self.settings = {key: visit(key, value) for key, value in self.settings.items()}
         self.grid = {key: [visit(key, value) for value in values] for key, values in self.grid.items()}
         self.points = [{key: visit(key, value) for key, value in point.items()} for point in self.points]
 
-    def _long_key(self, key: str) -> str:
+    def _long_key(self, key: str, values: Iterable[Any]) -> str:
         """The long form keeps the other options of a file or method, where the short one would drop them."""
+        if any(self.vocabulary.is_built_in(key, value) for value in values):
+            return key
         if self.vocabulary.takes_file(f"{key}.path"):
             return f"{key}.path"
         return "method.name" if key == "method" else key
@@ -80,14 +82,14 @@ class Sweep:
     def _grid_entry(self, keyword: str, values: Any) -> tuple[str, list[Any]]:
         key = self.vocabulary.key(keyword)
         axis = _axis(keyword, values)
-        return key if any(isinstance(value, Mapping) for value in axis) else self._long_key(key), axis
+        return key if any(isinstance(value, Mapping) for value in axis) else self._long_key(key, axis), axis
 
     def _point_entries(self, keyword: str, value: Any) -> Iterator[tuple[str, Any]]:
         key = keyword if keyword == "name" else self.vocabulary.key(keyword)
         if isinstance(value, Mapping) and self.vocabulary.takes_file(key):
             yield from ((f"{key}.{name}", item) for name, item in value.items())
         else:
-            yield key if value is None or isinstance(value, Mapping) else self._long_key(key), value
+            yield key if value is None or isinstance(value, Mapping) else self._long_key(key, [value]), value
 
     def _set(self, key: str, value: Any) -> None:
         if value is None:
@@ -101,7 +103,7 @@ class Sweep:
                 self._set(f"{key}.{name}", item)
             return
 
-        key = self._long_key(key)
+        key = self._long_key(key, value if isinstance(value, list) else [value])
         if key in self.settings or key in self.grid:
             raise InputError(f"{key} is given twice. Keep one.")
         if self.vocabulary.is_grid(key, value):

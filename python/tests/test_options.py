@@ -45,6 +45,16 @@ def test_keywords_reach_the_model_the_data_and_the_top_level():
     assert point["denoiser"]["std"] == [2]
 
 
+def test_an_inpainter_is_a_name_or_a_file():
+    options = {"method": "demasked", "inpainter": ["none", "lama.onnx"]}
+    named, loaded = (point["method"]["inpainter"] for point in points(**options))
+    files = []
+    Sweep("net.onnx", None, options).replace_files(lambda _, value: files.append(value))
+
+    assert (named["name"], loaded["path"].endswith("lama.onnx")) == ("none", True)
+    assert files == ["net.onnx", "lama.onnx"]
+
+
 def test_points_win_over_the_call_and_may_mix_methods():
     first, second = points(sigma=0.25, mean=0.5, points=[{"model": "b.onnx"}, {"method": {"name": "patchcleanser", "patch": 2}}])
 
