@@ -50,7 +50,8 @@ internal sealed class DataSweep : SweepFolder
     {
         var findings = new Findings();
         LocalSweeps.Plan(Sweep(data), findings);
-        return string.Join('\n', findings.All.Where(finding => finding.Key == "data").Select(finding => finding.Message));
+        var ofData = findings.All.Where(finding => finding.Key is "data" or Findings.NoLabels);
+        return string.Join('\n', ofData.Select(finding => finding.Message));
     }
 
     public string Refusal(string data = "d") => Assert.Throws<InputException>(() => Warnings(data)).Message;
