@@ -47,7 +47,8 @@ def test_keywords_reach_the_model_the_data_and_the_top_level():
 
 def test_an_inpainter_is_a_name_or_a_file():
     options = {"method": "demasked", "inpainter": ["none", "lama.onnx"]}
-    named, loaded = (point["method"]["inpainter"] for point in points(**options))
+    scenes = REPOSITORY / "examples/data/fashion-scenes/test.npz"
+    named, loaded = (point["method"]["inpainter"] for point in points(data=scenes, **options))
     files = []
     Sweep("net.onnx", None, options).replace_files(lambda _, value: files.append(value))
 
